@@ -1,0 +1,117 @@
+"""What an adjustment found, in metres and radians."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..network import Network, Use
+from ..quality import critical
+from ..settings import Settings, Variance
+
+if TYPE_CHECKING:
+    from ..frames import Frame
+    from .cofactors import Cofactors
+    from .datum import DatumDefinition
+    from .equations import Equations
+
+UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
+
+
+class Status(IntEnum):
+    OK = 0
+    SUSPECT = 1
+    REMOVED = 2
+    UNCHECKED = 3
+    UNUSED = 4
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Station arrays are (n, 3) east, north and height, NaN where not adjusted nor held.
+
+    Observation arrays follow `network.observations`, NaN where they do not apply.
+    """
+
+    network: Network  # as adjusted: roles as applied, every sd filled, weighted control appended
+    settings: Settings
+    frame: Frame
+    datum: DatumDefinition
+    iterations: int
+    dof: int
+    weighted_square_sum: float  # vᵀPv
+
+    coordinates_m: Floats  # in the working plane; the height is orthometric with a geoid
+    geoid_m: Floats  # (n,) NaN without one
+    observed: Bools  # (n, 3) the coordinates that observations in use bear on
+    station_cofactor_m2: Floats  # (n, 3, 3) a priori; along the grid in 2D, the horizon in 3D
+    parameters: dict[str, tuple[float, float]]  # baseline scale and rotations: value, a-priori sd
+
+    residual: Floats  # adjusted minus observed; for a row not in use, its misfit
+    redundancy: Floats
+    w: Floats
+    bias_sd: Floats  # a priori, of the blunder estimated in a row; that blunder is -w · bias_sd
+
+    equations: Equations  # the last linearisation, with the next for tests and updates
+    cofactors: Cofactors
+
+    @property
+    def variance_factor(self) -> float:
+        """vᵀPv / DOF; NaN without redundancy."""
+        return self.weighted_square_sum / self.dof if self.dof else float("nan")
+
+    @property
+    def is_a_posteriori(self) -> bool:
+        """Whether precision is scaled by the variance factor, and τ is the test, not w."""
+        return self.settings.variance == Variance.A_POSTERIORI and self.dof > 0
+
+    @property
+    def precision_factor(self) -> float:
+        """What turns a cofactor into the covariance that is reported."""
+        return self.variance_factor if self.is_a_posteriori else 1.0
+
+    @property
+    def covariance_m2(self) -> Floats:
+        return self.precision_factor * self.station_cofactor_m2
+
+    def relative_covariance_m2(self, first: Ints, second: Ints) -> Floats:
+        """(k, 3, 3) of second minus first. Cheap for observed pairs; others cost a solve each."""
+        from .precision import relative_cofactors
+
+        return self.precision_factor * relative_cofactors(self, first, second)
+
+    @cached_property
+    def global_test(self) -> critical.GlobalTest:
+        return critical.global_test(self.weighted_square_sum, self.dof, self.settings.confidence)
+
+    @cached_property
+    def tau(self) -> Floats:
+        return critical.tau_from_w(self.w, self.variance_factor)
+
+    @property
+    def test_statistic(self) -> Floats:
+        return self.tau if self.is_a_posteriori else self.w
+
+    @property
+    def critical_value(self) -> float:
+        return critical.local_limit(self.settings.alpha, self.dof if self.is_a_posteriori else None)
+
+    @property
+    def mdb(self) -> Floats:
+        """The smallest blunder that the test finds four times in five."""
+        return critical.detectable_shift(self.settings.alpha) * self.bias_sd
+
+    @cached_property
+    def status(self) -> Ints:
+        use = self.network.observations.use
+        status = np.full(len(use), Status.OK, np.int8)
+        status[np.isnan(self.bias_sd)] = Status.UNCHECKED
+        status[np.abs(self.test_statistic) > self.critical_value] = Status.SUSPECT
+        status[use == Use.NO] = Status.UNUSED
+        status[use == Use.REMOVED] = Status.REMOVED
+        return status

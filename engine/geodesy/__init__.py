@@ -1,0 +1,1 @@
+"""Coordinate systems, the ellipsoid and the geoid."""

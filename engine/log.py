@@ -1,0 +1,53 @@
+"""Messages, progress and cancellation for one job."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from .errors import Cancelled
+
+
+@dataclass(frozen=True)
+class Log:
+    """Collects notes and warnings for the report, and passes them on as they come.
+
+    log.part(0.2, 0.9).progress(0.5)  # the job is 55 % done; raises Cancelled if asked to
+    """
+
+    on_note: Callable[[str], None] = lambda text: None
+    on_warning: Callable[[str], None] = lambda text: None
+    on_progress: Callable[[float], None] = lambda fraction: None
+    is_cancelled: Callable[[], bool] = lambda: False
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    span: tuple[float, float] = (0.0, 1.0)
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+            self.on_note(text)
+
+    def warn(self, text: str) -> None:
+        if text not in self.warnings:
+            self.warnings.append(text)
+            self.on_warning(text)
+
+    def check_cancelled(self) -> None:
+        if self.is_cancelled():
+            raise Cancelled
+
+    def progress(self, fraction: float) -> None:
+        self.check_cancelled()
+        self.on_progress(self._overall(fraction))
+
+    def part(self, start: float, end: float) -> Log:
+        """The same log, for a stage that takes this stretch of the progress bar."""
+        return replace(self, span=(self._overall(start), self._overall(end)))
+
+    def quiet(self) -> Log:
+        """For a trial run: keeps progress and Cancel, and shows none of its messages."""
+        return Log(on_progress=self.on_progress, is_cancelled=self.is_cancelled, span=self.span)
+
+    def _overall(self, fraction: float) -> float:
+        return self.span[0] + fraction * (self.span[1] - self.span[0])

@@ -1,0 +1,37 @@
+"""One job's stations and observations, with the coordinate system that they are in."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+
+from ..geodesy.system import CoordinateSystem
+from ..i18n import tr
+from .observations import CONTROL, Kind, Observations
+from .stations import Stations
+
+
+@dataclass(frozen=True)
+class Network:
+    stations: Stations
+    observations: Observations
+    system: CoordinateSystem = field(default_factory=CoordinateSystem)
+    sources: tuple[str, ...] = ("STATIONS",)  # the names of the layers; the first holds stations
+
+    def with_observations(self, observations: Observations) -> Network:
+        return replace(self, observations=observations)
+
+    def with_stations(self, stations: Stations) -> Network:
+        return replace(self, stations=stations)
+
+    def describe(self, index: int) -> str:
+        """One observation, for a message: "distance A → B (traverse.csv, row 7)"."""
+        observed, names = self.observations, self.stations.name
+        kind = Kind(observed.kind[index])
+        ends = [observed.back[index], observed.origin[index]]
+        if kind not in CONTROL:
+            ends.append(observed.target[index])
+        what = kind.name.lower() + " " + " → ".join(names[end] for end in ends if end >= 0)
+        if observed.row[index] < 0:
+            return what
+        layer = self.sources[observed.source[index]]
+        return tr("{what} ({layer}, row {row})", what=what, layer=layer, row=observed.row[index])

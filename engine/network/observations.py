@@ -1,0 +1,139 @@
+"""Observations of every kind, as one set of columns with a row for each scalar."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Columns, Floats, Ints, Texts, texts
+
+
+class Kind(IntEnum):
+    """In lower case, the name is the input field and the `type` of a residual."""
+
+    DIRECTION = 0
+    ANGLE = 1
+    AZIMUTH = 2
+    ZENITH = 3
+    DISTANCE = 4
+    SLOPE_DIST = 5
+    DH = 6
+    DX = 7  # a baseline is three rows running: DX, DY, DZ
+    DY = 8
+    DZ = 9
+    EAST = 10  # weighted control in plan is two rows running: EAST, NORTH
+    NORTH = 11
+    HEIGHT = 12
+
+
+class Use(IntEnum):
+    YES = 0
+    NO = 1
+    HOLD = 2
+    REMOVED = 3  # by outlier removal, never by the user
+
+
+ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
+BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
+CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
+_KIND_NAMES = texts([kind.name.lower() for kind in Kind])
+_CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
+
+
+@dataclass(frozen=True)
+class Observations(Columns):
+    """Lengths are in metres and angles in radians, clockwise. Stations are indices."""
+
+    kind: Ints
+    origin: Ints  # from_id
+    target: Ints  # to_id; the same as origin for weighted control
+    back: Ints  # back_id of an angle, else -1
+    set_index: Ints  # of a direction: one number for each (from_id, set_id) in the job, else -1
+    value: Floats  # NaN only in a plan
+    sd: Floats  # NaN: take it from the instrument
+    correlation: Floats  # rxy, rxz, ryz on a baseline's rows; r(east, north) on an EAST row
+    inst_h_m: Floats
+    target_h_m: Floats
+    use: Ints
+    group: Texts
+    label: Texts  # the set of a direction, the session of a baseline, the route of a level
+    length_m: Floats  # of a levelled section
+    setups: Floats
+    spread: Floats  # dh_fore + dh_back; or the range of the readings that were averaged
+    source: Ints  # index into Network.sources
+    row: Ints  # in that layer
+
+    @classmethod
+    def of(cls, kind: Any, origin: Any, target: Any, value: Any, **columns: Any) -> Observations:
+        """Rows with defaults for whatever is not given. Scalars stand for whole columns.
+
+        Observations.of(Kind.DISTANCE, [0, 1], [1, 2], [80.1, 92.4], sd=0.002)
+        """
+        count = len(origin)
+        given = {"kind": kind, "origin": origin, "target": target, "value": value, **columns}
+        filled = {}
+        for name, (dtype, default) in _DEFAULTS.items():
+            filled[name] = np.empty(count, dtype)
+            filled[name][:] = given.pop(name, default)
+        return cls(**filled, **given)
+
+    def are(self, *kinds: Kind) -> Bools:
+        wanted = np.zeros(len(Kind), bool)
+        wanted[list(kinds)] = True
+        return wanted[self.kind]
+
+    @property
+    def in_use(self) -> Bools:
+        return (self.use == Use.YES) | (self.use == Use.HOLD)
+
+    @property
+    def type_names(self) -> Texts:
+        return _KIND_NAMES[self.kind]
+
+    def baseline_rows(self) -> Ints:
+        """(baselines, 3) the rows of dx, dy and dz."""
+        return np.flatnonzero(self.kind == Kind.DX)[:, None] + np.arange(3)
+
+    def covariance(self, rows: Ints) -> Floats:
+        """(k, b, b) for k blocks of b rows that belong together, such as `baseline_rows()`."""
+        sd = self.sd[rows]
+        blocks = sd[:, :, None] * sd[:, None, :]
+        for place, (i, j) in enumerate(_CORRELATED_PAIRS):
+            if j < rows.shape[1]:
+                blocks[:, i, j] *= self.correlation[rows[:, place]]
+                blocks[:, j, i] = blocks[:, i, j]
+        return blocks
+
+    def with_covariance(self, rows: Ints, blocks: Floats) -> Observations:
+        """The inverse of `covariance`."""
+        sd, correlation = self.sd.copy(), self.correlation.copy()
+        sd[rows] = np.sqrt(np.einsum("kii->ki", blocks))
+        for place, (i, j) in enumerate(_CORRELATED_PAIRS):
+            if j < rows.shape[1]:
+                correlation[rows[:, place]] = blocks[:, i, j] / (sd[rows[:, i]] * sd[rows[:, j]])
+        return self.replace(sd=sd, correlation=correlation)
+
+
+_DEFAULTS: dict[str, tuple[Any, Any]] = {
+    "kind": (np.int8, 0),
+    "origin": (np.int32, -1),
+    "target": (np.int32, -1),
+    "back": (np.int32, -1),
+    "set_index": (np.int32, -1),
+    "value": (float, np.nan),
+    "sd": (float, np.nan),
+    "correlation": (float, 0.0),
+    "inst_h_m": (float, 0.0),
+    "target_h_m": (float, 0.0),
+    "use": (np.int8, Use.YES),
+    "group": (object, ""),
+    "label": (object, ""),
+    "length_m": (float, np.nan),
+    "setups": (float, np.nan),
+    "spread": (float, np.nan),
+    "source": (np.int8, 0),
+    "row": (np.int64, -1),
+}

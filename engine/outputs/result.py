@@ -1,0 +1,46 @@
+"""Everything that one job gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from ..log import Log
+from ..report.blocks import Finding, Section
+from ..settings import Settings
+from .layer import Layer
+
+if TYPE_CHECKING:
+    from ..estimator.solution import Solution
+
+
+@dataclass
+class Result:
+    """Layers and report sections are built only when asked for: `result.layer("ADJUSTED")`.
+
+    A procedure starts from the result of its adjustment and adds what is its own.
+    """
+
+    algorithm: str  # its id
+    title: str  # translated; heads the report
+    settings: Settings
+    log: Log
+    solution: Solution | None = None
+    options: Any = None  # the algorithm's own settings, a dataclass
+    values: dict[str, Any] = field(default_factory=dict)  # DOF, TEST_PASSED, ...
+    layers: dict[str, Callable[[], Layer]] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)  # the verdict, and what to do next
+    sections: list[Callable[[], Section]] = field(default_factory=list)  # the algorithm's own
+    figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
+
+    def layer(self, name: str) -> Layer:
+        return self.layers[name]()
+
+    def add_finding(self, finding: Finding) -> None:
+        """Put a finding in the report's verdict and, if it needs attention, in the log."""
+        self.findings.append(finding)
+        if finding.needs_attention:
+            self.log.warn(finding.full_text)
+        else:
+            self.log.note(finding.full_text)

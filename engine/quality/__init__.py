@@ -1,0 +1,1 @@
+"""How good a solution is: tests, confidence regions, blunders and variance components."""

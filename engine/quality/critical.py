@@ -1,0 +1,63 @@
+"""Critical values of the statistical tests. scipy.special, since scipy.stats is slow to load."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats
+
+POWER = 0.80
+EXACT_FIT = 1e-8  # a variance factor this small is rounding, which τ would magnify into suspects
+
+
+@dataclass(frozen=True)
+class GlobalTest:
+    """The two-sided χ² test of vᵀPv. Without redundancy it is not made, and so not passed."""
+
+    passed: bool
+    too_large: bool
+    accepted: tuple[float, float]  # the variance factors that pass
+    interval: tuple[float, float]  # the confidence interval of the true variance factor
+
+
+def chi_squared(probability: float, dof: float) -> float:
+    """The quantile below which χ² falls with this probability."""
+    return float(special.chdtri(dof, 1 - probability))
+
+
+def global_test(weighted_square_sum: float, dof: int, confidence: float) -> GlobalTest:
+    if dof < 1:
+        return GlobalTest(False, False, (math.nan, math.nan), (math.nan, math.nan))
+    tail = (1 - confidence / 100) / 2
+    low, high = chi_squared(tail, dof), chi_squared(1 - tail, dof)
+    return GlobalTest(
+        passed=bool(low <= weighted_square_sum <= high),
+        too_large=bool(weighted_square_sum > high),
+        accepted=(low / dof, high / dof),
+        interval=(weighted_square_sum / high, weighted_square_sum / low),
+    )
+
+
+def local_limit(alpha: float, dof: int | None = None) -> float:
+    """The two-sided limit of Baarda's w or, given the degrees of freedom, of Pope's τ."""
+    if dof is None:
+        return float(-special.ndtri(alpha / 2))
+    if dof < 2:
+        return math.inf  # with one degree of freedom every |τ| is 1
+    t = -special.stdtrit(dof - 1, alpha / 2)
+    return float(t * math.sqrt(dof / (dof - 1 + t * t)))
+
+
+def tau_from_w(w: Floats, variance_factor: float) -> Floats:
+    if math.isnan(variance_factor):
+        return np.full_like(w, np.nan)
+    return w / math.sqrt(max(variance_factor, EXACT_FIT))
+
+
+def detectable_shift(alpha: float) -> float:
+    """Baarda's δ₀: 4.13 at a significance of 0.001."""
+    return local_limit(alpha) + float(special.ndtri(POWER))

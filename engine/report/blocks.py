@@ -1,0 +1,77 @@
+"""The pieces that a report is made of. All text is plain: the layout escapes it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import IntEnum
+from typing import Any, Union
+
+
+class Severity(IntEnum):
+    PASSED = 0
+    CAUTION = 1
+    FAILED = 2
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of the verdict, in plain words."""
+
+    severity: Severity
+    text: str
+    advice: str = ""  # what to do next
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.severity > Severity.PASSED
+
+    @property
+    def full_text(self) -> str:
+        return f"{self.text} {self.advice}".strip()
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labels with their values."""
+
+    rows: Sequence[tuple[str, str]]
+    caption: str = ""
+
+
+@dataclass(frozen=True)
+class Column:
+    heading: str
+    cells: Any  # a sequence or array: text, or numbers that `decimals` formats (NaN is blank)
+    decimals: int | None = None
+    numeric: bool = False  # aligns text, such as D-M-S, to the right
+
+
+@dataclass(frozen=True)
+class Grid:
+    """A table. The layout shows its first rows and points to `layer` for the rest."""
+
+    columns: Sequence[Column]
+    caption: str = ""
+    flagged: Any = None  # a boolean for each row to highlight
+    layer: str = ""  # the output that holds the whole table
+
+
+@dataclass(frozen=True)
+class Figure:
+    svg: str  # markup, so whoever draws it escapes the text in it
+    caption: str = ""
+
+
+Block = Union[Paragraph, Facts, Grid, Figure]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]

@@ -1,0 +1,1 @@
+"""Files and cells as surveyors save them, read into columns."""
