@@ -1,0 +1,111 @@
+"""Where every entry of the factor, and so of the selected inverse, is kept.
+
+Unknowns are numbered here in the order of elimination. A front eliminates a range of them, its
+pivots, and is tied to some later ones, its border. Its panel has a column for each pivot and a
+row for each pivot and border unknown, and the panels lie end to end in one array, row by row.
+"""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..log import Log
+from .graph import Graph, offsets, ranges
+
+FRONTS_PER_REPORT = 2000
+
+
+class Front(NamedTuple):
+    pivots: slice
+    border: Ints
+    storage: slice
+    width: int
+    parent: int  # the front that eliminates the first unknown of the border, or -1
+    rows_in_parent: Ints  # of the border
+
+    def panel(self, values: Floats) -> Floats:
+        return values[self.storage].reshape(-1, self.width)
+
+
+class Layout:
+    def __init__(self, graph: Graph, node_starts: Ints, unknowns: Ints, log: Log) -> None:
+        """`graph` and `unknowns` are in the order of elimination."""
+        self.unknowns = unknowns
+        self.count = len(unknowns)
+        self.place = np.empty(self.count, dtype=np.int64)
+        self.place[unknowns] = np.arange(self.count)
+
+        first_unknown = offsets(graph.sizes)
+        row_nodes, node_offsets, self.parent = _front_rows(graph, node_starts, log)
+        rows = ranges(first_unknown[row_nodes], graph.sizes[row_nodes])
+        self.row_offsets = offsets(graph.sizes[row_nodes])[node_offsets]
+        self.starts = first_unknown[node_starts]
+        self.widths, self.heights = np.diff(self.starts), np.diff(self.row_offsets)
+        self.storage_offsets = offsets(self.widths * self.heights)
+        self.entry_count = int(self.storage_offsets[-1])
+
+        numbers = np.arange(len(self.widths))
+        self._front_of = np.repeat(numbers, self.widths)
+        self._keys = np.repeat(numbers, self.heights) * self.count + rows
+        log.check_cancelled()
+        self.fronts = self._fronts(rows)
+
+    def locate(self, rows: Ints, cols: Ints) -> tuple[Ints, Bools]:
+        """Where entries of the lower triangle are stored, and whether they are at all."""
+        front = self._front_of[cols]
+        keys = front * self.count + rows
+        found = np.searchsorted(self._keys, keys)
+        row_in_front = found - self.row_offsets[front]
+        column = self.storage_offsets[front] + cols - self.starts[front]
+        return column + row_in_front * self.widths[front], self._keys[found] == keys
+
+    def _fronts(self, rows: Ints) -> list[Front]:
+        parent = np.repeat(self.parent, self.heights)
+        in_parent = np.searchsorted(self._keys, parent * self.count + rows)
+        in_parent -= self.row_offsets[parent]
+        starts, storage = self.starts.tolist(), self.storage_offsets.tolist()
+        borders = map(
+            slice, (self.row_offsets[:-1] + self.widths).tolist(), self.row_offsets[1:].tolist()
+        )
+        return [
+            Front(
+                pivots=slice(starts[number], starts[number + 1]),
+                border=rows[border],
+                storage=slice(storage[number], storage[number + 1]),
+                width=starts[number + 1] - starts[number],
+                parent=above,
+                rows_in_parent=in_parent[border],
+            )
+            for number, (border, above) in enumerate(zip(borders, self.parent.tolist()))
+        ]
+
+
+def _front_rows(graph: Graph, starts: Ints, log: Log) -> tuple[Ints, Ints, Ints]:
+    """The nodes of all the fronts end to end, where each front begins, and its parent."""
+    count = len(starts) - 1
+    front_of = np.repeat(np.arange(count), np.diff(starts)).tolist()
+    upper = graph.upper_triangle()
+    edge_starts, bounds = upper.indptr[starts].tolist(), starts.tolist()
+    inherited: list[list[int]] = [[] for _ in range(count)]
+    parents, heights = [], []
+    rows: list[int] = []
+    for front in range(count):
+        if front % FRONTS_PER_REPORT == 0:
+            log.progress(front / count)
+        pivots = range(bounds[front], bounds[front + 1])
+        neighbours = upper.indices[edge_starts[front] : edge_starts[front + 1]].tolist()
+        nodes = sorted({*pivots, *neighbours, *inherited[front]})
+        inherited[front].clear()
+        border = nodes[len(pivots) :]
+        parents.append(front_of[border[0]] if border else -1)
+        inherited[parents[-1]] += border
+        heights.append(len(nodes))
+        rows += nodes
+    return (
+        np.array(rows, dtype=np.int64),
+        offsets(np.array(heights, dtype=np.int64)),
+        np.array(parents, dtype=np.int64),
+    )
