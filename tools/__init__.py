@@ -1,0 +1,1 @@
+"""Set-up and packaging scripts. They do not ship with the plugin."""
