@@ -26,7 +26,8 @@ def group_into_fronts(tree: EliminationTree) -> tuple[Ints, Ints]:
         pivots=np.diff(offsets(tree.sizes)[last + 1], prepend=0).tolist(),
         border=tree.below[last].tolist(),
     )[supernode]
-    order = np.argsort(group, kind="stable")
+    # Within a supernode the order is free: this one keeps each subtree's neighbours together.
+    order = np.lexsort((tree.first_neighbour, supernode, group))
     return tree.nodes[order], _front_starts(group[order], tree.sizes[order])
 
 

@@ -10,12 +10,13 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..log import Log
 from .amalgamation import group_into_fronts
-from .factor import Factor, factorise
+from .factor import SILENT, Factor, factorise
 from .graph import Graph
 from .layout import Layout
 from .ordering import best_tree
 
-SILENT = Log()
+SQUARES_IN_HAND = 3  # temporary copies of the front being worked on
+BYTES_PER_FRONT = 1200  # its Python objects
 
 
 @dataclass(frozen=True)
@@ -27,7 +28,13 @@ class Analysis:
     @property
     def memory_bytes(self) -> int:
         """The most that one factor and its selected inverse need at once."""
-        return 8 * (2 * self.layout.entry_count + 4 * int(self.layout.heights.max(initial=0)) ** 2)
+        layout = self.layout
+        squares, count = layout.heights**2, len(layout.fronts)
+        # A front's square is kept from the turn of its first child until its own.
+        kept = np.cumsum(np.bincount(layout.first_child, squares, count) - squares)
+        work = kept.max(initial=0) + SQUARES_IN_HAND * squares.max(initial=0)
+        indices = 3 * layout.row_offsets[-1] + 8 * layout.count
+        return int(8 * (2 * layout.entry_count + work + indices) + BYTES_PER_FRONT * count)
 
     def factorise(self, normal: sparse.spmatrix, log: Log = SILENT) -> Factor:
         """Factorise a symmetric positive semi-definite matrix, given with both triangles."""

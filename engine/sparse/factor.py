@@ -1,6 +1,6 @@
 """The multifrontal Cholesky factorisation, and solving with it.
 
-Matrices are kept row by row and only their lower triangles mean anything. LAPACK is given their
+Blocks are kept row by row and only their lower triangles mean anything. LAPACK is given their
 transposes, which it sees as upper triangles in its own column order and can work on in place.
 """
 
@@ -14,9 +14,12 @@ from scipy.linalg import blas
 
 from ..arrays import Floats, Ints
 from ..log import Log
+from .blocks import add_block
 from .dense import VANISHING_RATIO, pinned_cholesky
 from .inverse import SelectedInverse, invert
-from .layout import Layout
+from .layout import Front, Layout
+from .substitution import Step, substitute
+from .threads import one_blas_thread
 
 SILENT = Log()
 
@@ -26,7 +29,7 @@ class Factor:
     """L with L Lᵀ = N + pins."""
 
     layout: Layout
-    values: Floats
+    steps: list[Step]  # one for each front
     pivot_ratio: Floats  # pivot before any pin / diagonal of N, for each unknown
 
     @property
@@ -35,53 +38,76 @@ class Factor:
         return np.flatnonzero(self.pivot_ratio <= VANISHING_RATIO)
 
     def solve(self, rhs: Floats) -> Floats:
-        """N⁻¹ rhs, for a vector or for the columns of a matrix."""
+        """N⁻¹ rhs, for a vector or for the columns of a matrix. Sparse ones cost about half."""
         rhs = np.asarray(rhs, dtype=float)
+        if len(rhs) != self.layout.count:
+            raise ValueError("the right-hand side needs one row for each unknown")
         if rhs.size == 0:
             return rhs.copy()
-        x = np.ascontiguousarray(rhs.reshape(self.layout.count, -1)[self.layout.unknowns])
-        for front in self.layout.fronts:
-            panel, own = front.panel(self.values), x[front.pivots]
-            blas.dtrsm(1.0, panel[: front.width].T, own.T, side=1, overwrite_b=1)
-            x[front.border] -= panel[front.width :] @ own
-        for front in reversed(self.layout.fronts):
-            panel, own = front.panel(self.values), x[front.pivots]
-            own -= panel[front.width :].T @ x[front.border]
-            blas.dtrsm(1.0, panel[: front.width].T, own.T, side=1, trans_a=1, overwrite_b=1)
-        return x[self.layout.place].reshape(rhs.shape)
+        x = rhs.reshape(len(rhs), -1).take(self.layout.unknowns, axis=0)
+        with one_blas_thread:
+            substitute(self.layout, self.steps, x)
+        return x.take(self.layout.place, axis=0).reshape(rhs.shape)
 
     def selected_inverse(self, log: Log = SILENT) -> SelectedInverse:
-        return invert(self.layout, self.values, log)
+        """The inverse of N + pins, wherever the factor has an entry."""
+        with one_blas_thread:
+            return invert(self.layout, self.steps, log)
 
 
 def factorise(layout: Layout, normal: sparse.spmatrix, log: Log) -> Factor:
-    values = _scatter(layout, normal)
+    if normal.shape != (layout.count, layout.count):
+        raise ValueError("the matrix needs one row and column for each unknown")
+    normal = normal.T if normal.format == "csc" else normal.tocsr()
     diagonal = normal.diagonal()[layout.unknowns].astype(float)
     diagonal[diagonal <= 0] = 1.0
     ratio = np.empty(layout.count)
-    updates: dict[int, list[tuple[Ints, Floats]]] = {}
-    for number, front in enumerate(layout.fronts):
-        if number % 100 == 0:
-            log.progress(number / len(layout.fronts))
-        panel, width = front.panel(values), front.width
-        whole = np.zeros((len(panel), len(panel)))
-        for rows, update in updates.pop(number, ()):
-            whole[rows[:, None], rows] += update
-        panel += whole[:, :width]
-        upper = pinned_cholesky(panel[:width].T, diagonal[front.pivots], ratio[front.pivots])
-        panel[:width] = upper.T
-        if front.parent >= 0:
-            side = blas.dtrsm(1.0, upper, panel[width:].T, trans_a=1, overwrite_b=1)
-            update = blas.dsyrk(-1.0, side, 1.0, whole[width:, width:].T, trans=1).T
-            updates.setdefault(front.parent, []).append((front.rows_in_parent, update))
-    return Factor(layout, values, ratio[layout.place])
+    values = np.empty(layout.entry_count)
+    steps = []
+    updates: dict[int, Floats] = {}  # what its children have done to each front so far
+    with one_blas_thread:
+        for batch in layout.batches(log):
+            _load(layout, batch, normal, values)
+            for number in batch:
+                front = layout.fronts[number]
+                step, update = _eliminate(front, values, updates.pop(number, None), diagonal, ratio)
+                steps.append(step)
+                if update is not None:
+                    if front.parent not in updates:
+                        updates[front.parent] = np.zeros((layout.fronts[front.parent].height,) * 2)
+                    add_block(updates[front.parent], front.rows_in_parent, update)
+    return Factor(layout, steps, ratio[layout.place])
 
 
-def _scatter(layout: Layout, normal: sparse.spmatrix) -> Floats:
-    entries = normal.tocoo()
-    rows, cols = layout.place[entries.row], layout.place[entries.col]
-    lower = (rows >= cols) & (entries.data != 0)
+def _load(layout: Layout, batch: range, normal: sparse.csr_matrix, values: Floats) -> None:
+    """Fill the panels of these fronts from the normal matrix."""
+    first, last = layout.starts[[batch.start, batch.stop]]
+    part = normal[layout.unknowns[first:last]]
+    if not np.isfinite(part.data).all():
+        raise ValueError("the matrix holds values that are not finite")
+    rows = layout.place[part.indices]
+    cols = np.repeat(np.arange(first, last), np.diff(part.indptr))
+    lower = np.flatnonzero((rows >= cols) & (part.data != 0))
     where, stored = layout.locate(rows[lower], cols[lower])
     if not stored.all():
         raise ValueError("the matrix ties unknowns that the analysed graph does not")
-    return np.bincount(where, entries.data[lower], layout.entry_count).astype(float, copy=False)
+    start, stop = layout.storage_offsets[[batch.start, batch.stop]]
+    values[start:stop] = np.bincount(where - start, part.data[lower], stop - start)
+
+
+def _eliminate(
+    front: Front, values: Floats, inherited: Floats | None, diagonal: Floats, ratio: Floats
+) -> tuple[Step, Floats | None]:
+    """Turn a panel into its part of the factor. Also returns what that does to its border."""
+    panel, width = front.panel(values), front.width
+    if inherited is not None:
+        panel += inherited[:, :width]
+    upper, side = panel[:width].T, panel[width:].T
+    upper[:] = pinned_cholesky(upper, diagonal[front.pivots], ratio[front.pivots])
+    step = Step(front.pivots, front.border, upper, side)
+    if front.parent < 0:
+        return step, None
+    blas.dtrsm(1.0, upper, side, trans_a=1, overwrite_b=1)
+    if inherited is None:
+        return step, blas.dsyrk(-1.0, side, trans=1).T
+    return step, blas.dsyrk(-1.0, side, 1.0, inherited[width:, width:].T, trans=1).T

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,50 +10,83 @@ from scipy.linalg import blas, lapack
 
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
+from .blocks import take_block
 from .layout import Layout
+from .substitution import Step
+
+LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cache
 
 
 @dataclass(frozen=True)
 class SelectedInverse:
+    """Holds at least every pair of unknowns in the same or adjacent nodes.
+
+    inverse.entries(unknowns[:, :, None], unknowns[:, None, :])  # one block for each row
+
+    Unknown -1 stands for a quantity that is held fixed: all its entries are zero.
+    """
+
     layout: Layout
     values: Floats
 
     def entries(self, rows: Ints, cols: Ints) -> Floats:
-        where, stored = self._locate(rows, cols)
-        if not stored.all():
-            raise LookupError("the selected inverse does not hold these entries")
-        return self.values[where]
+        """N⁻¹[rows, cols]. Raises LookupError for an entry that is not held."""
+        entries = np.zeros(np.broadcast(rows, cols).shape)
+        flat = entries.reshape(-1)
+        for asked, where, stored in self._locate(rows, cols):
+            if not stored.all():
+                raise LookupError("the selected inverse does not hold these entries")
+            flat[asked] = self.values[where]
+        return entries
 
     def holds(self, rows: Ints, cols: Ints) -> Bools:
-        return self._locate(rows, cols)[1]
+        held = np.ones(np.broadcast(rows, cols).shape, dtype=bool)
+        flat = held.reshape(-1)
+        for asked, _, stored in self._locate(rows, cols):
+            flat[asked] = stored
+        return held
 
-    def _locate(self, rows: Ints, cols: Ints) -> tuple[Ints, Bools]:
-        one, other = self.layout.place[rows], self.layout.place[cols]
-        return self.layout.locate(np.maximum(one, other), np.minimum(one, other))
+    def _locate(self, rows: Ints, cols: Ints) -> Iterator[tuple[Ints, Ints, Bools]]:
+        """Piece by piece: the flat indices of the pairs without a -1, and Layout.locate of them."""
+        rows, cols = (each.reshape(-1) for each in np.broadcast_arrays(rows, cols))
+        for start in range(0, len(rows), LOOK_UPS_AT_ONCE):
+            piece = slice(start, start + LOOK_UPS_AT_ONCE)
+            asked = start + np.flatnonzero((rows[piece] >= 0) & (cols[piece] >= 0))
+            one, other = self.layout.place[rows[asked]], self.layout.place[cols[asked]]
+            yield asked, *self.layout.locate(np.maximum(one, other), np.minimum(one, other))
 
 
-def invert(layout: Layout, factor: Floats, log: Log) -> SelectedInverse:
+def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:
     values = np.empty(layout.entry_count)
-    youngest = {front.parent: n for n, front in reversed(list(enumerate(layout.fronts)))}
-    wholes: dict[int, Floats] = {}
-    for number in reversed(range(len(layout.fronts))):
-        if number % 100 == 0:
-            log.progress(1 - number / len(layout.fronts))
-        front = layout.fronts[number]
-        panel, result, width = front.panel(factor), front.panel(values), front.width
-        inverse = lapack.dtrtri(panel[:width].T)[0]
-        result[:width] = lapack.dlauum(inverse)[0].T
-        if front.parent >= 0:
-            rows = front.rows_in_parent
-            outer = wholes[front.parent].take(rows, 0).take(rows, 1)
-            if youngest[front.parent] == number:
-                del wholes[front.parent]
-            gain = blas.dtrmm(1.0, inverse, panel[width:].T)
-            result[width:] = blas.dsymm(-1.0, outer.T, gain, side=1).T
-            result[:width] -= gain @ result[width:]
-        if number in youngest:
-            whole = wholes[number] = np.empty((len(panel), len(panel)))
-            whole[:, :width] = result
+    first_child = layout.first_child.tolist()
+    wholes: dict[int, Floats] = {}  # the inverse on each front whose children still need it
+    for batch in layout.batches(log, downwards=True):
+        for number in reversed(batch):
+            front = layout.fronts[number]
+            outer = np.empty((0, 0))
             if front.parent >= 0:
-                whole[width:, width:] = outer
+                outer = take_block(wholes[front.parent], front.rows_in_parent)
+                if first_child[front.parent] == number:
+                    del wholes[front.parent]
+            panel = front.panel(values)
+            _invert_front(steps[number], outer, panel)
+            if first_child[number] < number:
+                wholes[number] = np.empty((front.height, front.height))
+                wholes[number][:, : front.width] = panel
+                wholes[number][front.width :, front.width :] = outer
     return SelectedInverse(layout, values)
+
+
+def _invert_front(step: Step, outer: Floats, panel: Floats) -> None:
+    """Fill a panel of the inverse Z, given Z₂₂ on its border.
+
+    With R = Lᵀ and G = R₁₁⁻¹ R₁₂:  Z₁₂ = -G Z₂₂  and  Z₁₁ = R₁₁⁻¹ R₁₁⁻ᵀ - Z₁₂ Gᵀ.
+    """
+    width = len(step.upper)
+    own, side = panel[:width].T, panel[width:].T
+    root, _ = lapack.dtrtri(step.upper)
+    blas.dgemm(1.0, root, root, 0.0, own, trans_b=1, overwrite_c=1)
+    if len(outer):
+        gain = blas.dtrmm(1.0, root, step.side)
+        blas.dsymm(-1.0, outer.T, gain, 0.0, side, side=1, overwrite_c=1)
+        blas.dgemm(-1.0, side, gain, 1.0, own, trans_b=1, overwrite_c=1)

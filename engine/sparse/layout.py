@@ -7,6 +7,7 @@ row for each pivot and border unknown, and the panels lie end to end in one arra
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ..log import Log
 from .graph import Graph, offsets, ranges
 
 FRONTS_PER_REPORT = 2000
+ENTRIES_PER_BATCH = 1 << 18
 
 
 class Front(NamedTuple):
@@ -23,6 +25,7 @@ class Front(NamedTuple):
     border: Ints
     storage: slice
     width: int
+    height: int
     parent: int  # the front that eliminates the first unknown of the border, or -1
     rows_in_parent: Ints  # of the border
 
@@ -52,6 +55,18 @@ class Layout:
         self._keys = np.repeat(numbers, self.heights) * self.count + rows
         log.check_cancelled()
         self.fronts = self._fronts(rows)
+        self.first_child = numbers.copy()  # itself if it has none
+        children = np.flatnonzero(self.parent >= 0)
+        np.minimum.at(self.first_child, self.parent[children], children)
+
+    def batches(self, log: Log, downwards: bool = False) -> Iterator[range]:
+        """The fronts, in stretches that fit the processor's cache, with progress after each."""
+        stretch = self.storage_offsets[:-1] // ENTRIES_PER_BATCH
+        starts = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
+        batches = list(map(range, starts, [*starts[1:], len(self.fronts)]))
+        for done, batch in enumerate(batches[::-1] if downwards else batches, start=1):
+            yield batch
+            log.progress(done / len(batches))
 
     def locate(self, rows: Ints, cols: Ints) -> tuple[Ints, Bools]:
         """Where entries of the lower triangle are stored, and whether they are at all."""
@@ -67,6 +82,7 @@ class Layout:
         in_parent = np.searchsorted(self._keys, parent * self.count + rows)
         in_parent -= self.row_offsets[parent]
         starts, storage = self.starts.tolist(), self.storage_offsets.tolist()
+        heights = self.heights.tolist()
         borders = map(
             slice, (self.row_offsets[:-1] + self.widths).tolist(), self.row_offsets[1:].tolist()
         )
@@ -76,6 +92,7 @@ class Layout:
                 border=rows[border],
                 storage=slice(storage[number], storage[number + 1]),
                 width=starts[number + 1] - starts[number],
+                height=heights[number],
                 parent=above,
                 rows_in_parent=in_parent[border],
             )

@@ -21,6 +21,7 @@ class EliminationTree:
     parent: Ints  # len(nodes) for a root
     sizes: Ints  # unknowns in the node
     below: Ints  # later unknowns that the node is tied to when its turn comes
+    first_neighbour: Ints  # the earliest node that it is tied to, or itself
 
     @property
     def operations(self) -> float:
@@ -36,7 +37,12 @@ def elimination_tree(graph: Graph, order: Ints, log: Log) -> EliminationTree:
     nodes, parent = order[visit], place[parent[visit]]
     log.progress(0.6)
     ordered = graph.take(nodes)
-    return EliminationTree(nodes, parent, ordered.sizes, _unknowns_below(ordered, parent))
+    earlier = ordered.upper_triangle().tocsc()
+    first_neighbour = np.arange(len(graph))
+    has_earlier = np.diff(earlier.indptr) > 0
+    first_neighbour[has_earlier] = earlier.indices[earlier.indptr[:-1][has_earlier]]
+    below = _unknowns_below(earlier.tocoo(), ordered.sizes, parent)
+    return EliminationTree(nodes, parent, ordered.sizes, below, first_neighbour)
 
 
 def _parents(graph: Graph) -> Ints:
@@ -57,34 +63,40 @@ def _parents(graph: Graph) -> Ints:
 
 
 def _postorder(parent: Ints) -> Ints:
-    """The new number of each node, and of the imaginary parent of the roots."""
+    """The new number of each node, and of the imaginary parent of the roots.
+
+    The largest child goes first, so that only about log n fronts are ever open at once.
+    """
     parents = parent.tolist()
     count = len(parents)
-    descendants = [0] * (count + 1)
-    elder = [0] * count  # nodes under the parent, up to and with this node's subtree
+    totals = [1] * (count + 1)
     for node, above in enumerate(parents):
-        elder[node] = descendants[above] = descendants[above] + descendants[node] + 1
-    place = [count] * (count + 1)
+        totals[above] += totals[node]
+    subtree = np.array(totals[:-1])
+    siblings = np.argsort(parent * (count + 1) - subtree, kind="stable")
+    ends = np.cumsum(subtree[siblings])
+    family_end = np.cumsum(np.bincount(parent, subtree)).astype(np.int64)
+    lead = np.empty(count, dtype=np.int64)  # how far before its parent a node comes
+    lead[siblings] = family_end[parent[siblings]] - ends + 1
+    place = [*lead.tolist(), count]
     for node in range(count - 1, -1, -1):
-        above = parents[node]
-        place[node] = place[above] - descendants[above] + elder[node] - 1
+        place[node] = place[parents[node]] - place[node]
     return np.array(place)
 
 
-def _unknowns_below(graph: Graph, parent: Ints) -> Ints:
+def _unknowns_below(by_row: sparse.coo_matrix, sizes: Ints, parent: Ints) -> Ints:
     """Column counts after Gilbert, Ng and Peyton, without forming the factor's pattern.
 
     A row of the factor fills the paths that lead up to it from its earlier neighbours. Mark +1
     at each neighbour, and -1 where its path meets the next one's, or the row itself for the
     last: the marks in a subtree then sum to 1 if its root is on a path, and to 0 if not.
     """
-    count = len(graph)
-    by_row = graph.upper_triangle().tocsc().tocoo()
+    count = len(sizes)
     neighbour, row = by_row.row, by_row.col
     meeting = row.copy()
     followed = np.flatnonzero(row[:-1] == row[1:])
     meeting[followed] = _range_maxima(parent, neighbour[followed], neighbour[followed + 1])
-    weight = graph.sizes[row]
+    weight = sizes[row]
     marks = np.bincount(neighbour, weight, count) - np.bincount(meeting, weight, count)
     sums = [*marks.astype(np.int64).tolist(), 0]
     for node, above in enumerate(parent.tolist()):

@@ -1,0 +1,170 @@
+"""The base of every algorithm. See algorithms/horizontal.py for how little one has to say."""
+
+from __future__ import annotations
+
+import html
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.errors import Cancelled, NetAdjustError
+from ..engine.i18n import tr, translatable
+from .installation import LIBRARIES, how_to_install, icon_path, missing_libraries_message
+from .outputs import Value
+from .parameters import Input, Parameter, Values, is_given
+
+if TYPE_CHECKING:
+    from ..engine.outputs.result import Result
+    from .job import Job
+    from .run import Run
+
+GROUPS = {
+    "adjust": translatable("Adjustment"),
+    "analyse": translatable("Design and comparison"),
+    "data": translatable("Data"),
+}
+
+
+class Algorithm(QgsProcessingAlgorithm):
+    """Subclasses set the attributes, with texts marked `translatable`, and write `compute`."""
+
+    key = ""  # the id, and the name of the icon
+    title = ""
+    about = ""  # the help; a blank line parts paragraphs, and the first sums it up
+    keywords = ""  # for the toolbox's search, separated by commas
+    group_key = "adjust"
+    parameters: Sequence[Parameter] = ()  # Inputs, Options, Sinks and Documents, in dialog order
+    values: Sequence[Value] = ()
+
+    _run: Run
+
+    def compute(self, job: Job) -> Result:
+        """Import the engine's procedure and call it. Runs in a thread where QGIS is off limits."""
+        raise NotImplementedError
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def group(self) -> str:
+        return tr(GROUPS[self.group_key])
+
+    def groupId(self) -> str:
+        return self.group_key
+
+    def tags(self) -> list[str]:
+        words = f"{self.keywords},{tr(self.keywords)}".split(",")
+        return list(dict.fromkeys(word.strip() for word in words if word.strip()))
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.key)
+
+    def shortDescription(self) -> str:
+        return tr(self.about).split("\n\n")[0]
+
+    def shortHelpString(self) -> str:
+        paragraphs = [*missing_libraries_message().splitlines(), *tr(self.about).split("\n\n")]
+        lines = [html.escape(paragraph, quote=False) for paragraph in paragraphs]
+        lines += [
+            f"<b>{html.escape(tr(source.label))}</b>: {html.escape(tr(source.help), quote=False)}"
+            for source in self.parameters
+            if isinstance(source, Input)
+        ]
+        return "\n".join(lines)
+
+    def createInstance(self) -> Algorithm:
+        return type(self)()
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        for parameter in self.parameters:
+            self.addParameter(parameter.definition())
+        for value in self.values:
+            self.addOutput(value.definition())
+
+    def validateInputCrs(self, parameters: Values, context: QgsProcessingContext) -> bool:
+        return True  # the engine transforms; QGIS's own check would scan every CSV
+
+    def checkParameterValues(
+        self, parameters: Values, context: QgsProcessingContext
+    ) -> tuple[bool, str]:
+        """As QGIS does, but without opening inputs: it refuses UTF-16, and scans a whole CSV."""
+        for parameter in self.parameters:
+            value = parameters.get(parameter.name)
+            names = {"name": parameter.name, "label": tr(parameter.label)}
+            if isinstance(parameter, Input):
+                if not (parameter.optional or is_given(value)):
+                    return False, tr("{name} ({label}) is required.", **names)
+            elif not self.parameterDefinition(parameter.name).checkValueIsAcceptable(
+                value, context
+            ):
+                if not is_given(value):
+                    return False, tr("{name} ({label}) is required.", **names)
+                return False, tr("{name} ({label}) cannot be {value}.", value=value, **names)
+        return True, ""
+
+    def prepareAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> bool:
+        # QGIS keeps only the text of an error raised here, and then says "There were errors";
+        # so it is held back for processAlgorithm to raise.
+        self._refusal = missing_libraries_message()
+        if not self._refusal:
+            try:
+                with _plain_errors():
+                    from .run import Run
+
+                    self._run = Run(self, parameters, context, feedback)
+            except QgsProcessingException as error:
+                self._refusal = str(error)
+        return True
+
+    def processAlgorithm(
+        self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        if self._refusal:
+            raise QgsProcessingException(self._refusal)
+        with _plain_errors():
+            return self._run.execute(self, parameters, context, feedback)
+
+    def postProcessAlgorithm(
+        self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
+    ) -> Values:
+        if not self._refusal:
+            self._run.present(context, feedback)
+        return {}
+
+
+@contextmanager
+def _plain_errors() -> Iterator[None]:
+    """Turn what is not a bug into a message without a traceback."""
+    try:
+        yield
+    except NetAdjustError as error:
+        raise QgsProcessingException(str(error)) from None
+    except Cancelled:
+        raise QgsProcessingException(tr("Cancelled. There are no results.")) from None
+    except MemoryError:
+        raise QgsProcessingException(
+            tr(
+                "There is not enough memory for this job. Close other programs, ask for fewer "
+                "outputs, or adjust the network in parts."
+            )
+        ) from None
+    except ImportError as error:
+        library = (error.name or "").partition(".")[0]
+        if library not in LIBRARIES:
+            raise
+        raise QgsProcessingException(f"{how_to_install([library])}\n{error}") from None

@@ -1,0 +1,67 @@
+"""Total-station, GNSS and levelling observations in one model."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...engine.i18n import translatable
+from .. import inputs, instrument, options, outputs
+from ..algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from ...engine.outputs.result import Result
+    from ..job import Job
+
+
+class Combined(Algorithm):
+    key = "combined"
+    title = translatable("Adjust combined 3D network")
+    about = translatable(
+        "Adjusts total-station, GNSS and levelling observations together, in three dimensions.\n\n"
+        "Give any of the three. With a CRS the model is on the ellipsoid, with refraction, geoid "
+        "heights and deflections of the vertical; without one it is flat. A station that is "
+        "observed only in plan or only in height is adjusted in that alone."
+    )
+    keywords = translatable(
+        "least squares, survey, control, total station, GNSS, GPS, levelling, zenith angle, 3D"
+    )
+    parameters = (
+        inputs.STATIONS.but(optional=True),
+        inputs.OBSERVATIONS.but(optional=True),
+        inputs.BASELINES.but(optional=True),
+        inputs.LEVELS.but(optional=True),
+        options.CRS,
+        options.GEOID.but(advanced=False),
+        options.ANGLE_UNIT,
+        options.DATUM,
+        options.OUTLIERS,
+        *instrument.TOTAL_STATION,
+        *instrument.GNSS,
+        *instrument.LEVEL,
+        options.OBSERVATION_TYPES,
+        options.REPEATS,
+        options.SURFACE.but(advanced=True),
+        options.AZIMUTHS,
+        options.MEAN_HEIGHT,
+        options.REFRACTION,
+        options.BASELINE_SCALE,
+        options.BASELINE_ROTATION,
+        *options.EVERY_ADJUSTMENT,
+        outputs.ADJUSTED,
+        outputs.ELLIPSES,
+        outputs.CIRCLES,
+        outputs.BARS,
+        outputs.RELATIVE,
+        outputs.RESIDUALS,
+        outputs.LOOPS.but(ticked=False),
+        outputs.CHECKS.but(ticked=False),
+        *outputs.DOCUMENTS,
+    )
+    values = (*outputs.FIT, outputs.LOOPS_FAILED)
+
+    def compute(self, job: Job) -> Result:
+        from ...engine.procedures.combined import combined
+
+        tables = map(job.table, ("STATIONS", "OBSERVATIONS", "BASELINES", "LEVELS"))
+        stations, observations, baselines, levels = tables
+        return combined(stations, observations, baselines, levels, job.settings, job.log)

@@ -1,0 +1,59 @@
+"""Two-dimensional least squares."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from ...engine.i18n import translatable
+from .. import inputs, instrument, options, outputs
+from ..algorithm import Algorithm
+
+if TYPE_CHECKING:
+    from ...engine.outputs.result import Result
+    from ..job import Job
+
+
+class Horizontal(Algorithm):
+    key = "horizontal"
+    title = translatable("Adjust horizontal network")
+    about = translatable(
+        "Adjusts directions, angles, azimuths and distances by least squares, in plan.\n\n"
+        "It serves traverses, triangulation and trilateration. Starting coordinates are computed, "
+        "observations are reduced to the grid of the CRS, and every observation is tested. Read "
+        "the report's verdict before you use the coordinates.\n\n"
+        "Set your instrument's precision under the advanced parameters, unless the observations "
+        "carry their own standard deviations."
+    )
+    keywords = translatable(
+        "least squares, survey, control, total station, traverse, triangulation, trilateration, "
+        "resection, error ellipse, 2D"
+    )
+    parameters = (
+        inputs.STATIONS.but(optional=True),
+        inputs.OBSERVATIONS,
+        options.CRS,
+        options.ANGLE_UNIT,
+        options.SURFACE,
+        options.DATUM,
+        options.OUTLIERS,
+        *instrument.TOTAL_STATION,
+        options.OBSERVATION_TYPES,
+        options.REPEATS,
+        options.AZIMUTHS,
+        options.MEAN_HEIGHT,
+        options.GEOID,
+        options.REFRACTION,
+        *options.EVERY_ADJUSTMENT,
+        outputs.ADJUSTED,
+        outputs.ELLIPSES,
+        outputs.CIRCLES,
+        outputs.RELATIVE,
+        outputs.RESIDUALS,
+        *outputs.DOCUMENTS,
+    )
+    values = outputs.FIT
+
+    def compute(self, job: Job) -> Result:
+        from ...engine.procedures.horizontal import horizontal
+
+        return horizontal(job.table("STATIONS"), job.table("OBSERVATIONS"), job.settings, job.log)

@@ -1,0 +1,1 @@
+"""From layers, files and rasters to what the engine takes."""

@@ -1,0 +1,132 @@
+"""One run of an algorithm: take the parameters, read, compute, write, present."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingContext, QgsProcessingFeedback
+
+from ..engine.i18n import tr
+from ..engine.log import Log
+from ..engine.outputs.layer import Layer
+from .job import Job
+from .outputs import Document, Sink
+from .parameters import File, GeoidRaster, Input, Option, Values, is_given
+from .presentation import present
+from .reading.sources import open_source
+from .worker import feedback_log, in_python_thread
+from .writing.destinations import Destination, check_destinations, destination_of
+from .writing.writer import Writer, Written
+
+if TYPE_CHECKING:
+    from .algorithm import Algorithm
+
+READ, COMPUTED, BUILT = 0.1, 0.7, 0.8  # where the stages end on the progress bar
+
+
+@dataclass(frozen=True)
+class Products:
+    """All that is kept of a Result: plain data, safe to hand from one thread to another."""
+
+    title: str
+    layers: dict[str, Layer]
+    documents: dict[str, str]
+    values: dict[str, Any]
+
+
+class Run:
+    def __init__(
+        self,
+        algorithm: Algorithm,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> None:
+        """In the thread that owns the layers."""
+        declared = algorithm.parameters
+        given = [p for p in declared if is_given(parameters.get(p.name))]
+        definition = algorithm.parameterDefinition
+        self.options = [p for p in declared if isinstance(p, Option)]
+        self.values = {
+            o.name: o.read(definition(o.name), parameters, context) for o in self.options
+        }
+        self.sources = {
+            p.name: open_source(definition(p.name), parameters, context)
+            for p in given
+            if isinstance(p, Input)
+        }
+        self.outputs = [p for p in given if isinstance(p, (Sink, Document))]
+        self.destinations = {
+            p.name: destination_of(parameters[p.name], definition(p.name), context)
+            for p in self.outputs
+        }
+        inputs = {name: source.location for name, source in self.sources.items()}
+        for option in given:
+            if isinstance(option, File):
+                inputs[option.name] = Destination.parse(self.values[option.name])
+            elif isinstance(option, GeoidRaster):
+                raster = algorithm.parameterAsRasterLayer(parameters, option.name, context)
+                inputs[option.name] = Destination.parse(raster.source())
+        check_destinations(self.destinations, inputs)
+        self.title = ""
+        self.written: list[Written] = []
+
+    def execute(
+        self,
+        algorithm: Algorithm,
+        parameters: Values,
+        context: QgsProcessingContext,
+        feedback: QgsProcessingFeedback,
+    ) -> Values:
+        """In whichever thread QGIS chooses. Nothing is written until everything is computed."""
+        log = feedback_log(feedback)
+        try:
+            feedback.setProgressText(tr("Reading"))
+            job = Job(self.options, self.values, self._read(log.part(0, READ)), log)
+        finally:
+            self.sources.clear()  # they hold their files open
+        feedback.setProgressText(tr("Computing"))
+        products = in_python_thread(partial(self._compute, algorithm, job), log)
+        del job
+        feedback.setProgressText(tr("Writing"))
+        with Writer(algorithm, parameters, context, self.destinations) as writer:
+            results = writer.write(
+                self.outputs, products.layers, products.documents, log.part(BUILT, 1)
+            )
+        self.title, self.written = products.title, writer.written
+        return {**products.values, **results}
+
+    def present(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+        """Back in the thread that owns the layers."""
+        present(self.written, self.title, context, feedback)
+
+    def _read(self, log: Log) -> dict[str, Any]:
+        encoding, count = self.values.get("ENCODING", ""), len(self.sources)
+        return {
+            name: source.read(encoding, log.part(index / count, (index + 1) / count))
+            for index, (name, source) in enumerate(self.sources.items())
+        }
+
+    def _compute(self, algorithm: Algorithm, job: Job, log: Log) -> Products:
+        result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
+        layers, documents = {}, {}
+        for index, output in enumerate(self.outputs):
+            log.part(COMPUTED, BUILT).progress(index / len(self.outputs))
+            if isinstance(output, Document):
+                documents[output.name] = output.render(result)
+            elif output.name in result.layers:
+                layers[output.name] = result.layer(output.name)
+            else:
+                log.note(tr("There is nothing to write to {name}.", name=output.name))
+        values = {value.name: None for value in algorithm.values}
+        values.update({name: _plain(value) for name, value in result.values.items()})
+        return Products(result.title, layers, documents, values)
+
+
+def _plain(value: Any) -> Any:
+    """Python's own type in place of numpy's, and None in place of NaN."""
+    value = value.item() if hasattr(value, "item") else value
+    return None if isinstance(value, float) and not math.isfinite(value) else value

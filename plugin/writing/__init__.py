@@ -1,0 +1,1 @@
+"""From what the engine gives to layers and files."""
