@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from ..arrays import Floats
@@ -48,3 +49,20 @@ class Layer:
 
     def __getitem__(self, name: str) -> NDArray[Any]:
         return {column.name: column.values for column in self.fields}[name]
+
+    def with_fields(self, fields: Sequence[Field]) -> Layer:
+        """With these fields added, each in place of any that has its name."""
+        if any(len(column.values) != len(self) for column in fields):
+            raise ValueError(f"Every field of {self.title} needs {len(self)} values")
+        merged = {column.name: column for column in (*self.fields, *fields)}
+        return replace(self, fields=list(merged.values()))
+
+    def geometries(self) -> list[Any]:
+        """A shapely geometry, or None, for each feature."""
+        from shapely.geometry import LineString, Point, Polygon
+
+        if self.shape == Shape.NONE:
+            return [None] * len(self)
+        kinds = {Shape.POINT: lambda xy: Point(*xy[0]), Shape.LINE: LineString}
+        make = kinds.get(self.shape, Polygon)
+        return [make(xy) if len(xy) and np.isfinite(xy).all() else None for xy in self.vertices]

@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from ..log import Log
 from ..report.blocks import Finding, Section
 from ..settings import Settings
-from .layer import Layer
+from .layer import Field, Layer
 
 if TYPE_CHECKING:
     from ..estimator.solution import Solution
+    from .view import SolutionView
 
 
 @dataclass
@@ -36,6 +38,24 @@ class Result:
 
     def layer(self, name: str) -> Layer:
         return self.layers[name]()
+
+    @cached_property
+    def view(self) -> SolutionView:
+        """The solution as it is shown: its canvas, its precision, the pairs of RELATIVE."""
+        from .view import SolutionView
+
+        if self.solution is None:
+            raise ValueError("This result has no solution")
+        return SolutionView(self.solution, self.log)
+
+    def add_fields(self, name: str, fields: Callable[[], Sequence[Field]]) -> None:
+        """Extend a layer, when it is built.
+
+        The rows of ADJUSTED follow the network's stations, those of RESIDUALS its observations,
+        and those of RELATIVE `view.pairs`.
+        """
+        build = self.layers[name]
+        self.layers[name] = lambda: build().with_fields(fields())
 
     def add_finding(self, finding: Finding) -> None:
         """Put a finding in the report's verdict and, if it needs attention, in the log."""

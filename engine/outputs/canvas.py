@@ -1,0 +1,165 @@
+"""From the working plane to the coordinates and geometry of the output CRS."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Floats, Ints, wrap_pi
+from ..errors import InputError
+from ..geodesy.system import CoordinateSystem, horizontal_crs
+from ..geodesy.transform import Transformation
+from ..i18n import tr
+from ..log import Log
+from .layer import Field, Layer, Shape
+
+_STEPS_M = np.array([[1.0, 0.0], [0.0, 1.0]])
+
+
+class Canvas:
+    """Makes layers in the output CRS from (n, 2) positions in a system's working plane.
+
+    canvas = Canvas(network.system, settings.output_crs, plane_m, log)
+    canvas.lines(tr("Legs"), fields, plane_m, first, second)
+    """
+
+    def __init__(
+        self, system: CoordinateSystem, output_crs: str | None, sample_m: Floats, log: Log
+    ) -> None:
+        self.system = self.output = system
+        self._transformation: Transformation | None = None
+        if not output_crs or (system.crs is not None and system.crs == horizontal_crs(output_crs)):
+            return
+        if system.is_local:
+            raise InputError(
+                tr(
+                    "The network is in a local plane, so it cannot be transformed to OUTPUT_CRS. "
+                    "Set CRS to the system of the stations, or leave OUTPUT_CRS empty."
+                )
+            )
+        self.output = CoordinateSystem(output_crs)
+        self._transformation = Transformation(
+            system.crs, output_crs, system.from_plane(sample_m), log
+        )
+        if (np.isnan(self.xy(sample_m)) & ~np.isnan(sample_m)).any():
+            raise InputError(
+                tr(
+                    "Some stations cannot be transformed to {crs}. Choose an OUTPUT_CRS that "
+                    "covers the network.",
+                    crs=self.output.name,
+                )
+            )
+
+    @property
+    def is_transformed(self) -> bool:
+        return self._transformation is not None
+
+    @property
+    def unit_symbol(self) -> str:
+        """Of the output's coordinates."""
+        if self.output.crs is not None and self.output.is_geographic:
+            name = self.output.crs.axis_info[0].unit_name
+            return "°" if name.startswith("degree") else name
+        symbols = {1.0: "m", 0.3048: "ft", round(1200 / 3937, 9): "ftUS"}
+        return symbols.get(round(self.output.unit_m, 9), f"{self.output.unit_m:.6g} m")
+
+    def xy(self, plane_m: Floats) -> Floats:
+        """As QGIS holds coordinates."""
+        xy = self.system.from_plane(plane_m)
+        return xy if self._transformation is None else self._transformation(xy)
+
+    def east_north(self, plane_m: Floats) -> Floats:
+        """As `xy`, but with the east–west axis first in a mirrored CRS too."""
+        return self.xy(plane_m)[:, ::-1] if self.output.is_mirrored else self.xy(plane_m)
+
+    def coordinate_fields(self, plane_m: Floats) -> list[Field]:
+        """`east` and `north` in the CRS's unit; in a geographic CRS, `lon` and `lat` too."""
+        east, north = self.east_north(plane_m).T
+        fields = [
+            Field("east", tr("East ({unit})", unit=self.unit_symbol), east),
+            Field("north", tr("North ({unit})", unit=self.unit_symbol), north),
+        ]
+        if self.output.crs is not None and self.output.is_geographic:
+            degrees = np.degrees(self.output.crs.axis_info[0].unit_conversion_factor)
+            fields.append(Field("lon", tr("Longitude (°)"), east * degrees))
+            fields.append(Field("lat", tr("Latitude (°)"), north * degrees))
+        return fields
+
+    def turn_rad(self, plane_m: Floats) -> Floats:
+        """What to add to a bearing in the working plane to get the bearing in the output."""
+        if not self.is_transformed and not self.output.is_geographic:
+            return np.zeros(len(plane_m))
+        xy, slopes = self._linearised(plane_m)
+        if self.output.crs is not None and self.output.is_geographic:
+            lat_rad = xy[:, 1] * self.output.crs.axis_info[0].unit_conversion_factor
+            return _turn_on_ellipsoid_rad(self.output, lat_rad, slopes)
+        return _turn_rad(slopes[:, ::-1] if self.output.is_mirrored else slopes)
+
+    def points(self, title: str, fields: Sequence[Field], plane_m: Floats) -> Layer:
+        return Layer(title, fields, Shape.POINT, self.xy(plane_m)[:, None], self.output.wkt)
+
+    def lines(
+        self, title: str, fields: Sequence[Field], plane_m: Floats, first: Ints, second: Ints
+    ) -> Layer:
+        """A line for each pair of indices into `plane_m`."""
+        vertices = self.xy(plane_m)[np.column_stack([first, second])]
+        return Layer(title, fields, Shape.LINE, vertices, self.output.wkt)
+
+    def paths(
+        self, title: str, fields: Sequence[Field], plane_m: Floats, paths: Sequence[Ints]
+    ) -> Layer:
+        """A line through each run of indices into `plane_m`, such as a loop or a traverse."""
+        xy = self.xy(plane_m)
+        return Layer(title, fields, Shape.LINE, [xy[path] for path in paths], self.output.wkt)
+
+    def symbols(
+        self,
+        title: str,
+        fields: Sequence[Field],
+        shape: Shape,
+        centre_m: Floats,
+        offsets_m: Floats,
+        **legend: float,
+    ) -> Layer:
+        """Figures such as ellipses or arrows, as (n, vertices, 2) offsets from their centres.
+
+        Only the centres are transformed: a figure is exaggerated, so it must keep the shape that
+        it has there.
+        """
+        xy, slopes = self._linearised(centre_m)
+        vertices = xy[:, None] + offsets_m @ slopes.transpose(0, 2, 1)
+        return Layer(title, fields, shape, vertices, self.output.wkt, legend)
+
+    def _linearised(self, plane_m: Floats) -> tuple[Floats, Floats]:
+        """x and y, and (n, 2, 2) their derivatives by the plane's east and north."""
+        xy = self.xy(plane_m)
+        slopes = np.stack([self.xy(plane_m + step) - xy for step in _STEPS_M], axis=2)
+        if self.output.crs is not None and self.output.is_geographic:
+            unit_rad = self.output.crs.axis_info[0].unit_conversion_factor
+            slopes = wrap_pi(slopes * unit_rad) / unit_rad  # a step may cross the antimeridian
+        return xy, slopes
+
+
+def convergence_rad(system: CoordinateSystem, plane_m: Floats) -> Floats:
+    """What to add to a bearing in the working plane to get the true azimuth."""
+    lon_lat = system.to_geodetic(plane_m)
+    slopes = np.stack([system.to_geodetic(plane_m + step) - lon_lat for step in _STEPS_M], axis=2)
+    return _turn_on_ellipsoid_rad(system, lon_lat[:, 1], wrap_pi(slopes))
+
+
+def turned(east_north: Floats, turn_rad: Floats) -> Floats:
+    """(n, 2) vectors with `turn_rad` added to their bearings."""
+    sin, cos, (east, north) = np.sin(turn_rad), np.cos(turn_rad), east_north.T
+    return np.column_stack([cos * east + sin * north, cos * north - sin * east])
+
+
+def _turn_on_ellipsoid_rad(system: CoordinateSystem, lat_rad: Floats, slopes: Floats) -> Floats:
+    meridian_m, prime_m = system.ellipsoid.radii_m(lat_rad)
+    return _turn_rad(slopes * np.column_stack([prime_m * np.cos(lat_rad), meridian_m])[:, :, None])
+
+
+def _turn_rad(slopes: Floats) -> Floats:
+    """The rotation nearest to each linear map; 0 for a station that has no position."""
+    sin, cos = slopes[:, 0, 1] - slopes[:, 1, 0], slopes[:, 0, 0] + slopes[:, 1, 1]
+    return np.nan_to_num(np.arctan2(sin, cos))

@@ -1,0 +1,38 @@
+"""The outlines of error ellipses, and how much to exaggerate them."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+
+THINNEST = 0.005  # minor / major as drawn, so that a flat ellipse is still a valid polygon
+SHARE_OF_SPACING = 0.3  # of the distance between stations, taken by a large semi-axis
+MANY = 20_000  # ellipses, beyond which their outlines are coarser
+
+
+def ellipse_outlines(major: Floats, minor: Floats, azimuth_rad: Floats) -> Floats:
+    """(n, vertices, 2) closed rings about the origin; NaN for an ellipse without size."""
+    sides = 24 if len(major) > MANY else 72
+    turn = np.arange(sides + 1) % sides * (2 * np.pi / sides)
+    major = np.where(major > 0, major, np.nan)
+    minor = np.maximum(minor, THINNEST * major)
+    sin, cos = np.sin(azimuth_rad), np.cos(azimuth_rad)
+    axes = np.array([[major * sin, major * cos], [-minor * cos, minor * sin]]).transpose(2, 0, 1)
+    return np.column_stack([np.cos(turn), np.sin(turn)]) @ axes
+
+
+def round_down(value: float) -> float:
+    """The largest of 1, 2 or 5 times a power of ten that is not above a positive value."""
+    power = 10.0 ** math.floor(math.log10(value) + 1e-9)
+    return power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))
+
+
+def visible_exaggeration(sizes_m: Floats, spacing_m: float) -> float:
+    """A round factor that makes all but the largest few figures fit between the stations."""
+    sizes_m = sizes_m[sizes_m > 0]
+    if not len(sizes_m) or not spacing_m > 0:
+        return 1.0
+    return round_down(max(SHARE_OF_SPACING * spacing_m / float(np.quantile(sizes_m, 0.9)), 1.0))

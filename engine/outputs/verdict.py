@@ -1,0 +1,191 @@
+"""What the tests of an adjustment say, in plain words, and what to do next."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import listed
+from ..estimator.solution import Solution, Status
+from ..i18n import tr
+from ..network.observations import ANGULAR, Use
+from ..network.stations import Role
+from ..quality.critical import EXACT_FIT
+from ..report.blocks import Finding, Severity
+from .residuals import estimated_blunder, ranked, with_status
+from .units import Units
+
+NAMED = 5  # observations in one finding
+DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
+
+
+def adjustment_findings(solution: Solution) -> Iterator[Finding]:
+    if solution.dof == 0:
+        yield _no_redundancy()
+    elif not solution.is_plan:
+        suspects = with_status(solution, Status.SUSPECT)
+        yield _global_test(solution, bool(len(suspects)))
+        yield _suspects(solution, suspects) if len(suspects) else _no_suspects(solution)
+    if len(removed := with_status(solution, Status.REMOVED)):
+        yield _removed(solution, removed)
+    if solution.weight_factor is not None:
+        factor = solution.weight_factor
+        if len(weakened := ranked(solution, factor < DOWN_WEIGHTED, 1 - factor)):
+            yield _down_weighted(solution, weakened)
+    not_held = solution.network.observations.use != Use.HOLD
+    unchecked = ranked(solution, (solution.status == Status.UNCHECKED) & not_held)
+    if solution.dof and len(unchecked):
+        yield _unchecked(solution, unchecked)
+
+
+def _no_redundancy() -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "The network has no redundancy (0 degrees of freedom), so nothing is checked: any "
+            "blunder passes straight into the coordinates. Precision is a priori."
+        ),
+        tr("Add observations that close a figure or tie to further control."),
+    )
+
+
+def _global_test(solution: Solution, has_suspects: bool) -> Finding:
+    test, factor = solution.global_test, solution.variance_factor
+    figures = {
+        "factor": significant(factor),
+        "low": significant(test.accepted[0]),
+        "high": significant(test.accepted[1]),
+        "ratio": significant(factor**0.5, 2),
+    }
+    if test.passed:
+        text = tr(
+            "The global test is passed: the observations agree with their standard deviations "
+            "(variance factor {factor}, accepted from {low} to {high}).",
+            **figures,
+        )
+        return Finding(Severity.PASSED, text)
+    if test.too_large:
+        text = tr(
+            "The global test failed: the residuals are {ratio} times as large as the standard "
+            "deviations lead one to expect (variance factor {factor}, accepted up to {high}).",
+            **figures,
+        )
+        return Finding(Severity.FAILED, text, _advice_on_misfit(solution, has_suspects))
+    text = tr(
+        "The global test failed on the safe side: the residuals are smaller than the standard "
+        "deviations lead one to expect (variance factor {factor}, accepted from {low}).",
+        **figures,
+    )
+    if factor < EXACT_FIT:
+        advice = tr(
+            "The observations fit exactly. Check that they were measured, and not computed from "
+            "coordinates or entered twice."
+        )
+    else:
+        advice = tr(
+            "The standard deviations are probably pessimistic. Check them, and that no "
+            "observation is entered twice."
+        )
+    return Finding(Severity.CAUTION, text, advice)
+
+
+def _advice_on_misfit(solution: Solution, has_suspects: bool) -> str:
+    if has_suspects:
+        return tr("Deal with the suspect observations first: one blunder can fail this test.")
+    controlled = np.isin(solution.network.stations.roles, (Role.FIXED, Role.WEIGHTED))
+    if (controlled & solution.observed).any(axis=1).sum() > 1:
+        return tr(
+            "Adjust again with a minimally constrained datum. If that passes, the control is at "
+            "fault; if not, check the standard deviations, the units and the reductions."
+        )
+    return tr("Check the standard deviations, the units and the reductions.")
+
+
+def _no_suspects(solution: Solution) -> Finding:
+    limit = solution.critical_value
+    # |τ| cannot exceed √DOF, so with very little redundancy the test is blind.
+    if solution.is_a_posteriori and limit > 0.99 * solution.dof**0.5:
+        return Finding(
+            Severity.CAUTION,
+            tr(
+                "There is too little redundancy (degrees of freedom: {dof}) for the τ test to "
+                "single out a faulty observation.",
+                dof=solution.dof,
+            ),
+            tr("Add observations, or test against the a-priori variance."),
+        )
+    text = tr(
+        "No observation is suspect: every |{statistic}| is within {limit}.",
+        statistic=statistic_symbol(solution),
+        limit=f"{limit:.2f}",
+    )
+    return Finding(Severity.PASSED, text)
+
+
+def _suspects(solution: Solution, rows: Ints) -> Finding:
+    worst = int(rows[0])
+    is_angle = solution.network.observations.kind[worst] in ANGULAR
+    text = tr(
+        "Suspect observations: {count}. The worst is {observation}, with |{statistic}| = {value} "
+        "against a limit of {limit} and an estimated error of {size}.",
+        count=len(rows),
+        observation=solution.network.describe(worst),
+        statistic=statistic_symbol(solution),
+        value=f"{abs(solution.test_statistic[worst]):.2f}",
+        limit=f"{solution.critical_value:.2f}",
+        size=Units.of(solution.settings).error_text(estimated_blunder(solution)[worst], is_angle),
+    )
+    advice = tr(
+        "Check the worst observation against the field record, then correct it or set its use to "
+        "“no”, and adjust again. One blunder often makes its neighbours suspect too."
+    )
+    return Finding(Severity.FAILED, text, advice)
+
+
+def _removed(solution: Solution, rows: Ints) -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "Observations removed as outliers: {count}. They are {names}.", **_named(solution, rows)
+        ),
+        tr("Check the removed observations against the field record, and observe them again."),
+    )
+
+
+def _down_weighted(solution: Solution, rows: Ints) -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "Observations left with less than half their weight: {count}. They are {names}.",
+            **_named(solution, rows),
+        ),
+        tr("Check the down-weighted observations against the field record."),
+    )
+
+
+def _unchecked(solution: Solution, rows: Ints) -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "Observations that no other checks, so that a blunder in them cannot show: {count}. "
+            "They are {names}.",
+            **_named(solution, rows),
+        ),
+        tr("Tie in the stations that depend on unchecked observations a second time."),
+    )
+
+
+def _named(solution: Solution, rows: Ints) -> dict[str, object]:
+    names = [solution.network.describe(row) for row in rows[:NAMED]]
+    return {"count": len(rows), "names": listed(names + [""] * (len(rows) - NAMED), NAMED)}
+
+
+def statistic_symbol(solution: Solution) -> str:
+    return "τ" if solution.is_a_posteriori else "w"
+
+
+def significant(value: float, digits: int = 4) -> str:
+    """A figure of any size, without an exponent unless it is tiny."""
+    return f"{value:.0f}" if value >= 10 ** (digits - 1) else f"{value:#.{digits}g}".rstrip(".")
