@@ -1,0 +1,1 @@
+"""Speed and memory, beside other programs: `make bench`. See docs/development.md."""
