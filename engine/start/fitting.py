@@ -1,0 +1,47 @@
+"""Similarity transformations of many figures at once, unmoved by a few wrong points."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Ints
+from .groups import NOWHERE, Points, middle_by, total_by
+
+TRIALS = 8
+
+
+def fit(label: Ints, source: Points, target: Points, count: int, rigid: bool) -> Points:
+    """For each label the factor that turns and scales `source` to the shape of `target`.
+
+    NaN with fewer than two different points. `rigid` says to expect a scale near one.
+    """
+    order = np.argsort(label, kind="stable")
+    label, source, target = label[order], source[order], target[order]
+    sizes = np.bincount(label, minlength=count)
+    first, size = (np.cumsum(sizes) - sizes)[label], sizes[label]
+    least, weight = np.full(count, np.inf), np.ones(len(label))
+    for trial in range(TRIALS if sizes.max(initial=0) > 2 else 0):
+        place = np.where(size > TRIALS, trial * size // TRIALS, trial % size)
+        one, other = first + place, first + (place + np.maximum(size // 2, 1)) % size
+        base = source[other] - source[one]
+        factor = (target[other] - target[one]) / base
+        if rigid:
+            factor /= np.abs(factor)
+        off_m = np.abs(target - target[one] - factor * (source - source[one]))
+        cost = np.bincount(label, np.sqrt(off_m), count)
+        better = cost < least
+        least[better] = cost[better]
+        trust = 1 / (1 + (off_m / (0.01 * np.abs(factor * base))) ** 2)
+        weight = np.where(better[label], trust, weight)
+    total = np.bincount(label, weight, count)
+    source = source - (total_by(label, weight * source, count) / total)[label]
+    target = target - (total_by(label, weight * target, count) / total)[label]
+    spread = np.bincount(label, weight * np.abs(source) ** 2, count)
+    factor = total_by(label, weight * target * source.conj(), count) / spread
+    return np.where((spread > 1e-12) & (np.abs(factor) > 1e-9), factor, NOWHERE)
+
+
+def moved_onto(part: Ints, points: Points, factor: Points, target: Points) -> Points:
+    """Each part times its factor, then shifted onto those of its targets that are not NaN."""
+    points = points * factor[part]
+    return points + middle_by(part, target - points, len(factor))[part]
