@@ -33,6 +33,18 @@ class Units:
     def small_angle_symbol(self) -> str:
         return "mgon" if self.angle_unit == AngleUnit.GON else "″"
 
+    @property
+    def small_length_symbol(self) -> str:
+        return "mm" if self.length_unit == LengthUnit.METRE else self.length_symbol
+
+    @property
+    def small_length_decimals(self) -> int:
+        return 1 if self.length_unit == LengthUnit.METRE else 4
+
+    def small_length(self, metres: Any) -> Any:
+        """Millimetres or feet: how a report states precision."""
+        return metres * 1000 if self.length_unit == LengthUnit.METRE else self.length(metres)
+
     def length(self, metres: Any) -> Any:
         return metres / self.length_unit.metres
 
@@ -75,6 +87,13 @@ class Units:
         if is_angle or not math.isfinite(value):
             return self.angle_text(value)
         return f"{self.length(value):.4f}"
+
+    def small_text(self, value: float, is_angle: bool) -> str:
+        """As `error_text`, with a length under a metre in millimetres: for a report's tables."""
+        if is_angle or self.length_unit != LengthUnit.METRE or not abs(value) < 1:
+            return self.error_text(value, is_angle)
+        decimals = 2 if abs(value) < 0.001 else 1
+        return f"{round(value * 1000, decimals) + 0.0:.{decimals}f} mm"
 
     def error_text(self, value: float, is_angle: bool) -> str:
         """A residual or blunder with its unit: 4.2″, 10°00′00″ or 0.0123 m."""

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, listed
 from ..frames import Space
 from ..i18n import tr
@@ -67,11 +67,19 @@ class SolutionView:
     def precision(self) -> Precision:
         return self._stated(self.solution.covariance_m2, np.arange(len(self.stations)))
 
+    @property
+    def prior_sd_m(self) -> Floats:
+        """(n, 3) as `precision.sd_m`, never scaled by the variance factor."""
+        return self._stated(self.solution.station_cofactor_m2, np.arange(len(self.stations))).sd_m
+
     @cached_property
     def observed_pairs(self) -> Ints:
-        """(k, 2) stations that an observation in use joins, each pair once."""
+        return self.pairs_of(self.observations.in_use)
+
+    def pairs_of(self, rows: Bools) -> Ints:
+        """(k, 2) the stations that these observations join, each pair once."""
         observed = self.observations
-        sights = observed.in_use & ~observed.are(*CONTROL)
+        sights = rows & ~observed.are(*CONTROL)
         ends = np.column_stack([observed.origin, observed.back, observed.origin, observed.target])
         pairs = ends[sights].reshape(-1, 2)
         return self._distinct(pairs[pairs[:, 1] >= 0])
@@ -155,4 +163,4 @@ class SolutionView:
                     names=listed(unknown),
                 )
             )
-        return found.reshape(-1, 2)
+        return self._distinct(found.reshape(-1, 2))

@@ -1,0 +1,110 @@
+"""The report's section on how well the observations fit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import special
+
+from ..estimator.solution import Solution
+from ..i18n import tr
+from ..outputs.statistics import observation_statistics
+from ..outputs.verdict import significant, statistic_symbol
+from ..outputs.view import SolutionView
+from .blocks import Block, Column, Facts, Figure, Grid, Section
+from .chart import Chart
+from .observations import TYPE_NAMES
+from .svg import BLUE, INK, RED, Pen
+
+REACH = 5.0  # of the histogram, each side of zero
+
+
+def fit_section(view: SolutionView) -> Section:
+    solution = view.solution
+    blocks: list[Block] = [Facts([*_counts(solution), *_tests(solution)])]
+    if np.isfinite(solution.test_statistic[view.observations.in_use]).sum() > 2:
+        blocks.append(_histogram(solution))
+    blocks.append(_by_type(view))
+    return Section(tr("Redundancy") if solution.is_plan else tr("Fit of the observations"), blocks)
+
+
+def _counts(solution: Solution) -> Iterator[tuple[str, str]]:
+    yield tr("Observations in use"), str(solution.network.observations.in_use.sum())
+    yield tr("Unknowns"), str(solution.unknown_count)
+    yield tr("Datum defect"), str(solution.datum.defect)
+    yield tr("Degrees of freedom"), str(solution.dof)
+    if not solution.is_plan:
+        yield tr("Iterations"), str(solution.iterations)
+
+
+def _tests(solution: Solution) -> Iterator[tuple[str, str]]:
+    if solution.is_plan or not solution.dof:
+        return
+    test, confidence = solution.global_test, f"{solution.settings.confidence:g}"
+
+    def between(limits: tuple[float, float]) -> str:
+        return f"{significant(limits[0])} – {significant(limits[1])}"
+
+    yield tr("Weighted square sum vᵀPv"), significant(solution.weighted_square_sum, 5)
+    yield tr("Variance factor"), significant(solution.variance_factor)
+    yield tr("Its {confidence} % interval", confidence=confidence), between(test.interval)
+    yield tr("Accepted by the two-sided χ² test"), between(test.accepted)
+    yield tr("Global test"), tr("Passed") if test.passed else tr("Failed")
+    if np.isfinite(solution.critical_value):
+        label = tr(
+            "Limit of |{statistic}| at α = {alpha}",
+            statistic=statistic_symbol(solution),
+            alpha=f"{solution.settings.alpha:g}",
+        )
+        yield label, f"{solution.critical_value:.2f}"
+
+
+def _histogram(solution: Solution) -> Figure:
+    values = solution.test_statistic[solution.network.observations.in_use]
+    values, limit = values[np.isfinite(values)], solution.critical_value
+    width = 0.5 if len(values) < 400 else 0.25
+    edges = np.arange(-REACH, REACH + width / 2, width)
+    inside = np.clip(values, -REACH, REACH)
+    counts, suspects = (np.histogram(v, edges)[0] for v in (inside, inside[np.abs(values) > limit]))
+    x = np.linspace(-REACH, REACH, 161)
+    normal = len(values) * (special.ndtr(x + width / 2) - special.ndtr(x - width / 2))
+    top = 1.08 * max(counts.max(), normal.max(), 3)
+    heading = tr("Standardised residual {statistic}", statistic=statistic_symbol(solution))
+    chart = Chart(heading, (-REACH, REACH), tr("Observations"), (0, top), 150)
+    for heights, colour, opacity, label in (
+        (counts, BLUE, 0.3, tr("Observations")),
+        (suspects, RED, 1.0, tr("Suspect")),
+    ):
+        pen = Pen(colour, 0.7, colour, opacity, mark="square", size=5)
+        chart.bars(edges[:-1], edges[1:], heights.astype(float), pen, label)
+    chart.line(x, normal, Pen(INK, 1.4), tr("Normal distribution"))
+    if limit < REACH:
+        for side, label in ((-limit, tr("Limit")), (limit, "")):
+            chart.line(np.full(2, side), np.array([0, top]), Pen(RED, dashed=True), label)
+    caption = tr("Standardised residuals against the normal curve.")
+    if beyond := int((np.abs(values) > REACH).sum()):
+        caption += " " + tr("The outermost bars include {count} off the scale.", count=beyond)
+    return chart.figure(caption)
+
+
+def _by_type(view: SolutionView) -> Grid:
+    rows = observation_statistics(view.solution)
+
+    def errors(heading: str, values: list[float]) -> Column:
+        cells = [view.units.small_text(value, row.is_angle) for value, row in zip(values, rows)]
+        return Column(heading, cells, numeric=True)
+
+    columns = [
+        Column(tr("Type"), [tr(TYPE_NAMES[row.kind]) for row in rows]),
+        Column(tr("In use"), [row.count for row in rows], 0),
+        errors(tr("Mean σ"), [row.mean_sd for row in rows]),
+        Column(tr("Mean redundancy"), [row.mean_redundancy for row in rows], 2),
+    ]
+    if not view.solution.is_plan:
+        columns += [
+            errors(tr("RMS residual"), [row.rms_residual for row in rows]),
+            errors(tr("Largest residual"), [row.largest_residual for row in rows]),
+            Column(tr("Suspect"), [row.suspects for row in rows], 0),
+        ]
+    return Grid(columns, tr("Observations by type"))

@@ -1,0 +1,85 @@
+"""Sections and their blocks as HTML. Every text is escaped here."""
+
+from __future__ import annotations
+
+import math
+
+from ..i18n import tr
+from .blocks import Block, Column, Facts, Figure, Grid, Section
+from .svg import escaped
+
+LONG_FACT = 54  # characters of a label and its value, beyond which they take the page's width
+SHORT_TABLE = 16  # rows that are kept on one page
+
+
+def section_html(section: Section, number: int) -> str:
+    body = "\n".join(map(_block_html, section.blocks))
+    heading = f"<h2><span>{number}</span>{escaped(section.title)}</h2>"
+    return f'<section id="section-{number}">{heading}\n{body}</section>'
+
+
+def _block_html(block: Block) -> str:
+    if isinstance(block, Facts):
+        return _facts_html(block)
+    if isinstance(block, Grid):
+        return _grid_html(block)
+    if isinstance(block, Figure):
+        return f"<figure>{block.svg}<figcaption>{escaped(block.caption)}</figcaption></figure>"
+    return f"<p>{escaped(block.text)}</p>"
+
+
+def _facts_html(facts: Facts) -> str:
+    is_long = [len(label) + len(str(value)) > LONG_FACT for label, value in facts.rows]
+    rows = "".join(
+        f"<div{' class=long' * long}><dt>{escaped(label)}</dt><dd>{escaped(value)}</dd></div>"
+        for (label, value), long in zip(facts.rows, is_long)
+    )
+    caption = f"<h3>{escaped(facts.caption)}</h3>" if facts.caption else ""
+    layout = "prose" if 4 * sum(is_long) >= len(is_long) else "pairs"
+    return f'{caption}<dl class="{layout}">{rows}</dl>'
+
+
+def _grid_html(grid: Grid) -> str:
+    count = len(grid.columns[0].cells)
+    shown = min(count, grid.most_rows)
+    sides = [" class=t" * (c.decimals is None and not c.numeric) for c in grid.columns]
+    head = "".join(f"<th{side}>{escaped(c.heading)}</th>" for c, side in zip(grid.columns, sides))
+    cells = [
+        [f"<td{side}>{text}</td>" for text in _cell_texts(column, shown)]
+        for column, side in zip(grid.columns, sides)
+    ]
+    flagged = [False] * shown if grid.flagged is None else grid.flagged
+    body = "\n".join(
+        f"<tr{' class=flagged' * bool(flag)}>{''.join(row)}</tr>"
+        for row, flag in zip(zip(*cells), flagged)
+    )
+    caption = f"<caption>{escaped(grid.caption)}</caption>" if grid.caption else ""
+    kind = "grid" + " short" * (shown <= SHORT_TABLE) + " dense" * (len(sides) > 10)
+    rest = f'<p class="rest">{escaped(_rest(grid, shown, count))}</p>' if shown < count else ""
+    return (
+        f'<div class="{kind}"><table>{caption}<thead><tr>{head}</tr></thead>\n'
+        f"<tbody>{body}</tbody></table>{rest}</div>"
+    )
+
+
+def _cell_texts(column: Column, count: int) -> list[str]:
+    if column.decimals is None:
+        return [escaped(cell) for cell in column.cells[:count]]
+    return [_number(cell, column.decimals) for cell in column.cells[:count]]
+
+
+def _number(value: float | None, decimals: int) -> str:
+    if value is None or not math.isfinite(value):
+        return ""
+    return f"{round(float(value), decimals) + 0.0:.{decimals}f}"  # adding zero makes -0.0 plain
+
+
+def _rest(grid: Grid, shown: int, count: int) -> str:
+    if not grid.layer:
+        return tr("The first {shown} of {count} rows.", shown=shown, count=count)
+    return tr(
+        "The first {shown} of {count} rows. All are in the {layer} layer.",
+        shown=shown,
+        count=count,
+        layer=grid.layer,
+    )

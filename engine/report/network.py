@@ -1,0 +1,123 @@
+"""The report's section on the network: its plan, and what it is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Ints
+from ..estimator.solution import Status
+from ..i18n import tr, translatable
+from ..network.observations import CONTROL
+from ..network.stations import Role
+from ..outputs.view import SolutionView
+from .blocks import Block, Facts, Figure, Section
+from .chart import Chart
+from .map_plot import MOST_LABELS, MapPlot
+from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
+
+ROLE_NAMES = {
+    Role.NEW: translatable("New"),
+    Role.FIXED: translatable("Fixed"),
+    Role.WEIGHTED: translatable("Weighted"),
+    Role.DATUM: translatable("Datum"),
+}
+_STATUS_PENS = {
+    Status.OK: (translatable("Observation"), Pen(GREY, 0.7)),
+    Status.UNCHECKED: (translatable("Unchecked"), Pen(GREY, 0.7, dashed=True)),
+    Status.REMOVED: (translatable("Removed"), Pen(AMBER, 1.8, dashed=True)),
+    Status.SUSPECT: (translatable("Suspect"), Pen(RED, 2.0)),
+}
+_MARKS = {Role.DATUM: "diamond", Role.WEIGHTED: "square", Role.FIXED: "triangle"}
+MOST_BARS = 60
+
+
+def network_section(view: SolutionView) -> Section:
+    blocks: list[Block] = []
+    placed = np.isfinite(view.drawn_m[:, 0])
+    if placed.sum() > 1:
+        blocks.append(_plan(view))
+    if not view.has_plan and placed.mean() < 0.5 and (view.precision.regions.bar_m > 0).any():
+        blocks.append(_height_chart(view))
+    return Section(tr("Network"), [*blocks, Facts(list(_facts(view)))])
+
+
+def shown_roles(view: SolutionView) -> Ints:
+    """The role of each station in plan or, where only its height is control, in height."""
+    role, h_role = view.stations.role, view.stations.h_role
+    if not view.has_plan:
+        return h_role
+    return np.where(view.has_height & (role == Role.NEW), h_role, role)
+
+
+def _plan(view: SolutionView) -> Figure:
+    plot = MapPlot(view.drawn_m, view.units, view.canvas.system)
+    observed, status, roles = view.observations, view.solution.status, shown_roles(view)
+    for kind, (label, pen) in _STATUS_PENS.items():
+        pairs = view.pairs_of(status == kind)
+        plot.lines(pairs[:, 0], pairs[:, 1], pen, tr(label))
+    _draw_precision(plot, view)
+    is_crowded = len(roles) > MOST_LABELS
+    dot = Pen(INK, 0.9, "#fff", mark="circle", size=2.4)
+    dot = Pen("none", fill=INK, mark="circle", size=0.9) if is_crowded else dot
+    plot.marks(np.flatnonzero(roles == Role.NEW), dot, tr("New"))
+    for role, mark in _MARKS.items():
+        stations = np.flatnonzero(roles == role)
+        pen = Pen("#fff", 0.5, INK, mark=mark, size=4.5 if len(stations) < 40 else 2.6)
+        plot.marks(stations, pen, tr(ROLE_NAMES[role]))
+    suspect = status == Status.SUSPECT
+    ring = Pen(RED, 1.8, mark="circle", size=8)
+    plot.marks(observed.origin[suspect & observed.are(*CONTROL)], ring, tr("Suspect control"))
+    priority = (roles != Role.NEW).astype(float)
+    for ends in (observed.origin, observed.target):
+        np.maximum.at(priority, ends[suspect], 1 + np.abs(view.solution.test_statistic[suspect]))
+    order = np.argsort(-priority, kind="stable")
+    plot.labels(view.stations.name, order[priority[order] > 0][:40] if is_crowded else order)
+    return plot.figure(tr("The network and the precision of its stations."))
+
+
+def _draw_precision(plot: MapPlot, view: SolutionView) -> None:
+    regions, chosen = view.precision.regions, view.settings.ellipse_scale
+    confidence = f"{view.settings.confidence:g}"
+    sizes_m = np.fmax(regions.major_m, regions.bar_m)
+    scale = chosen or plot.exaggeration(sizes_m, view.spacing_m)
+    plot.ellipses(
+        regions.major_m,
+        regions.minor_m,
+        view.precision.drawn_azimuth_rad,
+        scale,
+        Pen(BLUE, 0.9, BLUE, 0.1),
+        tr("{confidence} % ellipses", confidence=confidence),
+    )
+    label = tr("{confidence} % height bars", confidence=confidence)
+    plot.bars(regions.bar_m, scale, Pen(GREEN, 1.1), label)
+
+
+def _height_chart(view: SolutionView) -> Figure:
+    """For a level network that cannot be mapped."""
+    bar = view.units.small_length(view.precision.regions.bar_m)
+    worst = np.argsort(-np.nan_to_num(bar), kind="stable")[: min(MOST_BARS, (bar > 0).sum())]
+    heading = tr(
+        "Height bar, ± {confidence} % ({unit})",
+        confidence=f"{view.settings.confidence:g}",
+        unit=view.units.small_length_symbol,
+    )
+    x, names = np.arange(float(len(worst))), view.stations.name[worst].tolist()
+    chart = Chart(
+        tr("Station"), (-0.6, len(x) - 0.4), heading, (0, 1.1 * bar[worst[0]]), 150, names
+    )
+    chart.bars(x - 0.35, x + 0.35, bar[worst], Pen(GREEN, 0.8, GREEN, 0.3))
+    return chart.figure(tr("The least precise heights."))
+
+
+def _facts(view: SolutionView) -> Iterator[tuple[str, str]]:
+    solution, canvas = view.solution, view.canvas
+    counts = np.bincount(shown_roles(view), minlength=len(Role))
+    by_role = [f"{tr(name)} {counts[role]}" for role, name in ROLE_NAMES.items() if counts[role]]
+    yield tr("Stations"), " · ".join(by_role)
+    yield tr("Coordinate system"), canvas.system.name
+    if canvas.is_transformed:
+        yield tr("Coordinate system of the results"), canvas.output.name
+    yield tr("Model"), solution.frame.description
+    yield tr("Datum definition"), solution.datum.description

@@ -1,0 +1,161 @@
+"""The report's sections on precision and coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..i18n import tr
+from ..outputs.precision import Precision
+from ..outputs.statistics import mean_standard_errors_m
+from ..outputs.view import SolutionView
+from ..quality.regions import bar_factor, ellipse_factor
+from .blocks import Block, Column, Facts, Grid, Paragraph, Section
+from .network import ROLE_NAMES, shown_roles
+
+MOST_STATIONS, LEAST_PRECISE, MOST_PAIRS = 5000, 100, 25
+
+
+def precision_section(view: SolutionView) -> Section:
+    blocks: list[Block] = [Facts(list(_basis(view)))]
+    if means := mean_standard_errors_m(view):
+        labels = {"east": tr("East"), "north": tr("North"), "height": tr("Height")}
+        labels["position"] = tr("Position")
+        columns = [Column("", [tr("A priori"), tr("A posteriori")])]
+        columns += [_small(view, labels[name], np.array(pair), 1) for name, pair in means.items()]
+        caption = tr(
+            "Mean standard errors of the adjusted stations ({unit})",
+            unit=view.units.small_length_symbol,
+        )
+        shown = 2 if np.isfinite(view.solution.variance_factor) else 1
+        columns = [Column(c.heading, c.cells[:shown], c.decimals) for c in columns]
+        blocks.append(Grid(columns, caption))
+    if len(view.pairs):
+        blocks.extend(_relative(view))
+    return Section(tr("Precision"), blocks)
+
+
+def coordinates_section(view: SolutionView) -> Section:
+    count, blocks = len(view.stations), list[Block]()
+    rows = np.arange(count)
+    if count > MOST_STATIONS:
+        rows = _worst_first(view.precision)[:LEAST_PRECISE]
+        text = tr(
+            "These are the {shown} least precise stations. All {count} are in the ADJUSTED layer.",
+            shown=len(rows),
+            count=count,
+        )
+        blocks.append(Paragraph(text))
+    columns = [
+        Column(tr("Station"), view.stations.name[rows]),
+        Column(tr("Role"), [tr(ROLE_NAMES[role]) for role in shown_roles(view)[rows]]),
+        *_coordinates(view, rows),
+        *_standard_errors(view, rows),
+        *_regions(view, view.precision, rows),
+    ]
+    blocks.append(Grid(columns, _key(view), layer="ADJUSTED", most_rows=MOST_STATIONS))
+    return Section(tr("Coordinates") if view.has_plan else tr("Heights"), blocks)
+
+
+def _basis(view: SolutionView) -> Iterator[tuple[str, str]]:
+    confidence, dof = view.settings.confidence, view.factor_dof
+    variance = tr("A priori: the standard deviations as given")
+    if view.solution.is_a_posteriori:
+        variance = tr("A posteriori: scaled by the variance factor")
+    yield tr("Variance used"), variance
+    yield tr("Confidence"), f"{confidence:g} %"
+    if view.has_plan:
+        source = f"F(2, {dof})" if dof else "χ²(2)"
+        yield tr("Factor of the ellipses"), f"{ellipse_factor(confidence, dof):.4f}, {source}"
+        along = tr("True east, north and up") if view.solution.frame.is_geodetic else tr("Grid")
+        yield tr("Axes"), along
+    if view.has_height:
+        source = f"t({dof})" if dof else "N(0, 1)"
+        yield tr("Factor of the height bars"), f"{bar_factor(confidence, dof):.4f}, {source}"
+
+
+def _relative(view: SolutionView) -> Iterator[Block]:
+    """The pairs that were asked for, and the least precise of the observed ones."""
+    asked = np.arange(len(view.requested_pairs))
+    worst = _worst_first(view.relative)
+    worst = worst[worst >= len(asked)]
+    for rows, caption, most_rows in (
+        (asked, tr("Relative precision of the pairs asked for"), MOST_STATIONS),
+        (worst, tr("Relative precision of observed pairs, least precise first"), MOST_PAIRS),
+    ):
+        if not len(rows):
+            continue
+        first, second = view.pairs[rows].T
+        columns = [
+            Column(tr("From"), view.stations.name[first]),
+            Column(tr("To"), view.stations.name[second]),
+        ]
+        if view.has_plan:
+            heading = tr("Distance ({unit})", unit=view.units.length_symbol)
+            columns.append(Column(heading, view.units.length(view.pair_distance_m[rows]), 3))
+        else:
+            columns.append(_small(view, "σH", view.relative.sd_m[rows, 2]))
+        columns += _regions(view, view.relative, rows)
+        if view.has_plan:
+            columns.append(Column("r (ppm)", view.relative_ppm[rows], 1))
+        yield Grid(columns, caption, layer="RELATIVE", most_rows=most_rows)
+    yield Paragraph(_key(view))
+
+
+def _worst_first(precision: Precision) -> Ints:
+    size_m = np.nan_to_num(precision.regions.radius_m)
+    return np.lexsort((-np.nan_to_num(precision.regions.bar_m), -size_m))
+
+
+def _coordinates(view: SolutionView, rows: Ints) -> Iterator[Column]:
+    if view.has_plan:
+        fields = view.canvas.coordinate_fields(view.plane_m[rows])
+        for column in fields[-2:]:  # longitude and latitude, where there are any
+            yield Column(column.alias, column.values, 9 if view.canvas.output.is_geographic else 4)
+    if view.has_height:
+        heading = tr("Height ({unit})", unit=view.units.length_symbol)
+        yield Column(heading, view.units.length(view.height_m[rows]), 4 if view.has_plan else 5)
+
+
+def _standard_errors(view: SolutionView, rows: Ints) -> Iterator[Column]:
+    east_m, north_m, height_m = view.precision.sd_m[rows].T
+    if view.has_plan:
+        yield _small(view, "σE", east_m)
+        yield _small(view, "σN", north_m)
+    if view.has_height:
+        yield _small(view, "σH", height_m)
+
+
+def _regions(view: SolutionView, precision: Precision, rows: Ints) -> Iterator[Column]:
+    regions, units = precision.regions, view.units
+    if view.has_plan:
+        azimuth_rad = np.where(regions.major_m > 0, regions.azimuth_rad, np.nan)
+        yield _small(view, "a", regions.major_m[rows])
+        yield _small(view, "b", regions.minor_m[rows])
+        yield Column(f"φ ({units.angle_symbol})", units.angle(azimuth_rad[rows]), 0)
+        yield _small(view, "r", regions.radius_m[rows])
+    if view.has_height:
+        yield _small(view, "± H", regions.bar_m[rows])
+
+
+def _small(view: SolutionView, heading: str, metres: Floats, extra_decimals: int = 0) -> Column:
+    decimals = view.units.small_length_decimals + max(extra_decimals, not view.has_plan)
+    return Column(heading, view.units.small_length(metres), decimals)
+
+
+def _key(view: SolutionView) -> str:
+    at = {"confidence": f"{view.settings.confidence:g}", "unit": view.units.small_length_symbol}
+    sentences = [tr("Precision is in {unit}.", **at)]
+    if view.has_plan:
+        sentences.append(
+            tr(
+                "At {confidence} %, a and b are the semi-axes of the ellipse, φ its azimuth and r "
+                "the radius of the circle.",
+                **at,
+            )
+        )
+    if view.has_height:
+        sentences.append(tr("± H is the {confidence} % interval of the height.", **at))
+    return " ".join(sentences)
