@@ -1,0 +1,1 @@
+"""Checks that need no adjustment: loops, repeated baselines and fore-and-back runs."""

@@ -1,0 +1,23 @@
+"""The allowed misclosures. Needs the standard library alone, like `settings`."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class BaselineLimits:
+    """On the length of the misclosure in three dimensions."""
+
+    duplicate_mm: float = 25.0
+    loop_mm_per_root_side: float = 25.0
+    ppm: float = 0.0  # of the baseline's or the loop's length, added to either
+
+
+@dataclass(frozen=True)
+class LevelLimits:
+    """The defaults are those of Korean first-order levelling."""
+
+    fore_back_mm_per_root_km: float = 2.5
+    loop_mm_per_root_km: float = 2.0
+    line_mm_per_root_km: float = 2.0  # from one control benchmark to another
