@@ -15,9 +15,9 @@ import scipy
 
 from tools.profile import QgisError, qgis_process
 
+from .measurements import Measurements
 from .process import Failure
 from .rows import GROUPS, Rows
-from .session import Session
 from .table import FAILED, HEADING, Line
 
 FEWEST_STATIONS = 100
@@ -48,11 +48,11 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
-def describe_machine(session: Session) -> str:
+def describe_machine(measurements: Measurements) -> str:
     cpuinfo = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.*)", cpuinfo.read_text() if cpuinfo.exists() else "")
     memory_gb = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") / 1e9
-    qgis = re.search(r"QGIS [\d.]+", session.profile.call(qgis_process(), "--version"))
+    qgis = re.search(r"QGIS [\d.]+", measurements.profile.call(qgis_process(), "--version"))
     return (
         f"{model[1] if model else platform.machine()}, {os.cpu_count()} cores, {memory_gb:.0f} GB, "
         f"load {os.getloadavg()[0]:.1f} at the start\n{qgis[0] if qgis else 'QGIS'}, "
@@ -67,9 +67,9 @@ def main() -> int:
     groups = arguments.rows or [name for name in GROUPS if name != "huge" or arguments.huge]
     has_failed = False
     with tempfile.TemporaryDirectory(prefix="netadjust-bench-") as folder:
-        session = Session(Path(folder), programs, arguments.repeats)
-        rows = Rows(session, arguments.stations, arguments.huge or (300_000, 1_000_000))
-        print(f"{describe_machine(session)}\n\n{HEADING}", flush=True)
+        measurements = Measurements(Path(folder), programs, arguments.repeats)
+        rows = Rows(measurements, arguments.stations, arguments.huge or (300_000, 1_000_000))
+        print(f"{describe_machine(measurements)}\n\n{HEADING}", flush=True)
         for group in groups:
             for work, measure in GROUPS[group](rows):
                 try:

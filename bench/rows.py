@@ -9,8 +9,8 @@ from functools import partial
 from tools.package import ROOT
 
 from .answers import check_agreement
+from .measurements import Measured, Measurements, Network
 from .process import Failure
-from .session import Measured, Network, Session
 from .simulate import Case
 from .table import Line, megabytes, verdict
 
@@ -37,36 +37,42 @@ UNNOTICED_S = 0.1
 class Rows:
     """Each method that `GROUPS` names gives the rows of one group, not yet measured."""
 
-    session: Session
+    measurements: Measurements
     stations: int
     huge_counts: Sequence[int]
 
     def plane(self) -> Iterator[Row]:
-        case, session = Case("plane", self.stations), self.session
+        case, measurements = Case("plane", self.stations), self.measurements
         against = partial(self._against_peer, "SNAP", case)
-        yield _title(case, "engine alone"), partial(against, session.engine, 30)
-        yield _title(case, "processing.run"), partial(against, session.processing, 10)
-        yield _title(case, "qgis_process to GeoPackage"), partial(against, session.qgis_process, 5)
+        yield _title(case, "engine alone"), partial(against, measurements.engine, 30)
+        yield _title(case, "processing.run"), partial(against, measurements.processing, 10)
+        yield (
+            _title(case, "qgis_process to GeoPackage"),
+            partial(against, measurements.qgis_process, 5),
+        )
 
     def gnss(self) -> Iterator[Row]:
         case = Case("gnss", self.stations)
         against = partial(self._against_peer, "DynAdjust", case)
-        yield _title(case, "engine alone"), partial(against, self.session.engine, 10)
-        yield _title(case, "processing.run"), partial(against, self.session.processing, 4)
+        yield _title(case, "engine alone"), partial(against, self.measurements.engine, 10)
+        yield _title(case, "processing.run"), partial(against, self.measurements.processing, 4)
         yield _title(case, "processing.run, memory"), partial(self._memory_against_dynadjust, case)
 
     def level(self) -> Iterator[Row]:
         case = Case("level", self.stations)
-        measure = partial(self._against_peer, "SNAP", case, self.session.engine, 10)
+        measure = partial(self._against_peer, "SNAP", case, self.measurements.engine, 10)
         yield _title(case, "no positions, engine alone"), measure
 
     def railway(self) -> Iterator[Row]:
-        measure = partial(self._against_peer, "Gama", RAILWAY, self.session.processing, 50)
+        measure = partial(self._against_peer, "Gama", RAILWAY, self.measurements.processing, 50)
         absent = partial(Line, verdict="not run", note=f"{RAILWAY} is absent.")
         yield "railway, no start, processing.run", measure if RAILWAY.is_dir() else absent
 
     def scale(self) -> Iterator[Row]:
-        ways = {"engine alone": self.session.engine, "processing.run": self.session.processing}
+        ways = {
+            "engine alone": self.measurements.engine,
+            "processing.run": self.measurements.processing,
+        }
         for kind in LARGE_KINDS:
             base, large = Case(kind, self.stations), Case(kind, 10 * self.stations)
             for name, way in ways.items():
@@ -79,7 +85,7 @@ class Rows:
                 ("free", replace(base, is_free=True)),
                 ("no start", replace(base, has_starting_values=False)),
             ):
-                measure = partial(_against_self, self.session.engine, case, base, 2)
+                measure = partial(_against_self, self.measurements.engine, case, base, 2)
                 yield _title(case, f"{name}, engine alone"), measure
 
     def shapes(self) -> Iterator[Row]:
@@ -87,7 +93,7 @@ class Rows:
         for kind, shape in AWKWARD:
             case = Case(kind, self.stations, shape, has_starting_values=False)
             quarter = replace(case, count=self.stations // 4)
-            measure = partial(_against_self, self.session.processing, case, quarter, 6)
+            measure = partial(_against_self, self.measurements.processing, case, quarter, 6)
             yield _title(case, f"{shape}, processing.run"), measure
 
     def cancel(self) -> Iterator[Row]:
@@ -108,51 +114,54 @@ class Rows:
 
     def _against_peer(self, peer: str, network: Network, way: Way, times: float) -> Line:
         ours, target = way(network), f"≥ {times} × {peer}"
-        if peer not in self.session.programs:
-            seconds = self.session.probe("engine", "superlu", network).seconds
+        if peer not in self.measurements.programs:
+            seconds = self.measurements.probe("engine", "superlu", network).seconds
             against = f"SuperLU {seconds:.3f} s"
             return Line(ours, against, seconds / ours.seconds, target, f"needs {peer}")
-        theirs = self.session.peer(peer, network)
+        theirs = self.measurements.peer(peer, network)
         if ours.answer is None or theirs.answer is None:
             raise Failure("There are no stations to compare.")
-        difference_m = check_agreement(ours.answer, theirs.answer, self.session.job(network).kind)
+        difference_m = check_agreement(
+            ours.answer, theirs.answer, self.measurements.job(network).kind
+        )
         ratio = theirs.seconds / ours.seconds
         against = f"{peer} {theirs.seconds:.2f} s, {megabytes(theirs)} MB"
         outcome = f"{verdict(ratio >= times)}; agrees to {1000 * difference_m:.2f} mm"
         return Line(ours, against, ratio, target, outcome)
 
     def _memory_against_dynadjust(self, case: Case) -> Line:
-        ours, target = self.session.processing(case), "≤ 1/3 of it"
-        if "DynAdjust" not in self.session.programs:
+        ours, target = self.measurements.processing(case), "≤ 1/3 of it"
+        if "DynAdjust" not in self.measurements.programs:
             return Line(ours, target=target, verdict="needs DynAdjust")
-        theirs = self.session.peer("DynAdjust", case)
+        theirs = self.measurements.peer("DynAdjust", case)
         ratio = ours.peak_bytes / theirs.peak_bytes
         return Line(
             ours, f"DynAdjust {megabytes(theirs)} MB", ratio, target, verdict(ratio <= 1 / 3)
         )
 
     def _cancel(self, case: Case) -> Line:
-        whole_s = self.session.processing(case).seconds
+        whole_s = self.measurements.processing(case).seconds
         runs = {
-            at: self.session.probe("plugin", "cancel", case, at * whole_s) for at in CANCEL_MOMENTS
+            at: self.measurements.probe("plugin", "cancel", case, at * whole_s)
+            for at in CANCEL_MOMENTS
         }
         moment = max(runs, key=lambda at: runs[at].seconds)
         return _within(runs[moment], PATIENCE_S, f"{moment:.0%} of the way through")
 
     def _silence(self, case: Case) -> Line:
-        ours = self.session.probe("engine", "silence", case)
+        ours = self.measurements.probe("engine", "silence", case)
         return _within(ours, PATIENCE_S, ours.figures["place"])
 
     def _standstill(self, case: Case) -> Line:
-        ours = self.session.processing(case)
+        ours = self.measurements.processing(case)
         return _within(replace(ours, seconds=ours.figures["standstill_s"]), PATIENCE_S)
 
     def _load(self) -> Line:
-        ours = self.session.probe("plugin", "load")
+        ours = self.measurements.probe("plugin", "load")
         return _within(ours, UNNOTICED_S, " ".join(ours.figures["libraries"]))
 
     def _untargeted(self, case: Case) -> Line:
-        return Line(self.session.engine(case))
+        return Line(self.measurements.engine(case))
 
 
 GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {

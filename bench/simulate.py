@@ -39,7 +39,7 @@ class Case:
 
 
 def simulate(case: Case, folder: Path) -> Job:
-    """Write the layers and truth.csv. Cases of one kind, size and shape share their observations."""
+    """Write the layers and truth.csv. The datum and starting values change no observation."""
     rng = np.random.default_rng(1)
     shape = SHAPES[case.shape](case.count, rng)
     truth = _positions(shape.cells, SPACING_M[case.kind], rng)

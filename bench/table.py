@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from dataclasses import dataclass
 
-from .session import Measured
+from .measurements import Measured
 
 MET, MISSED, FAILED = "met", "MISSED", "FAILED"
 LAYOUT = "{:46} {:>8} {:>8}  {:26} {:>7}  {:14} {}"

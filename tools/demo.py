@@ -1,8 +1,7 @@
-"""Adjusts the Incheon traverse with `qgis_process`, in a profile that is thrown away afterwards."""
+"""Adjusts the Incheon traverse with `qgis_process`: `python3 -m tools.demo [FOLDER]`."""
 
 from __future__ import annotations
 
-import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -32,10 +31,8 @@ def adjust_incheon(profile: Profile, example: Path, folder: Path) -> dict[str, A
     return profile.run("horizontal", inputs | {key: folder / name for key, name in OUTPUTS.items()})
 
 
-def main() -> None:
-    folder = ROOT / "build" / "demo"
-    shutil.rmtree(folder, ignore_errors=True)
-    folder.mkdir(parents=True)
+def main(folder: Path) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
     print("Adjusting the Incheon traverse (examples/incheon) with qgis_process...", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         profile = Profile(Path(scratch, "profile"))
@@ -53,6 +50,6 @@ def main() -> None:
 
 if __name__ == "__main__":
     try:
-        main()
+        main(Path(sys.argv[1]).resolve() if len(sys.argv) > 1 else ROOT / "build" / "demo")
     except QgisError as error:
         sys.exit(str(error))

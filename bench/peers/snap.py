@@ -4,7 +4,9 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Iterator
+from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
 
@@ -32,7 +34,10 @@ def adjust(program: Path, job: Job, folder: Path) -> tuple[Usage, Answer]:
     usage = run_timed([program, "job.snp"], folder, environment, success=(0, 1))
     if not (folder / "job-stn.csv").exists():
         raise Failure(f"SNAP wrote no stations:\n{usage.output[-400:]}")
-    return usage, Answer.of(map(_adjusted, read_rows(folder / "job-stn.csv")))
+    listing = (folder / "job.lst").read_text(errors="replace")
+    unit_sd = float(re.findall(r"Standard error of unit weight: +([\d.]+)", listing)[-1])
+    a_priori = Answer.of(map(_adjusted, read_rows(folder / "job-stn.csv")))
+    return usage, replace(a_priori, sd_m=unit_sd * a_priori.sd_m)
 
 
 def _commands(job: Job) -> Iterator[str]:

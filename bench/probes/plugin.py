@@ -20,7 +20,7 @@ LIBRARIES = {"numpy", "scipy", "pyproj", "shapely"}
 
 
 def run(job: Job) -> dict[str, Any]:
-    """The session's first run, so its time includes importing the engine and its libraries."""
+    """The process's first run, so its time includes importing the engine and its libraries."""
     feedback = QgsProcessingFeedback()
     moments = [time.perf_counter()]
     feedback.progressChanged.connect(lambda _: moments.append(time.perf_counter()))
@@ -77,7 +77,7 @@ def main(probe: str, job_json: str = "", delay_s: str = "") -> None:
         job = Job(**json.loads(job_json))
         figures = run(job) if probe == "run" else cancel(job, float(delay_s))
     print(json.dumps(figures), flush=True)
-    # QGIS's own teardown can crash outside a full session, and is not what is measured.
+    # QGIS's own teardown can crash without a full application, and is not what is measured.
     os._exit(0)
 
 

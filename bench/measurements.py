@@ -39,7 +39,7 @@ class Measured:
     answer: Answer | None = None
 
 
-class Session:
+class Measurements:
     """Measures the plugin as it ships: installed from its ZIP into a private profile."""
 
     def __init__(self, folder: Path, programs: Mapping[str, Path], repeats: int) -> None:
