@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
+from itertools import accumulate
 
 from .errors import Cancelled
 
@@ -44,6 +45,12 @@ class Log:
     def part(self, start: float, end: float) -> Log:
         """The same log, for a stage that takes this stretch of the progress bar."""
         return replace(self, span=(self._overall(start), self._overall(end)))
+
+    def shares(self, sizes: Iterable[float]) -> list[Log]:
+        """One part for each of several stages, in proportion to their sizes."""
+        ends = list(accumulate(sizes, initial=0.0))
+        total = ends[-1] or 1.0
+        return [self.part(start / total, end / total) for start, end in zip(ends, ends[1:])]
 
     def quiet(self) -> Log:
         """For a trial run: keeps progress and Cancel, and shows none of its messages."""

@@ -126,7 +126,7 @@ class Algorithm(QgsProcessingAlgorithm):
                 with _plain_errors():
                     from .run import Run
 
-                    self._run = Run(self, parameters, context, feedback)
+                    self._run = Run(self, parameters, context)
             except QgsProcessingException as error:
                 self._refusal = str(error)
         return True
@@ -143,7 +143,7 @@ class Algorithm(QgsProcessingAlgorithm):
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
         if not self._refusal:
-            self._run.present(context, feedback)
+            self._run.present(context)
         return {}
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
@@ -13,13 +14,14 @@ from ..engine.i18n import tr
 from ..engine.log import Log
 from ..engine.outputs.layer import Layer
 from .job import Job
+from .location import Location
 from .outputs import Document, Sink
 from .parameters import File, GeoidRaster, Input, Option, Values, is_given
 from .presentation import present
 from .reading.sources import open_source
 from .worker import feedback_log, in_python_thread
-from .writing.destinations import Destination, check_destinations, destination_of
-from .writing.writer import Writer, Written
+from .writing.destinations import checked, destination_of
+from .writing.writer import Output, Writer, Written
 
 if TYPE_CHECKING:
     from .algorithm import Algorithm
@@ -39,11 +41,7 @@ class Products:
 
 class Run:
     def __init__(
-        self,
-        algorithm: Algorithm,
-        parameters: Values,
-        context: QgsProcessingContext,
-        feedback: QgsProcessingFeedback,
+        self, algorithm: Algorithm, parameters: Values, context: QgsProcessingContext
     ) -> None:
         """In the thread that owns the layers."""
         declared = algorithm.parameters
@@ -54,23 +52,23 @@ class Run:
             o.name: o.read(definition(o.name), parameters, context) for o in self.options
         }
         self.sources = {
-            p.name: open_source(definition(p.name), parameters, context)
+            p.name: open_source(p.name, parameters[p.name], context)
             for p in given
             if isinstance(p, Input)
         }
+        self.inputs = {name: source.location for name, source in self.sources.items()}
+        for option in given:
+            if isinstance(option, File):
+                self.inputs[option.name] = Location(Path(self.values[option.name]))
+            elif isinstance(option, GeoidRaster):
+                raster = algorithm.parameterAsRasterLayer(parameters, option.name, context)
+                self.inputs[option.name] = Location.of_layer(raster)
         self.outputs = [p for p in given if isinstance(p, (Sink, Document))]
-        self.destinations = {
+        wanted = {
             p.name: destination_of(parameters[p.name], definition(p.name), context)
             for p in self.outputs
         }
-        inputs = {name: source.location for name, source in self.sources.items()}
-        for option in given:
-            if isinstance(option, File):
-                inputs[option.name] = Destination.parse(self.values[option.name])
-            elif isinstance(option, GeoidRaster):
-                raster = algorithm.parameterAsRasterLayer(parameters, option.name, context)
-                inputs[option.name] = Destination.parse(raster.source())
-        check_destinations(self.destinations, inputs)
+        self.destinations = checked(wanted, self.inputs)
         self.title = ""
         self.written: list[Written] = []
 
@@ -92,23 +90,36 @@ class Run:
         products = in_python_thread(partial(self._compute, algorithm, job), log)
         del job
         feedback.setProgressText(tr("Writing"))
-        with Writer(algorithm, parameters, context, self.destinations) as writer:
-            results = writer.write(
-                self.outputs, products.layers, products.documents, log.part(BUILT, 1)
-            )
-        self.title, self.written = products.title, writer.written
-        return {**products.values, **results}
 
-    def present(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> None:
+        def open_sink(name: str, *schema: Any) -> tuple[Any, str]:
+            return algorithm.parameterAsSink(parameters, name, context, *schema)
+
+        places = self._write(products, Writer(open_sink, context), log.part(BUILT, 1))
+        return {**products.values, **places}
+
+    def present(self, context: QgsProcessingContext) -> None:
         """Back in the thread that owns the layers."""
-        present(self.written, self.title, context, feedback)
+        present(self.written, self.title, context)
 
     def _read(self, log: Log) -> dict[str, Any]:
-        encoding, count = self.values.get("ENCODING", ""), len(self.sources)
+        encoding = self.values.get("ENCODING", "")
+        parts = log.shares([1] * len(self.sources))
         return {
-            name: source.read(encoding, log.part(index / count, (index + 1) / count))
-            for index, (name, source) in enumerate(self.sources.items())
+            name: source.read(encoding, part)
+            for (name, source), part in zip(self.sources.items(), parts)
         }
+
+    def _write(self, products: Products, writer: Writer, log: Log) -> dict[str, str]:
+        """Returns where each output went."""
+        outputs = [
+            Output.of(p.name, self.destinations[p.name], layer, p.style or p.name, log)
+            for p in self.outputs
+            if isinstance(p, Sink) and (layer := products.layers.get(p.name)) is not None
+        ]
+        paths = {name: str(self.destinations[name].location.path) for name in products.documents}
+        documents = {Path(paths[name]): text for name, text in products.documents.items()}
+        self.title, self.written = products.title, writer.write(outputs, documents, log)
+        return {**paths, **{layer.name: layer.uri for layer in self.written}}
 
     def _compute(self, algorithm: Algorithm, job: Job, log: Log) -> Products:
         result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))

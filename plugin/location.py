@@ -1,0 +1,61 @@
+"""Where a layer is kept, so that inputs and outputs can be told apart."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
+
+
+@dataclass(frozen=True)
+class Location:
+    """A file or a database, and perhaps one table in it. Empty for a layer in memory."""
+
+    path: Path | None = None
+    table: str = ""  # "": the whole file
+    database: str = ""
+
+    @classmethod
+    def of_layer(cls, layer: QgsMapLayer) -> Location:
+        if layer.providerType() == "memory":
+            return cls()
+        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
+        if parts.get("path"):
+            return cls(Path(parts["path"]), str(parts.get("layerName") or ""))
+        return cls.in_database(layer.source())
+
+    @classmethod
+    def in_database(cls, source: str) -> Location:
+        uri = QgsDataSourceUri(source)
+        if os.path.isfile(uri.database()):
+            return cls(Path(uri.database()), uri.table())
+        database = f"{uri.service()}{uri.host()}/{uri.database()}/{uri.schema() or 'public'}"
+        return cls(None, uri.table(), database) if uri.table() else cls()
+
+    @property
+    def suffix(self) -> str:
+        return self.path.suffix.lower() if self.path else ""
+
+    def shares_store(self, other: Location) -> bool:
+        if self.path is None or other.path is None:
+            return bool(self.database) and self.database == other.database
+        return _identity(self.path) == _identity(other.path)
+
+    def overlaps(self, other: Location) -> bool:
+        tables = {self.table.lower(), other.table.lower()}
+        return self.shares_store(other) and (len(tables) == 1 or "" in tables)
+
+    def __str__(self) -> str:
+        store = str(self.path or self.database)
+        return f"{store} ({self.table})" if self.table else store
+
+
+def _identity(path: Path) -> object:
+    """The same for every spelling of a file, and for the parts of a shapefile."""
+    if path.suffix.lower() == ".shp":
+        path = path.with_suffix(".DBF" if path.suffix.isupper() else ".dbf")
+    if os.path.exists(path) and path.stat().st_ino:
+        return path.stat().st_dev, path.stat().st_ino
+    return os.path.normcase(os.path.realpath(path))

@@ -1,0 +1,79 @@
+"""Results load into the project named, grouped and styled."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+from qgis.core import (
+    QgsMapLayer,
+    QgsProcessingContext,
+    QgsProcessingLayerPostProcessorInterface,
+    QgsProject,
+)
+
+from ..engine.outputs.layer import Shape
+from . import compat
+from .styles import apply_qml
+from .writing.writer import Written
+
+BOTTOM_TO_TOP = (Shape.NONE, Shape.POLYGON, Shape.LINE, Shape.POINT)
+RANK = "netadjust/rank"
+
+_waiting: list[_Finisher] = []  # QGIS does not keep their Python halves alive
+
+
+def present(layers: Sequence[Written], title: str, context: QgsProcessingContext) -> None:
+    """`layers` come in the order in which those of one shape should lie, from the top down."""
+    stacked = sorted(layers[::-1], key=lambda layer: BOTTOM_TO_TOP.index(layer.shape))
+    for rank, layer in enumerate(stacked):
+        in_memory = context.temporaryLayerStore().mapLayer(layer.uri)
+        if in_memory is not None:
+            in_memory.setName(layer.destination.title or layer.title)
+            apply_qml(in_memory, layer.qml)
+        project = layer.destination.project
+        if project is not None:
+            name = layer.destination.title or layer.title
+            details = QgsProcessingContext.LayerDetails(name, project, layer.name)
+            details.forceName = True
+            group = _unused_name(title, project, context)
+            if compat.LOADS_INTO_GROUPS:
+                details.groupName, details.layerSortKey = group, rank
+            _waiting.append(_Finisher(layer.qml, project, group, rank))
+            details.setPostProcessor(_waiting[-1])
+            context.addLayerToLoadOnCompletion(layer.uri, details)
+
+
+def _unused_name(title: str, project: QgsProject, context: QgsProcessingContext) -> str:
+    names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+    return next(name for name in names if project.layerTreeRoot().findGroup(name) is None)
+
+
+class _Finisher(QgsProcessingLayerPostProcessorInterface):
+    def __init__(self, qml: str, project: QgsProject, group: str, rank: int) -> None:
+        super().__init__()
+        self.qml, self.project, self.group, self.rank = qml, project, group, rank
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        apply_qml(layer, self.qml)
+        if not compat.LOADS_INTO_GROUPS:
+            self._move_into_group(layer)
+        layer.triggerRepaint()
+        if self in _waiting:
+            _waiting.remove(self)
+
+    def _move_into_group(self, layer: QgsMapLayer) -> None:
+        root = self.project.layerTreeRoot()
+        node = root.findLayer(layer.id())
+        if node is not None:
+            group = root.findGroup(self.group)
+            if group is None:
+                group = root.insertGroup(0, self.group)
+            above = sum(
+                int(other.customProperty(RANK, 0)) > self.rank for other in group.children()
+            )
+            moved = node.clone()
+            moved.setCustomProperty(RANK, self.rank)
+            group.insertChildNode(above, moved)
+            node.parent().removeChildNode(node)

@@ -1,0 +1,151 @@
+"""The features of any vector layer as a Table."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsExpression,
+    QgsExpressionContext,
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsGeometry,
+    QgsVectorLayer,
+    QgsVectorLayerFeatureSource,
+)
+from qgis.PyQt.QtCore import Qt
+
+from ...engine.errors import InputError
+from ...engine.i18n import tr
+from ...engine.log import Log
+from ...engine.tables.table import Table
+from .. import compat
+from ..location import Location
+from ..parameters import crs_text, is_given
+
+PLAIN_TYPES = {str, float, int, bool, type(None)}
+ROWS_BETWEEN_REPORTS = 5_000
+NOWHERE = (np.nan,) * 4
+
+
+@dataclass(frozen=True)
+class Subset:
+    """Which of a layer's features the user chose."""
+
+    selected_only: bool = False
+    expression: str = ""
+    limit: int = -1
+
+
+class LayerSource:
+    """Made in the layer's own thread, with its unsaved edits; may be read in any other."""
+
+    def __init__(self, layer: QgsVectorLayer, subset: Subset, scope: QgsExpressionContext) -> None:
+        self.name = str(layer.name())
+        self.location = Location.of_layer(layer)
+        self._features = QgsVectorLayerFeatureSource(layer)
+        self._headings = layer.fields().names()
+        self._crs = crs_text(layer.crs())
+        self._shape = layer.geometryType()
+        self._expected = max(layer.featureCount(), 1)
+        self._limit = subset.limit
+        self._selected = set(layer.selectedFeatureIds()) if subset.selected_only else None
+        if self._selected == set():
+            raise InputError(
+                tr(
+                    "{layer} has no selected features. Select some, or untick “Selected features "
+                    "only”.",
+                    layer=self.name,
+                )
+            )
+        self._request = QgsFeatureRequest()
+        if subset.expression:
+            if QgsExpression(subset.expression).hasParserError():
+                raise InputError(
+                    tr(
+                        "The filter on {layer} is not a valid expression: {expression}",
+                        layer=self.name,
+                        expression=subset.expression,
+                    )
+                )
+            self._request.setFilterExpression(subset.expression).setExpressionContext(scope)
+        elif self._selected is not None:
+            self._request.setFilterFids(list(self._selected))
+
+    def read(self, encoding: str, log: Log) -> Table:
+        locate = {compat.POINT_GEOMETRY: _point, compat.LINE_GEOMETRY: _ends}.get(self._shape)
+        ids, rows, places = [], [], []
+        for feature in self._chosen(log):
+            ids.append(feature.id())
+            rows.append(feature.attributes())
+            if locate is not None:
+                places.append(self._place(feature, locate))
+        # Selections come in no set order, and rows that are not yet saved count down from -1.
+        order = (
+            np.lexsort((np.abs(ids), np.less(ids, 0)))
+            if self._selected or min(ids, default=0) < 0
+            else np.arange(len(ids))
+        )
+        columns = list(zip(*(rows[row] for row in order.tolist()))) or [()] * len(self._headings)
+        xy = np.array(places, float).reshape(-1, 4)[order] if locate else np.empty((0, 4))
+        return Table(
+            self.name,
+            self._headings,
+            [_plain(column) for column in columns],
+            np.array(ids, np.int64)[order],
+            self._crs,
+            points=xy[:, :3] if locate is _point else None,
+            line_ends=xy.reshape(-1, 2, 2) if locate is _ends else None,
+        )
+
+    def _chosen(self, log: Log) -> Iterator[QgsFeature]:
+        count = 0
+        for feature in self._features.getFeatures(self._request):
+            if count == self._limit:
+                return
+            if self._selected is None or feature.id() in self._selected:
+                if count % ROWS_BETWEEN_REPORTS == 0:
+                    log.progress(min(count / self._expected, 1))
+                count += 1
+                yield feature
+
+    def _place(self, feature: QgsFeature, locate: Any) -> tuple[float, ...]:
+        geometry = feature.geometry()
+        if geometry.isEmpty():
+            return NOWHERE
+        if locate is _point and geometry.constGet().nCoordinates() > 1:
+            raise InputError(
+                tr(
+                    "{layer}, row {row}: the geometry has several points, but a station has one. "
+                    "Use “Multipart to singleparts” first.",
+                    layer=self.name,
+                    row=feature.id(),
+                )
+            )
+        return locate(geometry)
+
+
+def _point(geometry: QgsGeometry) -> tuple[float, ...]:
+    point = geometry.vertexAt(0)
+    return point.x(), point.y(), point.z(), np.nan
+
+
+def _ends(geometry: QgsGeometry) -> tuple[float, ...]:
+    first, last = geometry.vertexAt(0), geometry.vertexAt(geometry.constGet().nCoordinates() - 1)
+    return first.x(), first.y(), last.x(), last.y()
+
+
+def _plain(column: Sequence[Any]) -> Sequence[Any]:
+    if set(map(type, column)) <= PLAIN_TYPES:
+        return column
+    return [cell if type(cell) in PLAIN_TYPES else _converted(cell) for cell in column]
+
+
+def _converted(cell: Any) -> str | None:
+    """Qt's NULL, dates and times, and whatever else a provider may hold."""
+    if not is_given(cell):
+        return None
+    return str(cell.toString(Qt.DateFormat.ISODate) if hasattr(cell, "toString") else cell)

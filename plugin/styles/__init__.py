@@ -1,0 +1,88 @@
+"""How results look on the map. A style travels as QML, so that memory layers and files share it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsExpression,
+    QgsMapLayer,
+    QgsMemoryProviderUtils,
+    QgsReadWriteContext,
+    QgsRuleBasedRenderer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...engine.i18n import tr
+from ...engine.outputs.layer import Layer, Shape
+from ..writing.sinks import schema
+from .catalogue import PLAIN, STYLES, Style
+from .symbols import labelling, symbol
+
+_CATEGORY = QgsMapLayer.StyleCategory
+CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields
+
+
+def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
+    """`renamed` has the field names that the file's format has shortened."""
+    sample = QgsMemoryProviderUtils.createMemoryLayer("", *schema(layer)[:2])
+    for index, field in enumerate(layer.fields):
+        sample.setFieldAlias(index, field.alias)
+    if layer.shape != Shape.NONE:
+        style = STYLES.get(key, PLAIN)
+        sample.setRenderer(_renderer(style, layer, renamed))
+        if style.label in sample.fields().names():
+            sample.setLabeling(labelling(style.label, layer.shape))
+            sample.setLabelsEnabled(True)
+    document = QDomDocument()
+    sample.exportNamedStyle(document, QgsReadWriteContext(), CATEGORIES)
+    return str(document.toString())
+
+
+def apply_qml(layer: QgsMapLayer, qml: str) -> None:
+    document = QDomDocument()
+    document.setContent(qml)
+    layer.importNamedStyle(document, CATEGORIES)
+
+
+def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRuleBasedRenderer:
+    """One rule for each class that occurs. Those listed first are drawn on top."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    caption = _caption(layer.legend)
+    names = {field.name for field in layer.fields}
+    left = np.ones(len(layer), bool)
+    earlier: list[str] = []
+    for rank, entry in enumerate(style.classes):
+        field = renamed.get(entry.field, entry.field)
+        if field not in names:
+            continue
+        members = left & (layer[field] == entry.value)
+        if members.any():
+            left &= ~members
+            test = f"coalesce({_equals(field, entry.value)}, false)"
+            condition = " AND NOT ".join([test, *(t for t in earlier if field not in t)])
+            earlier.append(test)
+            drawn = symbol(entry.look, layer.shape, len(style.classes) - rank)
+            label = ", ".join(filter(None, [tr(entry.label), caption]))
+            root.appendChild(QgsRuleBasedRenderer.Rule(drawn, 0, 0, condition, label))
+    if left.any() or not earlier:
+        label = ", ".join(filter(None, [tr(style.others) if earlier else "", caption]))
+        drawn = symbol(style.look, layer.shape, 0)
+        condition = "ELSE" if earlier else ""
+        root.appendChild(QgsRuleBasedRenderer.Rule(drawn, 0, 0, condition, label or layer.title))
+    return QgsRuleBasedRenderer(root)
+
+
+def _equals(field: str, value: Any) -> str:
+    return f"{QgsExpression.quotedColumnRef(field)} = {QgsExpression.quotedValue(value)}"
+
+
+def _caption(legend: Mapping[str, float]) -> str:
+    parts = []
+    if "confidence" in legend:
+        parts.append(tr("{percent} % confidence", percent=f"{legend['confidence']:g}"))
+    if "exaggeration" in legend:
+        parts.append(tr("exaggerated × {factor}", factor=f"{legend['exaggeration']:,.10g}"))
+    return ", ".join(parts)

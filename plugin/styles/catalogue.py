@@ -1,0 +1,126 @@
+"""The style of each output. Colours are Okabe and Ito's, and no class differs by colour alone."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ...engine.i18n import translatable
+from .symbols import INK, Look
+
+BLUE, SKY, GREEN, ORANGE = "#0072b2", "#56b4e9", "#009e73", "#e69f00"
+RED, PURPLE, GREY = "#d53e00", "#b5589a", "#8a939e"
+
+
+@dataclass(frozen=True)
+class Class:
+    field: str
+    value: object
+    label: str
+    look: Look
+
+
+@dataclass(frozen=True)
+class Style:
+    look: Look  # of whatever is in no class
+    classes: Sequence[Class] = ()  # a feature belongs to the first that it fits
+    others: str = translatable("Other")
+    label: str = ""  # the field to label by
+
+
+ALARM = Look(RED, width=1.0, size=4.0)
+QUIET = Look(GREY, width=0.25)
+PLAIN = Style(QUIET)
+
+
+def _control(field: str, labels: Sequence[str], markers: Sequence[str], size: float) -> list[Class]:
+    fixed, weighted, datum = labels
+    return [
+        Class(field, "fixed", fixed, Look(INK, marker=markers[0], size=size)),
+        Class(field, "weighted", weighted, Look(INK, marker=markers[0], size=size, hollow=True)),
+        Class(field, "datum", datum, Look(BLUE, marker=markers[1], size=size - 0.6)),
+    ]
+
+
+STATIONS = Style(
+    Look(INK, size=1.9, hollow=True),
+    [
+        *_control(
+            "role",
+            (translatable("Fixed"), translatable("Weighted"), translatable("Datum")),
+            ("equilateral_triangle", "diamond"),
+            4.2,
+        ),
+        *_control(
+            "h_role",
+            (
+                translatable("Fixed in height"),
+                translatable("Weighted in height"),
+                translatable("Datum in height"),
+            ),
+            ("square", "pentagon"),
+            2.8,
+        ),
+    ],
+    others=translatable("New"),
+    label="id",
+)
+RESIDUALS = Style(
+    QUIET,
+    [
+        Class("status", "suspect", translatable("Suspect"), ALARM),
+        Class("status", "removed", translatable("Removed"), Look(PURPLE, 0.8, "dash", size=3.4)),
+        Class("status", "ok", translatable("Passed"), QUIET),
+        Class("status", "unchecked", translatable("Unchecked"), Look(ORANGE, 0.35, "dash")),
+        Class("status", "unused", translatable("Not used"), Look(GREY, 0.3, "dot", hollow=True)),
+    ],
+)
+VERDICTS = Style(
+    Look(GREY, line="dot", hollow=True),
+    [
+        Class("verdict", "failed", translatable("Over the limit"), ALARM),
+        Class("verdict", "ok", translatable("Within the limit"), Look(GREEN, 0.25, hollow=True)),
+    ],
+    others=translatable("Not tested"),
+)
+SHIFTS = Style(
+    Look(BLUE, ends="arrow"),
+    [Class("significant", True, translatable("Significant"), Look(RED, 0.7, size=4, ends="arrow"))],
+    others=translatable("Not significant"),
+)
+RUNS = Style(
+    QUIET,
+    [
+        Class("run", "backward", translatable("Computed backward"), Look(ORANGE, 0.5, "dash")),
+        Class("run", "forward", translatable("Computed forward"), Look(BLUE, 0.5)),
+    ],
+)
+JUNCTIONS = Style(
+    QUIET,
+    [
+        Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
+        Class("status", "ok", translatable("Passed"), Look(GREEN, marker="hexagon", size=4)),
+    ],
+    label="id",
+)
+PROPOSED = Style(
+    Look(GREEN, 0.5, "dash"),
+    [Class("rank", 1, translatable("Most useful"), Look(GREEN, 1.0, size=4))],
+    label="rank",
+)
+
+STYLES = {
+    "ADJUSTED": STATIONS,
+    "STATIONS": STATIONS,
+    "ELLIPSES": Style(Look(BLUE, 0.35)),
+    "CIRCLES": Style(Look(GREEN, 0.35)),
+    "BARS": Style(Look(PURPLE, 0.5, ends="ticks")),
+    "RELATIVE": Style(Look(SKY, 0.3)),
+    "RESIDUALS": RESIDUALS,
+    "LOOPS": VERDICTS,
+    "CHECKS": VERDICTS,
+    "SHIFTS": SHIFTS,
+    "RUNS": RUNS,
+    "JUNCTIONS": JUNCTIONS,
+    "PROPOSED": PROPOSED,
+}

@@ -1,0 +1,114 @@
+"""From a `Look` to QGIS's symbols and labels."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsPalLayerSettings,
+    QgsSymbol,
+    QgsTextBufferSettings,
+    QgsTextFormat,
+    QgsVectorLayerSimpleLabeling,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ...engine.outputs.layer import Shape
+from .. import compat
+
+INK = "#1b1f24"
+FILL_ALPHA = 40
+
+
+@dataclass(frozen=True)
+class Look:
+    """Serves a point, a line or a polygon. Sizes are in millimetres."""
+
+    colour: str
+    width: float = 0.3
+    line: str = "solid"  # or dash, dot
+    marker: str = "circle"
+    size: float = 2.2
+    hollow: bool = False
+    ends: str = ""  # of a line: "arrow" or "ticks"
+
+
+def symbol(look: Look, shape: Shape, level: int) -> QgsSymbol:
+    """Higher levels are drawn over lower ones."""
+    drawn = {Shape.POINT: _marker, Shape.LINE: _line, Shape.POLYGON: _fill}[shape](look)
+    for part in drawn.symbolLayers():
+        part.setRenderingPass(level)
+    return drawn
+
+
+def labelling(field: str, shape: Shape) -> QgsVectorLayerSimpleLabeling:
+    halo = QgsTextBufferSettings()
+    halo.setEnabled(True)
+    halo.setSize(0.7)
+    text = QgsTextFormat()
+    text.setSize(8)
+    text.setColor(QColor(INK))
+    text.setBuffer(halo)
+    settings = QgsPalLayerSettings()
+    settings.fieldName = field
+    settings.setFormat(text)
+    if shape == Shape.POINT:
+        settings.placement, settings.dist = compat.AROUND_POINT, 2.0
+    elif shape == Shape.LINE:
+        settings.placement = compat.ALONG_LINE
+    return QgsVectorLayerSimpleLabeling(settings)
+
+
+def _marker(look: Look) -> QgsSymbol:
+    return QgsMarkerSymbol.createSimple(
+        {
+            "name": look.marker,
+            "size": str(look.size),
+            "color": "white" if look.hollow else look.colour,
+            "outline_color": look.colour if look.hollow else "white",
+            "outline_width": "0.4" if look.hollow else "0.2",
+            "joinstyle": "miter",
+        }
+    )
+
+
+def _line(look: Look) -> QgsSymbol:
+    drawn = QgsLineSymbol.createSimple(
+        {
+            "color": look.colour,
+            "width": str(look.width),
+            "line_style": look.line,
+            "capstyle": "flat",
+        }
+    )
+    places = {"arrow": ["lastvertex"], "ticks": ["firstvertex", "lastvertex"]}.get(look.ends, [])
+    for place in places:
+        is_arrow = look.ends == "arrow"
+        end = QgsMarkerLineSymbolLayer.create({"placement": place, "rotate": "1"})
+        mark = {
+            "name": "filled_arrowhead" if is_arrow else "line",
+            "size": "3.6" if is_arrow else "2",
+            "color": look.colour,
+            "outline_color": look.colour,
+            "outline_width": str(look.width),
+        }
+        end.setSubSymbol(QgsMarkerSymbol.createSimple(mark))
+        drawn.appendSymbolLayer(end)
+    return drawn
+
+
+def _fill(look: Look) -> QgsSymbol:
+    tint = QColor(look.colour)
+    return QgsFillSymbol.createSimple(
+        {
+            "color": f"{tint.red()},{tint.green()},{tint.blue()},{FILL_ALPHA}",
+            "style": "no" if look.hollow else "solid",
+            "outline_color": look.colour,
+            "outline_width": str(look.width),
+            "outline_style": look.line,
+        }
+    )

@@ -1,0 +1,146 @@
+"""Output files are made in a hidden folder beside their place, and moved there only when whole."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+
+from osgeo import gdal
+from qgis.core import QgsVectorFileWriter
+
+from ...engine.i18n import tr
+from ...engine.log import Log
+from ...engine.outputs.layer import Layer
+from ..gdal_errors import gdal_errors
+from . import geopackage
+from .delimited import write_csv
+from .destinations import driver_for
+
+DBASE_NAME_LENGTH = 10
+# What an earlier file of the same name may have left, and would now misdescribe the new one.
+COMPANIONS = {".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".shp", ".shx"), ".csv": (".prj",)}
+WITHOUT_MAP = (".xlsx", ".ods")
+
+
+class StagedFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        path.parent.mkdir(parents=True, exist_ok=True)
+        self._folder = tempfile.TemporaryDirectory(prefix=".netadjust-", dir=path.parent)
+        self.draft = Path(self._folder.name) / path.name
+        self._styles_to_merge: Mapping[str, str] = {}
+        self._has_other_tables = False
+
+    def write_text(self, text: str) -> None:
+        self.draft.write_text(text, encoding="utf-8")
+
+    def write_layers(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
+        """Both by table name."""
+        suffix = self.path.suffix.lower()
+        self._has_other_tables = len(tables) > 1
+        if suffix == ".gpkg":
+            self._write_geopackage(tables, styles, log)
+            return
+        if suffix == ".csv":
+            write_csv(self.draft, next(iter(tables.values())), log)
+        else:
+            self._convert(tables, log)
+        if suffix == ".shp":
+            self.draft.with_suffix(".qml").write_text(next(iter(styles.values())), "utf-8")
+
+    def uri(self, table: str) -> str:
+        if self._has_other_tables:
+            return f"{self.path}|layername={table}"
+        is_bare_table = not self.draft.exists() and self.draft.with_suffix(".dbf").exists()
+        return str(self.path.with_suffix(".dbf") if is_bare_table else self.path)
+
+    def check_replaceable(self) -> None:
+        """Windows locks a file that a spreadsheet has open; find that out before moving any."""
+        for file in self.draft.parent.iterdir():
+            old = self.path.with_name(file.name)
+            if old.is_file() and not self._styles_to_merge:
+                old.open("r+b").close()
+
+    def publish(self) -> None:
+        if self._styles_to_merge:
+            geopackage.merge(self.draft, self.path, self._styles_to_merge)
+            return
+        for suffix in COMPANIONS.get(self.path.suffix.lower(), ()) if self.path.exists() else ():
+            self.path.with_suffix(suffix).unlink(missing_ok=True)
+        for file in self.draft.parent.iterdir():
+            file.replace(self.path.with_name(file.name))
+
+    def discard(self) -> None:
+        self._folder.cleanup()
+
+    def _write_geopackage(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
+        geopackage.create(self.draft, tables, log.part(0, 0.5))
+        if not (self.path.exists() and self.path.stat().st_size):
+            geopackage.finish(self.draft, tables, styles, log.part(0.5, 1))
+            return
+        self._styles_to_merge = styles
+        ours = {name.lower() for name in tables}
+        others = [name for name in geopackage.table_names(self.path) if name.lower() not in ours]
+        if others:
+            self._has_other_tables = True
+            log.note(tr("The other tables in {path} are kept as they are.", path=self.path))
+
+    def _convert(self, tables: dict[str, Layer], log: Log) -> None:
+        source, driver = self.draft.with_name("source.netadjust.gpkg"), driver_for(self.path)
+        geopackage.create(source, tables, log.part(0, 0.3))
+        converting = log.part(0.3, 1)
+
+        def carry_on(fraction: float, *_: object) -> bool:
+            converting.on_progress(converting.span[0] + fraction * 0.7 * _width(log))
+            return not log.is_cancelled()
+
+        options = ["-unsetFid"]
+        if not any(layer.crs for layer in tables.values()):
+            options += ["-a_srs", "None"]
+        try:
+            with gdal_errors():
+                gdal.VectorTranslate(
+                    str(self.draft),
+                    str(source),
+                    options=options,
+                    format=driver,
+                    layerCreationOptions=_layer_options(driver),
+                    callback=carry_on,
+                )
+        finally:
+            log.check_cancelled()
+        source.unlink()
+
+
+def fitted(layer: Layer, suffix: str, log: Log) -> tuple[Layer, dict[str, str]]:
+    """The layer with field names that the format can hold, and the names that had to change."""
+    renamed: dict[str, str] = {}
+    if suffix in (".shp", ".dbf"):
+        taken = {field.name for field in layer.fields}
+        for name in (f.name for f in layer.fields if len(f.name) > DBASE_NAME_LENGTH):
+            endings = ("", *(f"_{number}" for number in range(1, len(taken) + 1)))
+            candidates = (name[: DBASE_NAME_LENGTH - len(ending)] + ending for ending in endings)
+            renamed[name] = next(short for short in candidates if short not in taken)
+            taken.add(renamed[name])
+    if renamed:
+        log.note(
+            tr(
+                "A shapefile's field names have ten characters at most. In {layer}: {names}.",
+                layer=layer.title,
+                names=", ".join(f"{name} → {short}" for name, short in renamed.items()),
+            )
+        )
+    fields = [replace(field, name=renamed.get(field.name, field.name)) for field in layer.fields]
+    return replace(layer, fields=fields), renamed
+
+
+def _width(log: Log) -> float:
+    return log.span[1] - log.span[0]
+
+
+def _layer_options(driver: str) -> list[str]:
+    if driver == "ESRI Shapefile":
+        return ["ENCODING=UTF-8", "RESIZE=YES"]
+    return list(QgsVectorFileWriter.defaultLayerOptions(driver))

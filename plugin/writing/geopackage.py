@@ -1,0 +1,157 @@
+"""GeoPackages. GDAL lays a new file out and sqlite3 fills it, several times faster than GDAL can
+be fed from Python. sqlite3 never opens a file of the user's, which QGIS may have open too.
+"""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Mapping
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from osgeo import gdal, ogr, osr
+
+from ...engine.log import Log
+from ...engine.outputs.layer import Layer, Shape
+from ..gdal_errors import gdal_errors
+from .columns import WKB_CODES, batches, bounds, cells, geometries, kind_of
+
+GEOMETRY, STYLES, STYLE_NAME = "geom", "layer_styles", "NetAdjust"
+FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, bool: ogr.OFTInteger, str: ogr.OFTString}
+STYLE_FIELDS = {
+    **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), str),
+    **dict.fromkeys(("f_geometry_column", "styleName", "styleQML", "styleSLD"), str),
+    "useAsDefault": bool,
+    **dict.fromkeys(("description", "owner", "ui", "update_time"), str),
+}
+
+
+def create(path: Path, tables: Mapping[str, Layer], log: Log) -> None:
+    """A new file, as yet without spatial indexes or styles."""
+    with gdal_errors():
+        options = ["ADD_GPKG_OGR_CONTENTS=NO"]  # its triggers would count the rows one by one
+        store = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown, options)
+        for name, layer in tables.items():
+            _lay_out(store, name, layer)
+        del store
+    try:
+        with closing(sqlite3.connect(path)) as database:
+            database.execute("PRAGMA journal_mode = OFF")  # a failed file is thrown away whole
+            for (name, layer), part in zip(tables.items(), log.shares(map(len, tables.values()))):
+                _insert(database, name, layer, part)
+            database.commit()
+    except sqlite3.Error as error:
+        raise OSError(str(error)) from error
+
+
+def finish(path: Path, tables: Mapping[str, Layer], styles: Mapping[str, str], log: Log) -> None:
+    """Index and style a file that `create` made."""
+    with gdal_errors():
+        store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        for (name, layer), part in zip(tables.items(), log.shares(map(len, tables.values()))):
+            part.progress(0)
+            if layer.shape != Shape.NONE:
+                command = f"SELECT CreateSpatialIndex({_literal(name)}, '{GEOMETRY}')"
+                store.ReleaseResultSet(store.ExecuteSQL(command))
+            _save_style(store, name, styles[name])
+        del store
+
+
+def merge(source: Path, target: Path, styles: Mapping[str, str]) -> None:
+    """Copy the styled tables into an existing file, all or none, and keep its other tables."""
+    with gdal_errors():
+        new = gdal.OpenEx(str(source), gdal.OF_VECTOR)
+        store = gdal.OpenEx(str(target), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
+        store.StartTransaction()
+    try:
+        for name, qml in styles.items():
+            with gdal_errors():
+                store.CopyLayer(new.GetLayerByName(name), name, ["OVERWRITE=YES"]).SyncToDisk()
+                _save_style(store, name, qml)
+        with gdal_errors():
+            store.CommitTransaction()
+    except OSError:
+        with gdal_errors():
+            store.RollbackTransaction()
+        raise
+    finally:
+        del store, new
+
+
+def table_names(path: Path) -> list[str]:
+    with gdal_errors():
+        store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
+        names = [store.GetLayer(index).GetName() for index in range(store.GetLayerCount())]
+    return [name for name in names if name != STYLES]
+
+
+def spatial_reference(layer: Layer) -> Any:
+    reference = osr.SpatialReference()
+    # Given no CRS at all, GDAL would call the coordinates geographic.
+    reference.SetFromUserInput(layer.crs or 'LOCAL_CS["Undefined Cartesian SRS"]')
+    reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    return reference
+
+
+def _lay_out(store: Any, name: str, layer: Layer) -> None:
+    shape = WKB_CODES.get(layer.shape, ogr.wkbNone)
+    options = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]
+    table = store.CreateLayer(name, spatial_reference(layer), shape, options)
+    _add_fields(table, {field.name: kind_of(field) for field in layer.fields})
+
+
+def _add_fields(table: Any, kinds: Mapping[str, type]) -> None:
+    for name, kind in kinds.items():
+        definition = ogr.FieldDefn(name, FIELD_TYPES[kind])
+        if kind is bool:
+            definition.SetSubType(ogr.OFSTBoolean)
+        table.CreateField(definition)
+    table.SyncToDisk()
+
+
+def _insert(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> None:
+    is_spatial = layer.shape != Shape.NONE
+    columns = [field.name for field in layer.fields] + [GEOMETRY] * is_spatial
+    names, marks = ", ".join(map(_identifier, columns)), ", ".join("?" * len(columns))
+    command = " ".join(["INSERT INTO", _identifier(name), f"({names})", "VALUES", f"({marks})"])
+    query = "SELECT srs_id FROM gpkg_contents WHERE table_name = ?"
+    header = struct.pack("<2sBBi", b"GP", 0, 1, database.execute(query, [name]).fetchone()[0] or 0)
+    for rows in batches(layer, log):
+        values = [cells(field.values[rows]) for field in layer.fields]
+        if is_spatial:
+            values.append(geometries(layer, rows, header))
+        database.executemany(command, zip(*values))
+    database.execute(
+        "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
+        [*bounds(layer), name],
+    )
+
+
+def _save_style(store: Any, name: str, qml: str) -> None:
+    """As the table's default, in the form in which QGIS keeps styles."""
+    geometry = store.GetLayerByName(name).GetGeometryColumn()
+    styles = store.GetLayerByName(STYLES)
+    if styles is None:
+        styles = store.CreateLayer(STYLES, None, ogr.wkbNone, ["FID=id"])
+        _add_fields(styles, STYLE_FIELDS)
+    for old in [row for row in styles if (row["f_table_name"] or "").lower() == name.lower()]:
+        if old["styleName"] == STYLE_NAME:
+            styles.DeleteFeature(old.GetFID())
+        else:
+            old["useAsDefault"] = 0
+            styles.SetFeature(old)
+    row = ogr.Feature(styles.GetLayerDefn())
+    row["f_table_catalog"] = row["f_table_schema"] = ""
+    row["f_table_name"], row["f_geometry_column"] = name, geometry
+    row["styleName"], row["styleQML"], row["useAsDefault"] = STYLE_NAME, qml, 1
+    styles.CreateFeature(row)
+
+
+def _identifier(name: str) -> str:
+    return '"' + name.replace('"', '""') + '"'
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"

@@ -1,0 +1,55 @@
+"""Writes through QGIS's own feature sinks: to memory, and to databases."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFeature,
+    QgsFeatureSink,
+    QgsFields,
+    QgsGeometry,
+)
+
+from ...engine.log import Log
+from ...engine.outputs.layer import Layer, Shape
+from .. import compat
+from .columns import batches, cells, geometries, kind_of
+
+WKB_TYPES = {
+    Shape.NONE: compat.WkbType.NoGeometry,
+    Shape.POINT: compat.WkbType.Point,
+    Shape.LINE: compat.WkbType.LineString,
+    Shape.POLYGON: compat.WkbType.Polygon,
+}
+
+
+def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
+    """The fields, geometry type and CRS."""
+    fields = QgsFields()
+    for column in layer.fields:
+        field = compat.new_field(column.name, kind_of(column))
+        field.setAlias(column.alias)
+        fields.append(field)
+    return fields, WKB_TYPES[layer.shape], QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
+
+
+def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
+    fields = schema(layer)[0]
+    geometry = QgsGeometry()
+    for rows in batches(layer, log):
+        attributes = zip(*(cells(column.values[rows]) for column in layer.fields))
+        features = []
+        for values, wkb in zip(attributes, geometries(layer, rows)):
+            feature = QgsFeature(fields)
+            feature.setAttributes(list(values))
+            if wkb is not None:
+                geometry.fromWkb(wkb)
+                feature.setGeometry(geometry)
+            features.append(feature)
+        added = sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert)
+        if not (added[0] if isinstance(added, tuple) else added):
+            raise OSError(sink.lastError())
+    if not sink.flushBuffer():
+        raise OSError(sink.lastError())
