@@ -81,12 +81,13 @@ class Drawing:
     ) -> None:
         """The azimuth runs clockwise from the top of the page."""
         reach = major[:, None] * np.column_stack([np.sin(azimuth_rad), -np.cos(azimuth_rad)])
-        arc = np.column_stack([major, np.maximum(minor, 0.05), np.degrees(azimuth_rad) - 90])
+        minor = np.maximum(minor, np.minimum(major, 0.2))  # a flatter arc magnifies rounding
+        arc = np.column_stack([major, minor, np.degrees(azimuth_rad) - 90])
         # Radii a little too small are stretched to fit; too large ones would pinch the outline.
         arc[:, :2] *= 0.9
         rows = np.hstack([at - reach, arc, 2 * reach, arc, -2 * reach])
         rows = rows[np.isfinite(rows).all(axis=1)]
-        one = "M%.2f %.2f" + "a%.2f %.2f %.1f 0 0 %.2f %.2f" * 2 + "z"
+        one = "M%.2f %.2f" + "a%.2f %.2f %.3f 0 0 %.2f %.2f" * 2 + "z"
         self._path(one * len(rows) % tuple(rows.ravel().tolist()), pen)
 
     def text(self, x: float, y: float, text: str, anchor: str = "start", colour: str = INK) -> None:
