@@ -15,9 +15,9 @@ from scipy.linalg import blas
 from ..arrays import Floats, Ints
 from ..log import Log
 from .blocks import add_block
-from .dense import VANISHING_RATIO, pinned_cholesky
 from .inverse import SelectedInverse, invert
 from .layout import Front, Layout
+from .pivots import Pivots
 from .substitution import Step, substitute
 from .threads import one_blas_thread
 
@@ -30,12 +30,12 @@ class Factor:
 
     layout: Layout
     steps: list[Step]  # one for each front
-    pivot_ratio: Floats  # pivot before any pin / diagonal of N, for each unknown
+    pivot_ratio: Floats  # pivot / diagonal of N for each unknown, and 0 for a pinned one
 
     @property
     def pinned(self) -> Ints:
         """The unknowns whose pivot vanished. Each had its diagonal (1 if zero) added to itself."""
-        return np.flatnonzero(self.pivot_ratio <= VANISHING_RATIO)
+        return np.flatnonzero(self.pivot_ratio == 0)
 
     def solve(self, rhs: Floats) -> Floats:
         """N⁻¹ rhs, for a vector or for the columns of a matrix. Sparse ones cost about half."""
@@ -59,24 +59,21 @@ def factorise(layout: Layout, normal: sparse.spmatrix, log: Log) -> Factor:
     if normal.shape != (layout.count, layout.count):
         raise ValueError("the matrix needs one row and column for each unknown")
     normal = normal.T if normal.format == "csc" else normal.tocsr()
-    diagonal = normal.diagonal()[layout.unknowns].astype(float)
-    diagonal[diagonal <= 0] = 1.0
-    ratio = np.empty(layout.count)
+    pivots = Pivots(normal.diagonal()[layout.unknowns])
     values = np.empty(layout.entry_count)
-    steps = []
+    steps: list[Step] = []
     updates: dict[int, Floats] = {}  # what its children have done to each front so far
     with one_blas_thread:
         for batch in layout.batches(log):
             _load(layout, batch, normal, values)
             for number in batch:
                 front = layout.fronts[number]
-                step, update = _eliminate(front, values, updates.pop(number, None), diagonal, ratio)
-                steps.append(step)
+                update = _eliminate(front, values, updates.pop(number, None), pivots, steps)
                 if update is not None:
                     if front.parent not in updates:
                         updates[front.parent] = np.zeros((layout.fronts[front.parent].height,) * 2)
                     add_block(updates[front.parent], front.rows_in_parent, update)
-    return Factor(layout, steps, ratio[layout.place])
+    return Factor(layout, steps, pivots.ratio[layout.place])
 
 
 def _load(layout: Layout, batch: range, normal: sparse.csr_matrix, values: Floats) -> None:
@@ -96,18 +93,18 @@ def _load(layout: Layout, batch: range, normal: sparse.csr_matrix, values: Float
 
 
 def _eliminate(
-    front: Front, values: Floats, inherited: Floats | None, diagonal: Floats, ratio: Floats
-) -> tuple[Step, Floats | None]:
-    """Turn a panel into its part of the factor. Also returns what that does to its border."""
+    front: Front, values: Floats, inherited: Floats | None, pivots: Pivots, steps: list[Step]
+) -> Floats | None:
+    """Turn a panel into the next step of the factor. Returns what that does to its border."""
     panel, width = front.panel(values), front.width
     if inherited is not None:
         panel += inherited[:, :width]
     upper, side = panel[:width].T, panel[width:].T
-    upper[:] = pinned_cholesky(upper, diagonal[front.pivots], ratio[front.pivots])
-    step = Step(front.pivots, front.border, upper, side)
+    upper[:] = pivots.cholesky(upper, front.pivots, steps)
+    steps.append(Step(front.pivots, front.border, upper, side))
     if front.parent < 0:
-        return step, None
+        return None
     blas.dtrsm(1.0, upper, side, trans_a=1, overwrite_b=1)
     if inherited is None:
-        return step, blas.dsyrk(-1.0, side, trans=1).T
-    return step, blas.dsyrk(-1.0, side, 1.0, inherited[width:, width:].T, trans=1).T
+        return blas.dsyrk(-1.0, side, trans=1).T
+    return blas.dsyrk(-1.0, side, 1.0, inherited[width:, width:].T, trans=1).T

@@ -26,7 +26,8 @@ def substitute(layout: Layout, steps: list[Step], x: Floats) -> None:
     if x.shape[1] == 1:
         _substitute_vector(forward, steps, x[:, 0])
     else:
-        _substitute_columns(forward, steps, x)
+        forward_columns(forward, x)
+        _back_columns(steps, x)
 
 
 def _fronts_reached(layout: Layout, x: Floats) -> list[int]:
@@ -50,11 +51,14 @@ def _substitute_vector(forward: list[Step], steps: list[Step], x: Floats) -> Non
         x[pivots] = dtrsv(upper, own)
 
 
-def _substitute_columns(forward: list[Step], steps: list[Step], x: Floats) -> None:
-    for pivots, border, upper, side in forward:
+def forward_columns(steps: list[Step], x: Floats) -> None:
+    for pivots, border, upper, side in steps:
         own = dtrsm(1.0, upper, x[pivots].T, side=1, overwrite_b=1)
         if len(border):
             x[border] = dgemm(-1.0, own, side, 1.0, x.take(border, 0).T, overwrite_c=1).T
+
+
+def _back_columns(steps: list[Step], x: Floats) -> None:
     for pivots, border, upper, side in reversed(steps):
         own = x[pivots].T
         if len(border):
