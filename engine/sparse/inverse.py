@@ -14,7 +14,7 @@ from .blocks import take_block
 from .layout import Layout
 from .substitution import Step
 
-LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cache
+LOOK_UPS_AT_ONCE = 1 << 13  # keeps the temporary arrays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -33,27 +33,37 @@ class SelectedInverse:
         """N⁻¹[rows, cols]. Raises LookupError for an entry that is not held."""
         entries = np.zeros(np.broadcast(rows, cols).shape)
         flat = entries.reshape(-1)
-        for asked, where, stored in self._locate(rows, cols):
+        for piece, asked, where, stored in self._locate(rows, cols):
             if not stored.all():
                 raise LookupError("the selected inverse does not hold these entries")
-            flat[asked] = self.values[where]
+            flat[piece][asked] = self.values.take(where)
         return entries
 
     def holds(self, rows: Ints, cols: Ints) -> Bools:
         held = np.ones(np.broadcast(rows, cols).shape, dtype=bool)
         flat = held.reshape(-1)
-        for asked, _, stored in self._locate(rows, cols):
-            flat[asked] = stored
+        for piece, asked, _, stored in self._locate(rows, cols):
+            flat[piece][asked] = stored
         return held
 
-    def _locate(self, rows: Ints, cols: Ints) -> Iterator[tuple[Ints, Ints, Bools]]:
-        """Piece by piece: the flat indices of the pairs without a -1, and Layout.locate of them."""
-        rows, cols = (each.reshape(-1) for each in np.broadcast_arrays(rows, cols))
-        for start in range(0, len(rows), LOOK_UPS_AT_ONCE):
-            piece = slice(start, start + LOOK_UPS_AT_ONCE)
-            asked = start + np.flatnonzero((rows[piece] >= 0) & (cols[piece] >= 0))
-            one, other = self.layout.place[rows[asked]], self.layout.place[cols[asked]]
-            yield asked, *self.layout.locate(np.maximum(one, other), np.minimum(one, other))
+    def _locate(self, rows: Ints, cols: Ints) -> Iterator[tuple[slice, Ints | slice, Ints, Bools]]:
+        """For each piece of the flattened pairs: those without a -1, and Layout.locate of them."""
+        place = self.layout.place
+        with np.nditer(
+            [rows, cols],
+            ["external_loop", "buffered", "zerosize_ok"],
+            order="C",
+            buffersize=LOOK_UPS_AT_ONCE,
+        ) as pieces:
+            start = 0
+            for one, other in pieces:
+                piece, start = slice(start, start + len(one)), start + len(one)
+                asked: Ints | slice = slice(None)
+                if min(one.min(), other.min()) < 0:
+                    asked = np.flatnonzero((one | other) >= 0)
+                one, other = place.take(one[asked]), place.take(other[asked])
+                where, stored = self.layout.locate(np.maximum(one, other), np.minimum(one, other))
+                yield piece, asked, where, stored
 
 
 def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:

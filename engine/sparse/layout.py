@@ -15,6 +15,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
 from .graph import Graph, offsets, ranges
+from .row_index import RowIndex
 
 FRONTS_PER_REPORT = 2000
 ENTRIES_PER_BATCH = 1 << 18
@@ -52,7 +53,11 @@ class Layout:
 
         numbers = np.arange(len(self.widths))
         self._front_of = np.repeat(numbers, self.widths)
-        self._keys = np.repeat(numbers, self.heights) * self.count + rows
+        log.check_cancelled()
+        self._index = RowIndex(np.repeat(numbers, self.heights), rows)
+        # Where each row of each panel would start if it had a column for every unknown.
+        self._row_starts = offsets(np.repeat(self.widths, self.heights))[:-1]
+        self._row_starts -= np.repeat(self.starts[:-1], self.heights)
         log.check_cancelled()
         self.fronts = self._fronts(rows)
         self.first_child = numbers.copy()  # itself if it has none
@@ -70,17 +75,12 @@ class Layout:
 
     def locate(self, rows: Ints, cols: Ints) -> tuple[Ints, Bools]:
         """Where entries of the lower triangle are stored, and whether they are at all."""
-        front = self._front_of[cols]
-        keys = front * self.count + rows
-        found = np.searchsorted(self._keys, keys)
-        row_in_front = found - self.row_offsets[front]
-        column = self.storage_offsets[front] + cols - self.starts[front]
-        return column + row_in_front * self.widths[front], self._keys[found] == keys
+        found, stored = self._index.find(self._front_of.take(cols), rows)
+        return self._row_starts.take(found) + cols, stored
 
     def _fronts(self, rows: Ints) -> list[Front]:
         parent = np.repeat(self.parent, self.heights)
-        in_parent = np.searchsorted(self._keys, parent * self.count + rows)
-        in_parent -= self.row_offsets[parent]
+        in_parent = self._index.search(parent, rows) - self.row_offsets[parent]
         starts, storage = self.starts.tolist(), self.storage_offsets.tolist()
         heights = self.heights.tolist()
         borders = map(
