@@ -1,0 +1,31 @@
+"""DynAdjust's station and measurement files, in DNA columns or DynaML."""
+
+from __future__ import annotations
+
+from ...i18n import translatable
+from ..control import ObservedControl
+from ..registry import Format
+from ..source import Source
+from ..survey import Survey
+from .files import read_geoid_file, read_pair, recognises
+from .measurements import Measurements
+from .stations import Stations
+
+
+def read(source: Source, survey: Survey) -> None:
+    files = read_pair(source, survey)
+    stations = Stations(files, read_geoid_file(files), survey)
+    control = ObservedControl(survey)
+    measurements = Measurements(stations, control, survey)
+    for file in files:
+        for measurement in file.measurements:
+            if not measurement.frame.name:
+                measurement.frame = file.frame
+            with file.source.at(measurement.line):
+                measurements.add(measurement)
+        file.source.refuse_if_faulty()
+    measurements.finish()
+    control.apply()
+
+
+FORMAT = Format(translatable("DynAdjust (DNA or DynaML)"), recognises, read, takes_second_file=True)

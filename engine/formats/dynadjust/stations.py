@@ -1,0 +1,134 @@
+"""DynAdjust's stations, in whatever coordinates each is given, brought into one CRS."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+
+from ...arrays import Floats
+from ...geodesy.system import CoordinateSystem, horizontal_crs
+from ...geodesy.transform import Transformation
+from ...i18n import tr
+from ..source import Fault
+from ..survey import Row, Survey
+from . import frames
+from .records import File, Frame, Station
+
+ELLIPSOIDAL = ("LLh", "XYZ")
+HIGHEST_M = 100_000.0
+
+
+@dataclass(frozen=True)
+class Place:
+    lon_lat_rad: Floats
+    height_m: float  # orthometric where the geoid is known
+    geoid_m: float
+
+
+class Stations:
+    def __init__(self, files: list[File], geoid: dict[str, Row], survey: Survey) -> None:
+        self._survey, self.geoid = survey, geoid
+        holders = [file for file in files if file.stations] or files
+        self.frame: Frame = next((f.frame for f in holders + files if f.frame.name), Frame())
+        self._geographic = self._geographic_crs()
+        self.ellipsoid = CoordinateSystem(self._geographic).ellipsoid
+        self.places: dict[str, Place] = {}
+        self.has_orthometric_control = False
+        listed = _distinct(holders)
+        lon_lat_rad, heights_m = self._geodetic([station for _, station in listed])
+        placed_deg = np.degrees(lon_lat_rad[np.isfinite(lon_lat_rad).all(axis=1)])
+        zones = {station.zone for _, station in listed} - {0}
+        survey.crs = survey.crs or frames.map_crs(self._geographic, placed_deg, zones)
+        self._to_map = Transformation(self._geographic, survey.crs, placed_deg, survey.log)
+        self.system = CoordinateSystem(survey.crs)
+        for (file, station), *position in zip(
+            listed, lon_lat_rad, heights_m.tolist(), self.on_map(lon_lat_rad)
+        ):
+            with file.source.at(station.line):
+                self._add(station, *position)
+        for file in holders:
+            file.source.refuse_if_faulty()
+
+    def on_map(self, lon_lat_rad: Floats) -> Floats:
+        return self._to_map(np.degrees(lon_lat_rad))
+
+    def geoid_m(self, name: str) -> float:
+        return self.geoid.get(name, {}).get("geoid_n", 0.0)
+
+    def _geographic_crs(self) -> pyproj.CRS:
+        known = frames.geographic_crs(self.frame.name) if self.frame.name else None
+        if known is not None:
+            return known
+        chosen = None if self._survey.crs is None else horizontal_crs(self._survey.crs)
+        if chosen is not None and not chosen.is_engineering:
+            return pyproj.CRS(pyproj.crs.GeographicCRS(chosen.name, chosen.datum))
+        self._survey.log.warn(
+            tr(
+                "The files name no reference frame that is known ({frame}), so DynAdjust's "
+                "default, {default}, was taken. Set the CRS if that is wrong.",
+                frame=self.frame.name or "–",
+                default=frames.DEFAULT_FRAME,
+            )
+        )
+        return frames.geographic_crs(frames.DEFAULT_FRAME)
+
+    def _geodetic(self, stations: list[Station]) -> tuple[Floats, Floats]:
+        values = np.array([station.values for station in stations]).reshape(-1, 3)
+        zones = np.array([station.zone for station in stations], int)
+        is_geocentric = np.array([station.kind == "XYZ" for station in stations], bool)
+        lon_lat_rad, heights_m = np.radians(values[:, 1::-1]), values[:, 2].copy()
+        lon_lat_rad[is_geocentric], heights_m[is_geocentric] = self.ellipsoid.from_geocentric(
+            values[is_geocentric]
+        )
+        for zone in set(zones.tolist()) - {0}:
+            grid = CoordinateSystem(frames.utm_crs(self._geographic, zone))
+            lon_lat_rad[zones == zone] = grid.to_geodetic(values[zones == zone, :2])
+        return lon_lat_rad, heights_m
+
+    def _add(self, station: Station, lon_lat_rad: Floats, height_m: float, xy: Floats) -> None:
+        name = station.name
+        check_on_map(name, xy, height_m)
+        if station.kind in ELLIPSOIDAL:
+            height_m -= self.geoid_m(name)
+        self.places[name] = Place(lon_lat_rad, height_m, self.geoid_m(name))
+        row = self._survey.station(name)
+        decimals = 13 if self.system.is_geographic else 7  # so that grid values return as given
+        row.update(east=round(xy[0], decimals), north=round(xy[1], decimals), height=height_m)
+        row.update(self.geoid.get(name, {}))
+        flags = station.constraints
+        if station.kind == "XYZ" and flags != "CCC":
+            flags = "FFF"  # they apply along geocentric axes
+        row["role"] = "fixed" if flags[:2] == "CC" else "new"
+        row["h_role"] = "fixed" if flags[2] == "C" else "new"
+        if flags != station.constraints or flags[0] != flags[1]:
+            self._survey.tally(
+                tr("Constraints on one horizontal or geocentric axis alone were left out."),
+                f"{name} {station.constraints}",
+            )
+        self.has_orthometric_control |= flags[2] == "C" and station.kind not in ELLIPSOIDAL
+
+
+def check_on_map(name: str, xy: Floats, height_m: float) -> None:
+    if not (np.isfinite(xy).all() and abs(height_m) < HIGHEST_M):
+        raise Fault(
+            tr("The coordinates of {name} are not on the Earth, or not in the CRS.", name=name)
+        )
+
+
+def _distinct(files: list[File]) -> list[tuple[File, Station]]:
+    first: dict[str, tuple[File, Station]] = {}
+    for file in files:
+        for station in file.stations:
+            with file.source.at(station.line):
+                earlier = first.setdefault(station.name, (file, station))[1]
+                if (earlier.values, earlier.constraints) != (station.values, station.constraints):
+                    raise Fault(
+                        tr(
+                            "Station {name} is on line {line} too, with other values.",
+                            name=station.name,
+                            line=earlier.line,
+                        )
+                    )
+    return list(first.values())
