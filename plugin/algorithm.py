@@ -44,7 +44,7 @@ class Algorithm(QgsProcessingAlgorithm):
     parameters: Sequence[Parameter] = ()  # Inputs, Options, Sinks and Documents, in dialog order
     values: Sequence[Value] = ()
 
-    _run: Run
+    _run: Run | Exception
 
     def compute(self, job: Job) -> Result:
         """Import the engine's procedure and call it. Runs in a thread where QGIS is off limits."""
@@ -118,31 +118,29 @@ class Algorithm(QgsProcessingAlgorithm):
     def prepareAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
-        # QGIS keeps only the text of an error raised here, and then says "There were errors";
-        # so it is held back for processAlgorithm to raise.
-        self._refusal = missing_libraries_message()
-        if not self._refusal:
-            try:
-                with _plain_errors():
-                    from .run import Run
+        # Of an error raised here QGIS says only "There were errors", so processAlgorithm raises it.
+        try:
+            if message := missing_libraries_message():
+                raise QgsProcessingException(message)
+            from .run import Run
 
-                    self._run = Run(self, parameters, context)
-            except QgsProcessingException as error:
-                self._refusal = str(error)
+            self._run = Run(self, parameters, context)
+        except Exception as error:
+            self._run = error
         return True
 
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        if self._refusal:
-            raise QgsProcessingException(self._refusal)
         with _plain_errors():
+            if isinstance(self._run, Exception):
+                raise self._run
             return self._run.execute(self, parameters, context, feedback)
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        if not self._refusal:
+        if not isinstance(self._run, Exception):
             self._run.present(context)
         return {}
 

@@ -23,8 +23,8 @@ def gdal_errors() -> Iterator[None]:
             yield
         except RuntimeError as error:
             failures.append(str(error))
-        except AttributeError:  # without exceptions, GDAL returns None for what it cannot make
-            if not failures:
+        except (AttributeError, TypeError, ValueError):
+            if not failures:  # else it came of the None that GDAL returned on failing
                 raise
         finally:
             gdal.PopErrorHandler()

@@ -8,6 +8,8 @@ from pathlib import Path
 
 from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
 
+HOLD_MANY_TABLES = (".gpkg", ".xlsx", ".ods")
+
 
 @dataclass(frozen=True)
 class Location:
@@ -23,7 +25,10 @@ class Location:
             return cls()
         parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
         if parts.get("path"):
-            return cls(Path(parts["path"]), str(parts.get("layerName") or ""))
+            table = str(parts.get("layerName") or "")
+            if not table and layer.providerType() == "ogr":
+                table = _opened_table(layer)
+            return cls(Path(parts["path"]), table)
         return cls.in_database(layer.source())
 
     @classmethod
@@ -50,6 +55,17 @@ class Location:
     def __str__(self) -> str:
         store = str(self.path or self.database)
         return f"{store} ({self.table})" if self.table else store
+
+
+def _opened_table(layer: QgsMapLayer) -> str:
+    """The table that QGIS opened, given only a file that can hold several."""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    if not layer.isValid() or Path(parts["path"]).suffix.lower() not in HOLD_MANY_TABLES:
+        return ""
+    provider = layer.dataProvider()
+    tables = [entry.split(provider.sublayerSeparator()) for entry in provider.subLayers()]
+    number = str(parts.get("layerId") or 0)
+    return next((str(table[1]) for table in tables if table[0] == number), "")
 
 
 def _identity(path: Path) -> object:

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
@@ -48,7 +49,8 @@ def is_given(value: Any) -> bool:
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     """A CRS as pyproj reads it: its authority's code, or else WKT."""
-    if not crs.isValid():
+    # A GeoPackage cannot leave its CRS empty, and has these placeholders instead.
+    if not crs.isValid() or re.match(r'\w+\["Undefined (Cartesian |geographic )?SRS', crs.toWkt()):
         return None
     code = crs.authid()
     is_public = code and not code.upper().startswith(("USER:", "QGIS:"))

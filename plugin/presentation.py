@@ -18,7 +18,7 @@ from . import compat
 from .styles import apply_qml
 from .writing.writer import Written
 
-BOTTOM_TO_TOP = (Shape.NONE, Shape.POLYGON, Shape.LINE, Shape.POINT)
+TOP_TO_BOTTOM = (Shape.POINT, Shape.POLYGON, Shape.LINE, Shape.NONE)
 RANK = "netadjust/rank"
 
 _waiting: list[_Finisher] = []  # QGIS does not keep their Python halves alive
@@ -26,8 +26,8 @@ _waiting: list[_Finisher] = []  # QGIS does not keep their Python halves alive
 
 def present(layers: Sequence[Written], title: str, context: QgsProcessingContext) -> None:
     """`layers` come in the order in which those of one shape should lie, from the top down."""
-    stacked = sorted(layers[::-1], key=lambda layer: BOTTOM_TO_TOP.index(layer.shape))
-    for rank, layer in enumerate(stacked):
+    stacked = sorted(layers, key=lambda layer: TOP_TO_BOTTOM.index(layer.shape))
+    for rank, layer in enumerate(reversed(stacked)):
         in_memory = context.temporaryLayerStore().mapLayer(layer.uri)
         if in_memory is not None:
             in_memory.setName(layer.destination.title or layer.title)
@@ -37,7 +37,7 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
             name = layer.destination.title or layer.title
             details = QgsProcessingContext.LayerDetails(name, project, layer.name)
             details.forceName = True
-            group = _unused_name(title, project, context)
+            group = _unused_name(title, project)
             if compat.LOADS_INTO_GROUPS:
                 details.groupName, details.layerSortKey = group, rank
             _waiting.append(_Finisher(layer.qml, project, group, rank))
@@ -45,7 +45,7 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
             context.addLayerToLoadOnCompletion(layer.uri, details)
 
 
-def _unused_name(title: str, project: QgsProject, context: QgsProcessingContext) -> str:
+def _unused_name(title: str, project: QgsProject) -> str:
     names = (title if number == 1 else f"{title} ({number})" for number in count(1))
     return next(name for name in names if project.layerTreeRoot().findGroup(name) is None)
 

@@ -103,11 +103,14 @@ class Run:
 
     def _read(self, log: Log) -> dict[str, Any]:
         encoding = self.values.get("ENCODING", "")
-        parts = log.shares([1] * len(self.sources))
-        return {
-            name: source.read(encoding, part)
-            for (name, source), part in zip(self.sources.items(), parts)
-        }
+        tables = {}
+        for (name, source), part in zip(self.sources.items(), log.shares([1] * len(self.sources))):
+            table = tables[name] = source.read(encoding, part)
+            place = str(source.location) if source.location != Location() else table.name
+            log.note(
+                tr("{name}: {count} rows from {place}.", name=name, count=len(table), place=place)
+            )
+        return tables
 
     def _write(self, products: Products, writer: Writer, log: Log) -> dict[str, str]:
         """Returns where each output went."""

@@ -48,7 +48,7 @@ class LayerSource:
         self.location = Location.of_layer(layer)
         self._features = QgsVectorLayerFeatureSource(layer)
         self._headings = layer.fields().names()
-        self._crs = crs_text(layer.crs())
+        self.crs = crs_text(layer.crs())
         self._shape = layer.geometryType()
         self._expected = max(layer.featureCount(), 1)
         self._limit = subset.limit
@@ -83,12 +83,10 @@ class LayerSource:
             rows.append(feature.attributes())
             if locate is not None:
                 places.append(self._place(feature, locate))
-        # Selections come in no set order, and rows that are not yet saved count down from -1.
-        order = (
-            np.lexsort((np.abs(ids), np.less(ids, 0)))
-            if self._selected or min(ids, default=0) < 0
-            else np.arange(len(ids))
-        )
+        order = np.arange(len(ids))
+        if self._selected or min(ids, default=0) < 0:
+            # Selections come in no set order, and rows not yet saved count down from -1.
+            order = np.lexsort((np.abs(ids), np.less(ids, 0)))
         columns = list(zip(*(rows[row] for row in order.tolist()))) or [()] * len(self._headings)
         xy = np.array(places, float).reshape(-1, 4)[order] if locate else np.empty((0, 4))
         return Table(
@@ -96,7 +94,7 @@ class LayerSource:
             self._headings,
             [_plain(column) for column in columns],
             np.array(ids, np.int64)[order],
-            self._crs,
+            self.crs,
             points=xy[:, :3] if locate is _point else None,
             line_ends=xy.reshape(-1, 2, 2) if locate is _ends else None,
         )

@@ -22,11 +22,16 @@ from ...engine.tables.table import Table
 from .. import compat
 from ..location import Location
 from .features import LayerSource, Subset
-from .table_files import TABLE_SUFFIXES, FileSource
+from .table_files import (
+    TABLE_SUFFIXES,
+    FileSource,
+    LoadedFileSource,
+    file_behind,
+    may_have_geometry,
+)
 
 
 class Source(Protocol):
-    name: str
     location: Location
 
     def read(self, encoding: str, log: Log) -> Table: ...
@@ -46,23 +51,42 @@ def open_source(name: str, value: Any, context: QgsProcessingContext) -> Source:
     layer = value
     if isinstance(value, (str, os.PathLike)):
         text = os.fspath(value)
-        layer = QgsProcessingUtils.mapLayerFromString(text, context, False)
         file, _, sheet = text.partition("|layername=")
-        if layer is None and subset == Subset() and _is_table_file(Path(file)):
-            return FileSource(Location(Path(file), sheet))
-        if layer is None:
+        path = Path(file)
+        layer = QgsProcessingUtils.mapLayerFromString(text, context, False)
+        is_bare_file = layer is None and subset == Subset() and _is_table_file(path)
+        if layer is None and (not is_bare_file or may_have_geometry(path)):
             layer = QgsProcessingUtils.mapLayerFromString(text, context, True)
-    if not (isinstance(layer, QgsVectorLayer) and layer.isValid()):
-        raise InputError(
-            tr(
-                "{name}: {source} cannot be opened as a layer or table. Check the path. Files of "
-                "instruments and other programs must be imported first.",
-                name=name,
-                source=layer.source() if isinstance(layer, QgsVectorLayer) else value,
-            )
-        )
-    return LayerSource(layer, subset, context.expressionContext())
+        if layer is None and is_bare_file:
+            return FileSource(path, sheet)
+    if not isinstance(layer, QgsVectorLayer):
+        raise _unreadable(name, value)
+    return _layer_source(name, layer, subset, context)
+
+
+def _layer_source(
+    name: str, layer: QgsVectorLayer, subset: Subset, context: QgsProcessingContext
+) -> Source:
+    path = file_behind(layer)
+    if not layer.isValid():
+        if path is None or subset != Subset():
+            raise _unreadable(name, layer.publicSource())
+        return FileSource(path, Location.of_layer(layer).table)  # such as UTF-16, in QGIS 3.22
+    if path is None:
+        return LayerSource(layer, subset, context.expressionContext())
+    return LoadedFileSource(layer, path, subset, context.expressionContext())
 
 
 def _is_table_file(path: Path) -> bool:
-    return path.suffix.lower() in TABLE_SUFFIXES and os.path.isfile(path)
+    return path.suffix.lower() in TABLE_SUFFIXES and os.access(path, os.R_OK) and path.is_file()
+
+
+def _unreadable(name: str, source: object) -> InputError:
+    return InputError(
+        tr(
+            "{name}: {source} cannot be opened as a layer or table. Check the path. Files of "
+            "instruments and other programs must be imported first.",
+            name=name,
+            source=source,
+        )
+    )

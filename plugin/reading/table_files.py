@@ -1,20 +1,136 @@
-"""Text files and workbooks, which the engine reads more faithfully than QGIS does."""
+"""Text files and workbooks, which the engine reads more faithfully than QGIS does.
+
+QGIS turns the name 001 into 1, takes a title for the headings, and garbles other encodings. So a
+loaded file gives its cells through the engine, and the layer gives the rest: which rows, their
+geometry, and what has been edited or joined.
+"""
 
 from __future__ import annotations
 
+import codecs
+from dataclasses import replace
+from pathlib import Path
+from urllib.parse import parse_qs, urlsplit
+
+import numpy as np
+from qgis.core import QgsExpressionContext, QgsVectorLayer
+
+from ...engine import tables
+from ...engine.arrays import Ints
+from ...engine.i18n import tr
 from ...engine.log import Log
 from ...engine.tables.table import Table
+from .. import compat
 from ..location import Location
+from .features import LayerSource, Subset
+from .overlay import Edits, Overlay
 
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", ".xlsx", ".xlsm", ".ods")
+WORKBOOKS = (".xlsx", ".xlsm", ".ods")
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", *WORKBOOKS)
 
 
 class FileSource:
-    def __init__(self, location: Location) -> None:
-        self.location = location
-        self.name = location.path.name
+    def __init__(self, path: Path, sheet: str) -> None:
+        self.path, self.location = path, Location(path, sheet)
 
     def read(self, encoding: str, log: Log) -> Table:
-        from ...engine.tables import read_table
+        return tables.read_table(self.path, encoding, self.location.table or None, log)
 
-        return read_table(self.location.path, encoding, self.location.table or None, log)
+
+class LoadedFileSource:
+    def __init__(
+        self, layer: QgsVectorLayer, path: Path, subset: Subset, scope: QgsExpressionContext
+    ) -> None:
+        self._layer = LayerSource(layer, subset, scope)
+        self._file = FileSource(path, self._layer.location.table)
+        self.location = self._layer.location
+        self._edits = _edits_of(layer)
+        self._is_whole = subset == Subset() and not (layer.subsetString() or layer.isModified())
+        self._adds_nothing = not layer.isSpatial() and None not in self._edits.origins
+        self._counts_records = (
+            layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOKS
+        )
+        self._encoding = _chosen_encoding(layer)
+
+    def read(self, encoding: str, log: Log) -> Table:
+        file = self._file.read(encoding or self._encoding, log.part(0, 0.5))
+        file = replace(file, name=self._layer.name, crs=self._layer.crs)
+        if self._is_whole and self._adds_nothing:
+            return file
+        shown = self._layer.read(encoding, log.part(0.5, 1))
+        lines = shown.row_numbers
+        if self._counts_records:
+            starts = _record_starts(self._file.path)
+            lines = np.where(lines > 0, starts[np.clip(lines, 0, len(starts) - 1)], lines)
+        overlay = Overlay(file, shown, lines, self._edits)
+        if overlay.agrees():
+            return overlay.table(every_row=self._is_whole)
+        log.warn(
+            tr(
+                "The rows of {layer} could not be matched with those of its file, so it is read "
+                "as QGIS shows it. Check that names such as 001 have kept their zeros.",
+                layer=shown.name,
+            )
+        )
+        return shown
+
+
+def file_behind(layer: QgsVectorLayer) -> Path | None:
+    """None too where the user has told QGIS how to split lines that have no headings."""
+    location = Location.of_layer(layer)
+    if layer.providerType() == "delimitedtext":
+        chosen = _text_options(layer)
+        is_custom = chosen.get("useheader") in ("no", "false") or chosen.get("type") == "regexp"
+        return None if is_custom else location.path
+    is_table = layer.providerType() == "ogr" and location.suffix in TABLE_SUFFIXES
+    return location.path if is_table and location.path and location.path.is_file() else None
+
+
+def may_have_geometry(path: Path) -> bool:
+    """Whether QGIS may find geometry and a CRS for a CSV: in files beside it, or as WKT."""
+    if path.suffix.lower() != ".csv":
+        return False
+    with path.open("rb") as file:
+        headings = file.readline(10_000)
+    return b"WKT" in headings.upper() or path.with_suffix(".csvt").is_file()
+
+
+def _text_options(layer: QgsVectorLayer) -> dict[str, str]:
+    options = parse_qs(urlsplit(layer.source()).query)
+    return {name.lower(): values[0].lower() for name, values in options.items()}
+
+
+def _chosen_encoding(layer: QgsVectorLayer) -> str:
+    """A default of QGIS's says nothing about the file."""
+    is_text = layer.providerType() == "delimitedtext"
+    chosen = (
+        _text_options(layer).get("encoding", "") if is_text else layer.dataProvider().encoding()
+    )
+    try:
+        name = codecs.lookup(chosen.lower().replace("windows-949", "cp949")).name
+    except LookupError:
+        return ""
+    return {"utf-8": "", "euc_kr": "cp949"}.get(name, name)
+
+
+def _edits_of(layer: QgsVectorLayer) -> Edits:
+    fields, buffer = layer.fields(), layer.editBuffer()
+    origins = [
+        fields.fieldOriginIndex(index)
+        if fields.fieldOrigin(index) == compat.PROVIDER_FIELD
+        else None
+        for index in range(len(fields))
+    ]
+    changed = buffer.changedAttributeValues() if buffer is not None else {}
+    cells = {(feature, field) for feature, values in changed.items() for field in values}
+    return Edits(layer.dataProvider().fields().names(), origins, cells)
+
+
+def _record_starts(path: Path) -> Ints:
+    """The line on which each record begins. GDAL numbers records, from 0 for the headings."""
+    starts, in_quotes = [], False
+    for number, line in enumerate(path.read_bytes().splitlines(), 1):
+        if line and not in_quotes:
+            starts.append(number)
+        in_quotes ^= line.count(b'"') % 2 == 1
+    return np.array([*starts, 0])

@@ -76,7 +76,9 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
 
 
 def _equals(field: str, value: Any) -> str:
-    return f"{QgsExpression.quotedColumnRef(field)} = {QgsExpression.quotedValue(value)}"
+    column = str(QgsExpression.quotedColumnRef(field))
+    # In a shapefile true is 1, which QGIS does not find equal to TRUE.
+    return column if value is True else f"{column} = {QgsExpression.quotedValue(value)}"
 
 
 def _caption(legend: Mapping[str, float]) -> str:

@@ -7,12 +7,13 @@ import re
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ...engine.log import Log
 from ...engine.outputs.layer import Field, Layer, Shape
 from .columns import batches, cells, kind_of
 
 COLUMN_TYPES = {float: "Real", int: "Integer64", bool: "Integer(Boolean)", str: "String"}
-COORDINATE_TYPES = {"east": "CoordX", "north": "CoordY"}
 FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
@@ -23,12 +24,25 @@ def write_csv(path: Path, layer: Layer, log: Log) -> None:
         writer.writerow(field.name for field in layer.fields)
         for rows in batches(layer, log):
             writer.writerows(zip(*(_cells(field, rows) for field in layer.fields)))
-    has_points = layer.shape == Shape.POINT and {f.name for f in layer.fields} >= {"east", "north"}
-    special = COORDINATE_TYPES if has_points else {}
+    special = _coordinate_types(layer)
     types = [special.get(field.name, COLUMN_TYPES[kind_of(field)]) for field in layer.fields]
     path.with_suffix(".csvt").write_text(",".join(types) + "\n", encoding="ascii")
-    if has_points and layer.crs:
+    if special and layer.crs:
         path.with_suffix(".prj").write_text(layer.crs, encoding="utf-8")
+
+
+def _coordinate_types(layer: Layer) -> dict[str, str]:
+    """Marks the fields that hold the points' x and y, so that QGIS can draw the file."""
+    coordinates = [field for field in layer.fields if field.name in ("east", "north")]
+    if layer.shape != Shape.POINT or not len(layer):
+        return {}
+    types = {
+        field.name: kind
+        for kind, axis in zip(("CoordX", "CoordY"), np.reshape(layer.vertices, (-1, 2)).T)
+        for field in coordinates
+        if np.array_equal(field.values, axis, equal_nan=True)
+    }
+    return types if len(types) == 2 else {}
 
 
 def _cells(field: Field, rows: slice) -> list[Any]:

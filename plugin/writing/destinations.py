@@ -24,9 +24,7 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...engine.i18n import tr
-from ..location import Location
-
-HOLD_MANY_TABLES = (".gpkg", ".xlsx", ".ods")
+from ..location import HOLD_MANY_TABLES, Location
 
 
 class Kind(Enum):

@@ -2,35 +2,37 @@
 
 from __future__ import annotations
 
+import shutil
 import tempfile
-from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from osgeo import gdal
 from qgis.core import QgsVectorFileWriter
 
+from ...engine.errors import Cancelled, InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
 from ...engine.outputs.layer import Layer
 from ..gdal_errors import gdal_errors
 from . import geopackage
+from .columns import kind_of
 from .delimited import write_csv
 from .destinations import driver_for
 
 DBASE_NAME_LENGTH = 10
 # What an earlier file of the same name may have left, and would now misdescribe the new one.
 COMPANIONS = {".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".shp", ".shx"), ".csv": (".prj",)}
-WITHOUT_MAP = (".xlsx", ".ods")
+ODS_FORMULA = "of:="  # GDAL writes text that begins so as a formula
 
 
 class StagedFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         path.parent.mkdir(parents=True, exist_ok=True)
-        self._folder = tempfile.TemporaryDirectory(prefix=".netadjust-", dir=path.parent)
-        self.draft = Path(self._folder.name) / path.name
-        self._styles_to_merge: Mapping[str, str] = {}
+        self.draft = Path(tempfile.mkdtemp(prefix=".netadjust-", dir=path.parent)) / path.name
+        self._update: geopackage.Update | None = None
         self._has_other_tables = False
 
     def write_text(self, text: str) -> None:
@@ -60,12 +62,12 @@ class StagedFile:
         """Windows locks a file that a spreadsheet has open; find that out before moving any."""
         for file in self.draft.parent.iterdir():
             old = self.path.with_name(file.name)
-            if old.is_file() and not self._styles_to_merge:
+            if old.is_file() and self._update is None:
                 old.open("r+b").close()
 
     def publish(self) -> None:
-        if self._styles_to_merge:
-            geopackage.merge(self.draft, self.path, self._styles_to_merge)
+        if self._update is not None:
+            self._update.commit()
             return
         for suffix in COMPANIONS.get(self.path.suffix.lower(), ()) if self.path.exists() else ():
             self.path.with_suffix(suffix).unlink(missing_ok=True)
@@ -73,27 +75,28 @@ class StagedFile:
             file.replace(self.path.with_name(file.name))
 
     def discard(self) -> None:
-        self._folder.cleanup()
+        if self._update is not None:
+            self._update.close()
+        shutil.rmtree(self.draft.parent, ignore_errors=True)
 
     def _write_geopackage(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
         geopackage.create(self.draft, tables, log.part(0, 0.5))
         if not (self.path.exists() and self.path.stat().st_size):
             geopackage.finish(self.draft, tables, styles, log.part(0.5, 1))
             return
-        self._styles_to_merge = styles
-        ours = {name.lower() for name in tables}
-        others = [name for name in geopackage.table_names(self.path) if name.lower() not in ours]
-        if others:
+        self._update = geopackage.Update(self.path)
+        self._update.copy(self.draft, styles, log.part(0.5, 1))
+        if set(map(str.lower, self._update.tables)) - set(map(str.lower, tables)):
             self._has_other_tables = True
             log.note(tr("The other tables in {path} are kept as they are.", path=self.path))
 
     def _convert(self, tables: dict[str, Layer], log: Log) -> None:
         source, driver = self.draft.with_name("source.netadjust.gpkg"), driver_for(self.path)
         geopackage.create(source, tables, log.part(0, 0.3))
-        converting = log.part(0.3, 1)
 
         def carry_on(fraction: float, *_: object) -> bool:
-            converting.on_progress(converting.span[0] + fraction * 0.7 * _width(log))
+            with suppress(Cancelled):  # it could not pass through GDAL
+                log.part(0.3, 1).progress(fraction)
             return not log.is_cancelled()
 
         options = ["-unsetFid"]
@@ -117,6 +120,8 @@ class StagedFile:
 def fitted(layer: Layer, suffix: str, log: Log) -> tuple[Layer, dict[str, str]]:
     """The layer with field names that the format can hold, and the names that had to change."""
     renamed: dict[str, str] = {}
+    if suffix == ".ods":
+        _refuse_formulas(layer)
     if suffix in (".shp", ".dbf"):
         taken = {field.name for field in layer.fields}
         for name in (f.name for f in layer.fields if len(f.name) > DBASE_NAME_LENGTH):
@@ -136,8 +141,16 @@ def fitted(layer: Layer, suffix: str, log: Log) -> tuple[Layer, dict[str, str]]:
     return replace(layer, fields=fields), renamed
 
 
-def _width(log: Log) -> float:
-    return log.span[1] - log.span[0]
+def _refuse_formulas(layer: Layer) -> None:
+    for field in layer.fields:
+        for text in field.values.tolist() if kind_of(field) is str else ():
+            if text.startswith(ODS_FORMULA):
+                raise InputError(
+                    tr(
+                        "“{text}” would become a formula in an ODS file. Write to XLSX or CSV.",
+                        text=text,
+                    )
+                )
 
 
 def _layer_options(driver: str) -> list[str]:

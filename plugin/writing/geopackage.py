@@ -7,7 +7,7 @@ from __future__ import annotations
 import sqlite3
 import struct
 from collections.abc import Mapping
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from osgeo import gdal, ogr, osr
 from ...engine.log import Log
 from ...engine.outputs.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
-from .columns import WKB_CODES, batches, bounds, cells, geometries, kind_of
+from .columns import BATCH_ROWS, WKB_CODES, batches, bounds, cells, geometries, kind_of
 
 GEOMETRY, STYLES, STYLE_NAME = "geom", "layer_styles", "NetAdjust"
 FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, bool: ogr.OFTInteger, str: ogr.OFTString}
@@ -49,7 +49,7 @@ def create(path: Path, tables: Mapping[str, Layer], log: Log) -> None:
 def finish(path: Path, tables: Mapping[str, Layer], styles: Mapping[str, str], log: Log) -> None:
     """Index and style a file that `create` made."""
     with gdal_errors():
-        store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE)
+        store = _open(path)
         for (name, layer), part in zip(tables.items(), log.shares(map(len, tables.values()))):
             part.progress(0)
             if layer.shape != Shape.NONE:
@@ -59,35 +59,60 @@ def finish(path: Path, tables: Mapping[str, Layer], styles: Mapping[str, str], l
         del store
 
 
-def merge(source: Path, target: Path, styles: Mapping[str, str]) -> None:
-    """Copy the styled tables into an existing file, all or none, and keep its other tables."""
-    with gdal_errors():
-        new = gdal.OpenEx(str(source), gdal.OF_VECTOR)
-        store = gdal.OpenEx(str(target), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
-        store.StartTransaction()
-    try:
-        for name, qml in styles.items():
-            with gdal_errors():
-                store.CopyLayer(new.GetLayerByName(name), name, ["OVERWRITE=YES"]).SyncToDisk()
-                _save_style(store, name, qml)
+class Update:
+    """A transaction on an existing file, which keeps whatever else the file holds."""
+
+    def __init__(self, path: Path) -> None:
         with gdal_errors():
-            store.CommitTransaction()
-    except OSError:
+            self._store = _open(path)
+            self.tables = [table.GetName() for table in _tables(self._store)]
+            self._store.StartTransaction()
+        self._is_pending = True
+
+    def copy(self, source: Path, styles: Mapping[str, str], log: Log) -> None:
+        """Add or replace the tables of a file that `create` made."""
         with gdal_errors():
-            store.RollbackTransaction()
-        raise
-    finally:
-        del store, new
+            new = _open(source)
+            tables = _tables(new)
+            for table, part in zip(tables, log.shares(map(len, tables))):
+                self._copy_table(table, part)
+                _save_style(self._store, table.GetName(), styles[table.GetName()])
+
+    def commit(self) -> None:
+        with gdal_errors():
+            self._store.CommitTransaction()
+        self._is_pending = False
+
+    def close(self) -> None:
+        with suppress(OSError), gdal_errors():  # SQLite may have rolled back by itself
+            if self._is_pending:
+                self._store.RollbackTransaction()
+            self._store = None
+
+    def _copy_table(self, table: Any, log: Log) -> None:
+        options = ["OVERWRITE=YES", f"GEOMETRY_NAME={GEOMETRY}"]
+        name, count = table.GetName(), len(table)
+        name = next((old for old in self.tables if old.lower() == name.lower()), name)
+        copy = self._store.CreateLayer(name, table.GetSpatialRef(), table.GetGeomType(), options)
+        copy.CreateFields(table.schema)
+        for row, feature in enumerate(table):
+            if row % BATCH_ROWS == 0:
+                log.progress(row / count)
+            if copy.CreateFeature(feature):
+                break  # gdal_errors says why
+        copy.SyncToDisk()
 
 
-def table_names(path: Path) -> list[str]:
-    with gdal_errors():
-        store = gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE, ["GPKG"])
-        names = [store.GetLayer(index).GetName() for index in range(store.GetLayerCount())]
-    return [name for name in names if name != STYLES]
+def _open(path: Path) -> Any:
+    return gdal.OpenEx(str(path), gdal.OF_VECTOR | gdal.OF_UPDATE | gdal.OF_VERBOSE_ERROR, ["GPKG"])
 
 
-def spatial_reference(layer: Layer) -> Any:
+def _tables(store: Any) -> list[Any]:
+    tables = map(store.GetLayer, range(store.GetLayerCount()))
+    return [table for table in tables if table.GetName() != STYLES]
+
+
+def _spatial_reference(layer: Layer) -> Any:
     reference = osr.SpatialReference()
     # Given no CRS at all, GDAL would call the coordinates geographic.
     reference.SetFromUserInput(layer.crs or 'LOCAL_CS["Undefined Cartesian SRS"]')
@@ -98,7 +123,7 @@ def spatial_reference(layer: Layer) -> Any:
 def _lay_out(store: Any, name: str, layer: Layer) -> None:
     shape = WKB_CODES.get(layer.shape, ogr.wkbNone)
     options = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]
-    table = store.CreateLayer(name, spatial_reference(layer), shape, options)
+    table = store.CreateLayer(name, _spatial_reference(layer), shape, options)
     _add_fields(table, {field.name: kind_of(field) for field in layer.fields})
 
 
@@ -131,7 +156,8 @@ def _insert(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> 
 
 def _save_style(store: Any, name: str, qml: str) -> None:
     """As the table's default, in the form in which QGIS keeps styles."""
-    geometry = store.GetLayerByName(name).GetGeometryColumn()
+    table = store.GetLayerByName(name)
+    name, geometry = table.GetName(), table.GetGeometryColumn()
     styles = store.GetLayerByName(STYLES)
     if styles is None:
         styles = store.CreateLayer(STYLES, None, ogr.wkbNone, ["FID=id"])

@@ -93,8 +93,12 @@ class Writer:
         return sorted(written, key=lambda layer: order.index(layer.name))
 
     def _to_sink(self, output: Output, log: Log, undo: ExitStack) -> Written:
-        sink, uri = self.open_sink(output.name, *sinks.schema(output.layer))
+        fields, shape, crs = sinks.schema(output.layer)
+        sink, uri = self.open_sink(output.name, fields, shape, crs)
         undo.callback(self._withdraw, uri)
+        in_memory = self.context.temporaryLayerStore().mapLayer(uri)
+        if in_memory is not None:
+            in_memory.setCrs(crs)  # given none, QGIS 3.22 assumes WGS 84
         with _explained(output.name):
             sinks.fill(sink, output.layer, log)
         return output.written(uri)

@@ -6,11 +6,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 from netadjust.engine.outputs.layer import Shape
+from netadjust.plugin.parameters import crs_text
 from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsRectangle
 from support.carrier import carrier, layer_of, points
 from support.qgis_app import TEMPORARY, Feedback, as_layer, rows
 
-NAMES = ["001", "1", "삼각점", "=1+1", "-5", "@A", "'=x", 'it\'s, "B"', "of:=1+1", "1e3"]
+NAMES = ["001", "1", "삼각점", "=1+1", "-5", "@A", "'=x", 'it\'s, "B"', "1e3"]
 RING = [[0, 0], [4, 0], [0, 3], [0, 0]]
 
 
@@ -48,7 +49,7 @@ def test_lines_of_unequal_length_polygons_and_no_crs(run, tmp_path, suffix):
     written = as_layer(run(carrier(A=lines), A=into(tmp_path, suffix))["A"])
     lengths = [f.geometry().length() if f.hasGeometry() else None for f in written.getFeatures()]
     assert lengths == [4, None, 12]
-    assert not written.crs().isValid()
+    assert crs_text(written.crs()) is None
     polygons = layer_of(Shape.POLYGON, np.array([RING], float), n=[1])
     written = as_layer(run(carrier(A=polygons), A=into(tmp_path / "new", suffix))["A"])
     assert [f.geometry().area() for f in written.getFeatures()] == [6]
@@ -125,6 +126,11 @@ def test_no_formula_reaches_a_workbook(run, tmp_path, suffix):
         markup = b"".join(map(workbook.read, workbook.namelist()))
     assert b"<f>" not in markup
     assert b"table:formula" not in markup
+
+
+def test_text_that_ods_would_run_is_refused(run, tmp_path):
+    with pytest.raises(QgsProcessingException, match="would become a formula"):
+        run(carrier(A=points(["of:=1+1"])), A=tmp_path / "out.ods")
 
 
 @pytest.mark.parametrize("suffix", ["csv", "xlsx", "ods", "gpkg", "shp"])

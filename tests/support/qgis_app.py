@@ -1,6 +1,8 @@
 """Real QGIS for the plugin's tests. The fixtures built on this are in tests/plugin/conftest.py."""
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 from functools import cache
@@ -34,8 +36,9 @@ def start():
     from netadjust.engine.i18n import set_language
     from qgis.PyQt import sip
 
-    home = tempfile.TemporaryDirectory(prefix="netadjust-profile-")
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = home.name
+    home = tempfile.mkdtemp(prefix="netadjust-profile-")
+    atexit.register(shutil.rmtree, home, ignore_errors=True)
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = home
     QgsApplication.setPrefixPath(os.environ.get("QGIS_PREFIX_PATH", "/usr"), True)
     app = QgsApplication([], True)
     sip.transferto(app, app)  # QGIS can crash if Python destroys it while shutting down
@@ -44,7 +47,7 @@ def start():
     plugin = netadjust.classFactory(None)
     plugin.initProcessing()
     set_language("en")
-    return app, plugin, home
+    return app, plugin
 
 
 class Feedback(QgsProcessingFeedback):
