@@ -5,15 +5,16 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Ints
+from ..log import Log
 from .graph import offsets
 from .tree import EliminationTree
 
 FREE_ZEROS = 1200  # a front may store this many zeros, to spare Python the handling of another
 ZEROS_PER_UPDATE_ENTRY = 0.05  # and more, to spare the copying of a large update matrix
-MOST_PIVOTS = 768  # wider fronts are cut up, so that Cancel is heard
+MOST_PIVOTS = 512  # wider fronts are cut up, so that Cancel is heard
 
 
-def group_into_fronts(tree: EliminationTree) -> tuple[Ints, Ints]:
+def group_into_fronts(tree: EliminationTree, log: Log) -> tuple[Ints, Ints]:
     """The graph's nodes in their final order, and where each front starts in it (and the end)."""
     count = len(tree.nodes)
     continues = (tree.parent[:-1] == np.arange(1, count)) & (
@@ -26,6 +27,7 @@ def group_into_fronts(tree: EliminationTree) -> tuple[Ints, Ints]:
         pivots=np.diff(offsets(tree.sizes)[last + 1], prepend=0).tolist(),
         border=tree.below[last].tolist(),
     )[supernode]
+    log.check_cancelled()
     # Within a supernode the order is free: this one keeps each subtree's neighbours together.
     order = np.lexsort((tree.first_neighbour, supernode, group))
     return tree.nodes[order], _front_starts(group[order], tree.sizes[order])
@@ -54,7 +56,7 @@ def _merge(parent: list[int], pivots: list[int], border: list[int]) -> Ints:
             union = min(height + border[sibling], rows[above])  # at worst
             total = zeros[node] + width * (union - height)
             total += zeros[sibling] + pivots[sibling] * (width + union - border[sibling])
-            if total <= FREE_ZEROS:
+            if total <= FREE_ZEROS + ZEROS_PER_UPDATE_ENTRY * min(height, border[sibling]) ** 2:
                 joined[sibling], zeros[node], border[node] = node, total, union
                 pivots[node] += pivots[sibling]
         waiting[above] = node

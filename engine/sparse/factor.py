@@ -37,7 +37,7 @@ class Factor:
         """The unknowns whose pivot vanished. Each had its diagonal (1 if zero) added to itself."""
         return np.flatnonzero(self.pivot_ratio == 0)
 
-    def solve(self, rhs: Floats) -> Floats:
+    def solve(self, rhs: Floats, log: Log = SILENT) -> Floats:
         """N⁻¹ rhs, for a vector or for the columns of a matrix. Sparse ones cost about half."""
         rhs = np.asarray(rhs, dtype=float)
         if len(rhs) != self.layout.count:
@@ -46,7 +46,7 @@ class Factor:
             return rhs.copy()
         x = rhs.reshape(len(rhs), -1).take(self.layout.unknowns, axis=0)
         with one_blas_thread:
-            substitute(self.layout, self.steps, x)
+            substitute(self.layout, self.steps, x, log)
         return x.take(self.layout.place, axis=0).reshape(rhs.shape)
 
     def selected_inverse(self, log: Log = SILENT) -> SelectedInverse:

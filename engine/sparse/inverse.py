@@ -14,7 +14,7 @@ from .blocks import take_block
 from .layout import Layout
 from .substitution import Step
 
-LOOK_UPS_AT_ONCE = 1 << 13  # keeps the temporary arrays in the processor's cache
+LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cache
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,7 @@ def _invert_front(step: Step, outer: Floats, panel: Floats) -> None:
     width = len(step.upper)
     own, side = panel[:width].T, panel[width:].T
     root, _ = lapack.dtrtri(step.upper)
-    blas.dgemm(1.0, root, root, 0.0, own, trans_b=1, overwrite_c=1)
+    own[:] = lapack.dlauum(root)[0]
     if len(outer):
         gain = blas.dtrmm(1.0, root, step.side)
         blas.dsymm(-1.0, outer.T, gain, 0.0, side, side=1, overwrite_c=1)

@@ -19,6 +19,7 @@ from .row_index import RowIndex
 
 FRONTS_PER_REPORT = 2000
 ENTRIES_PER_BATCH = 1 << 18
+BYTES_PER_FRONT = 700  # its Python objects
 
 
 class Front(NamedTuple):
@@ -63,13 +64,19 @@ class Layout:
         self.first_child = numbers.copy()  # itself if it has none
         children = np.flatnonzero(self.parent >= 0)
         np.minimum.at(self.first_child, self.parent[children], children)
+        stretch = self.storage_offsets[:-1] // ENTRIES_PER_BATCH
+        starts = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
+        self._batches = list(map(range, starts, [*starts[1:], len(numbers)]))
+
+    @property
+    def memory_bytes(self) -> int:
+        indices = 3 * (self.count + len(self._row_starts))
+        return 8 * indices + self._index.memory_bytes + BYTES_PER_FRONT * len(self.fronts)
 
     def batches(self, log: Log, downwards: bool = False) -> Iterator[range]:
         """The fronts, in stretches that fit the processor's cache, with progress after each."""
-        stretch = self.storage_offsets[:-1] // ENTRIES_PER_BATCH
-        starts = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
-        batches = list(map(range, starts, [*starts[1:], len(self.fronts)]))
-        for done, batch in enumerate(batches[::-1] if downwards else batches, start=1):
+        batches = self._batches[::-1] if downwards else self._batches
+        for done, batch in enumerate(batches, start=1):
             yield batch
             log.progress(done / len(batches))
 

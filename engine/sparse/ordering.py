@@ -29,7 +29,7 @@ def best_tree(graph: Graph, positions: Floats | None, log: Log) -> EliminationTr
         return elimination_tree(graph, np.concatenate([ordinary[order], hubs]), log)
 
     rest = graph.take(ordinary)
-    by_degree = minimum_degree_order(rest)
+    by_degree = minimum_degree_order(rest, log)
     tree = tree_of(by_degree, log.part(0.2, 0.4))
     if tree.operations < WORTH_DISSECTING * len(graph):
         return tree

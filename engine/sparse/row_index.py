@@ -36,6 +36,7 @@ class RowIndex:
         return found, exists
 
     def search(self, fronts: Ints, rows: Ints) -> Ints:
+        """Like `find`, but quicker for pairs that come nearly in order."""
         return self._keys.searchsorted(_key(fronts, rows))
 
 

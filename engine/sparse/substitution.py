@@ -8,6 +8,7 @@ import numpy as np
 from scipy.linalg.blas import dgemm, dgemv, dtrsm, dtrsv
 
 from ..arrays import Floats, Ints
+from ..log import Log
 from .layout import Layout
 
 
@@ -20,30 +21,36 @@ class Step(NamedTuple):
     side: Floats  # (pivots, border)
 
 
-def substitute(layout: Layout, steps: list[Step], x: Floats) -> None:
+def substitute(layout: Layout, steps: list[Step], x: Floats, log: Log) -> None:
     """Overwrite x with (L Lᵀ)⁻¹ x. It is C-contiguous, with rows in the order of elimination."""
-    forward = [steps[number] for number in _fronts_reached(layout, x)]
+    reached = _fronts_reached(layout, x)
+    forward, back = forward_columns, _back_columns
     if x.shape[1] == 1:
-        _substitute_vector(forward, steps, x[:, 0])
-    else:
-        forward_columns(forward, x)
-        _back_columns(steps, x)
+        forward, back, x = _forward_vector, _back_vector, x[:, 0]
+    for batch in layout.batches(log.part(0, 0.5)):
+        forward([steps[number] for number in batch if reached[number]], x)
+    for batch in layout.batches(log.part(0.5, 1), downwards=True):
+        back(steps[batch.start : batch.stop], x)
 
 
-def _fronts_reached(layout: Layout, x: Floats) -> list[int]:
-    """The fronts with something on the right-hand side, and those above them."""
-    reached = np.logical_or.reduceat(x.ravel() != 0, layout.starts[:-1] * x.shape[1]).tolist()
+def _fronts_reached(layout: Layout, x: Floats) -> list[bool]:
+    """Whether each front, or one below it, has something on the right-hand side."""
+    starts = layout.starts[:-1] * x.shape[1]
+    reached: list[bool] = np.logical_or.reduceat(x.ravel() != 0, starts).tolist()
     for number, parent in enumerate(layout.parent.tolist()):
         if reached[number] and parent >= 0:
             reached[parent] = True
-    return np.flatnonzero(reached).tolist()
+    return reached
 
 
-def _substitute_vector(forward: list[Step], steps: list[Step], x: Floats) -> None:
-    for pivots, border, upper, side in forward:
+def _forward_vector(steps: list[Step], x: Floats) -> None:
+    for pivots, border, upper, side in steps:
         own = dtrsv(upper, x[pivots], trans=1, overwrite_x=1)
         if len(border):
             x[border] = dgemv(-1.0, side, own, 1.0, x[border], trans=1)
+
+
+def _back_vector(steps: list[Step], x: Floats) -> None:
     for pivots, border, upper, side in reversed(steps):
         own = x[pivots]
         if len(border):
