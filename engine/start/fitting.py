@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Ints
-from .groups import NOWHERE, Points, middle_by, total_by
+from .groups import NOWHERE, Points, total_by
 
 TRIALS = 8
 
@@ -39,9 +39,3 @@ def fit(label: Ints, source: Points, target: Points, count: int, rigid: bool) ->
     spread = np.bincount(label, weight * np.abs(source) ** 2, count)
     factor = total_by(label, weight * target * source.conj(), count) / spread
     return np.where((spread > 1e-12) & (np.abs(factor) > 1e-9), factor, NOWHERE)
-
-
-def moved_onto(part: Ints, points: Points, factor: Points, target: Points) -> Points:
-    """Each part times its factor, then shifted onto those of its targets that are not NaN."""
-    points = points * factor[part]
-    return points + middle_by(part, target - points, len(factor))[part]

@@ -57,11 +57,11 @@ class Lines(Columns):
         heading = np.where(known, self.heading * turn, self.heading)
         return self.replace(heading=heading, group=np.where(known, NORTH, self.group))
 
-    def misfits_m(self, points: Points) -> Floats:
+    def misfits_m(self, points: Points, turns: Points) -> Floats:
         """How far each line is from its length and bearing; zero where an end is not placed."""
         chords = self.chords(points)
         span_m = np.abs(chords)
-        across_m = np.abs(chords - span_m * self.heading * self.turns(points)[self.group])
+        across_m = np.abs(chords - span_m * self.heading * turns[self.group])
         return np.nan_to_num(np.abs(span_m - self.length_m)) + np.nan_to_num(across_m)
 
 

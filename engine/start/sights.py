@@ -7,23 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Columns, Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
 from ..network import Kind, Observations
 from .groups import distinct_pairs, median_by
+from .heights import Heights, Rises
 from .ties import Vectors
 
 STEEP = 0.05  # the least sine or cosine of a zenith angle that is safe to divide by
-
-
-@dataclass(frozen=True)
-class Rises(Columns):
-    """Height differences from mark to mark."""
-
-    origin: Ints
-    target: Ints
-    value_m: Floats
-    tolerance_m: Floats  # what an error in the heights may be without harm to the iteration
 
 
 @dataclass(frozen=True)
@@ -40,22 +31,23 @@ class Sights:
         """The slope distances that have no zenith angle."""
         return (self.observed.kind == Kind.SLOPE_DIST) & np.isnan(self._level_m)
 
-    def level_lengths_m(self, height_m: Floats) -> Floats:
-        """For each distance its horizontal length. One of unknown slope counts as level."""
-        observed = self.observed
-        rise_m = np.nan_to_num(self._sight_rises_m(height_m))
-        reduced_m = np.sqrt(
-            np.maximum(observed.value**2 - rise_m**2, (STEEP * observed.value) ** 2)
-        )
-        return np.where(self.bare_slopes, reduced_m, self._level_m)
+    def level_lengths_m(self, heights: Heights, guess: bool) -> Floats:
+        """For each observation the horizontal length that it gives, or NaN.
 
-    def lengths_by_height_m(self, height_m: Floats) -> Floats:
-        """For each steep zenith angle between known heights, the horizontal length it implies."""
-        value = self.observed.value
-        steep = (self.observed.kind == Kind.ZENITH) & (np.abs(np.cos(value)) > STEEP)
-        unmeasured = np.isnan(self._on_line(self._level_m))
-        length_m = np.abs(self._sight_rises_m(height_m) * np.tan(value))
-        return np.where(steep & unmeasured, length_m, np.nan)
+        With `guess`, a distance of unknown slope counts as level, and a steep zenith angle
+        between known heights gives a length too.
+        """
+        observed, value = self.observed, self.observed.value
+        if not (guess or self.bare_slopes.any()):
+            return self._level_m
+        rise_m = heights.rises_m(observed.origin, observed.target)
+        rise_m += observed.target_h_m - observed.inst_h_m
+        square = value**2 - (np.nan_to_num(rise_m) if guess else rise_m) ** 2
+        level_m = np.sqrt(np.maximum(square, (STEEP * value) ** 2))
+        level_m = np.where(self.bare_slopes, level_m, self._level_m)
+        steep = guess & (observed.kind == Kind.ZENITH) & (np.abs(np.cos(value)) > STEEP)
+        steep &= np.isnan(self._on_line(level_m))
+        return np.where(steep, np.abs(rise_m * np.tan(value)), level_m)
 
     def rises(self, vectors: Vectors, span_m: Floats | None = None) -> Rises:
         """`span_m`, the length of each sight by coordinates, serves where none was measured."""
@@ -79,11 +71,6 @@ class Sights:
         ]
         rises = Rises.concatenate(parts)
         return rises.take(np.isfinite(rises.value_m))
-
-    def _sight_rises_m(self, height_m: Floats) -> Floats:
-        observed = self.observed
-        target_m = height_m[observed.target] + observed.target_h_m
-        return target_m - height_m[observed.origin] - observed.inst_h_m
 
     @cached_property
     def _level_m(self) -> Floats:

@@ -1,0 +1,135 @@
+"""Parts that no placed station reaches: build them in a frame of their own, and fit that in.
+
+This solves Hansen's problem, triangulation and trilateration between control stations that are
+not neighbours, and networks with one control station or none. All parts are built at once.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Bools, Ints, best_by
+from ..log import Log
+from .anchoring import Anchoring, Placement
+from .groups import NOWHERE, Points, components, median_by
+from .lines import Lines, renumbered
+from .mirrors import place_by_branching
+from .parts import Parts
+from .polar import place_by_vectors
+from .ties import NORTH
+from .waves import Growth
+
+ROUNDS = 12
+NOMINAL_M = 100.0  # the first side of a figure that has angles alone
+VECTOR, SIGHT, LENGTH = range(3)  # what is used of the line that a frame starts from
+
+
+def place_by_frames(
+    lines: Lines, points: Points, hints: Points, home: complex, thorough: bool, log: Log
+) -> Placement:
+    """`thorough` tries mirror solutions in turn, and accepts a frame that covers little."""
+    parts = Parts.of(lines, points, hints)
+    loose = _loose(parts, lines, points)
+    result = Placement.none(len(parts.part))
+    untried = np.ones(len(parts.lines), bool)
+    frames: list[Points] = []
+    largest = np.full(len(parts.part), NOWHERE)
+    for turn in range(ROUNDS):
+        untried &= (parts.total(np.isfinite(result.points)) == 0)[parts.part[parts.lines.a]]
+        if not untried.any():
+            break
+        frame = _build(parts, _seeds(parts, untried, turn), frames, thorough, log)
+        frames.append(frame)
+        untried &= np.isnan(parts.lines.chords(frame))
+        size = parts.total(np.isfinite(frame))
+        largest = np.where((size > parts.total(np.isfinite(largest)))[parts.part], frame, largest)
+        most = loose & (2 * size > np.bincount(parts.part))
+        result = result.joined(Anchoring(parts, most, home, log).place(frame))
+    left = loose & (parts.total(np.isfinite(result.points)) == 0)
+    if thorough and left.any():
+        largest[~left[parts.part]] = NOWHERE
+        result = result.joined(Anchoring(parts, left, home, log).place(largest))
+    return result.in_network(parts, points)
+
+
+def _loose(parts: Parts, lines: Lines, points: Points) -> Bools:
+    """The parts free to go anywhere: each the largest of a network with under two places."""
+    network = components(len(points), lines.a, lines.b)
+    places = np.bincount(network, np.isfinite(points))
+    network = network[parts.station[np.searchsorted(parts.part, np.arange(parts.count))]]
+    loose = np.zeros(parts.count, bool)
+    loose[best_by(network, np.bincount(parts.part).astype(float))] = True
+    return loose & (places[network] < 2)
+
+
+def _seeds(parts: Parts, untried: Bools, turn: int) -> tuple[Ints, Ints]:
+    """For each part a well-connected line, and what to use of it. The kinds take turns."""
+    lines, part = parts.lines, parts.part[parts.lines.a]
+    group = np.where(lines.group == NORTH, lines.group_count + part, lines.group)
+    companions = np.bincount(group, lines.sighted)[group] * lines.sighted
+    kind = np.where(lines.measured, np.where(companions > 1, VECTOR, LENGTH), SIGHT)
+    degree = np.bincount(np.append(lines.a, lines.b))
+    ties = np.minimum(np.minimum(degree[lines.a], degree[lines.b]), 9)
+    score = ties + 10 * np.log1p(companions) - 1000.0 * ((kind - turn) % 3)
+    rows = np.flatnonzero(untried)
+    rows = rows[best_by(part[rows], score[rows])]
+    return rows, kind[rows]
+
+
+def _build(
+    parts: Parts, seeds: tuple[Ints, Ints], earlier: list[Points], thorough: bool, log: Log
+) -> Points:
+    """A frame for each part that has a seed, at true scale if it holds a measured line."""
+    rows, kinds = seeds
+    kind = np.full(parts.count, -1)
+    kind[parts.part[parts.lines.a[rows]]] = kinds
+    lines = _local_lines(parts, kind)
+    frame = np.full(len(parts.part), NOWHERE)
+    frame[parts.lines.a[rows]] = 0
+    frame[parts.lines.b[rows]] = np.nan_to_num(parts.lines.length_m[rows], nan=NOMINAL_M)
+    frame = place_by_vectors(lines, frame, log)
+    if np.isnan(frame[lines.a] + frame[lines.b]).any():
+        growth = Growth(lines, frame, log).run()
+        _choose_hand(parts, growth, kind == LENGTH)
+        frame = growth.run().points
+        for other in earlier:
+            frame = _absorb(replace(parts, lines=lines, points=frame), other, log)
+        if thorough:
+            frame = place_by_branching(lines, frame, np.full(len(frame), NOWHERE), log)
+    stretch = parts.lines.length_m / np.abs(parts.lines.chords(frame))
+    scale = median_by(parts.part[parts.lines.a], stretch, parts.count)
+    return frame * np.where((kind == SIGHT) & np.isfinite(scale), scale, 1.0)[parts.part]
+
+
+def _local_lines(parts: Parts, kind: Ints) -> Lines:
+    """Without north, and without what the seed leaves open: the scale, or the hand."""
+    lines, part = parts.lines, parts.part[parts.lines.a]
+    group = np.where(lines.group == NORTH, lines.group_count + part, lines.group)
+    heading = np.where(kind[part] == LENGTH, NOWHERE, lines.heading)
+    lines = lines.replace(
+        length_m=np.where(kind[part] == SIGHT, np.nan, lines.length_m),
+        heading=heading,
+        group=renumbered(np.where(np.isnan(heading), NORTH, group)),
+    )
+    return lines.take((kind[part] >= 0) & (lines.sighted | lines.measured))
+
+
+def _choose_hand(parts: Parts, growth: Growth, of_lengths: Bools) -> None:
+    """The third corner of a frame of distances may go on either side: take the widest triangle."""
+    stations = np.flatnonzero(growth.undecided & of_lengths[parts.part])
+    width_m = np.abs(growth.fixes.best - growth.fixes.rival)[stations]
+    stations = stations[best_by(parts.part[stations], width_m)]
+    growth.place(stations, growth.fixes.best[stations])
+
+
+def _absorb(parts: Parts, other: Points, log: Log) -> Points:
+    """The frame in `parts.points`, with an earlier one that it shares two stations with."""
+    if not (parts.total(np.isfinite(parts.points + other)) > 1).any():
+        return parts.points
+    parts = replace(parts, hints=np.full(len(other), NOWHERE))
+    added = Anchoring(parts, np.zeros(parts.count, bool), 0, log).place(other).points
+    if np.isnan(added).all():
+        return parts.points
+    return Growth(parts.lines, np.where(np.isnan(added), parts.points, added), log).run().points

@@ -1,0 +1,145 @@
+"""Plan and heights in turn, since each helps to find the other."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..log import Log
+from ..network import Kind, Network, Role
+from ..network.observations import CONTROL
+from ..settings import Settings, Surface
+from .baselines import home_m, vectors_of
+from .given import PLAINLY_WRONG, coincident
+from .groups import NOWHERE, Points, as_east_north, as_points, components, middle_by
+from .heights import Heights, carried_heights
+from .plan import Priors, find_plan
+from .sights import Sights
+from .spheres import Spheres, place_by_spheres
+from .ties import grid_scale, lengths_of, readings_of
+
+
+class Job:
+    """One search for starting coordinates. What it finds on the way, it trusts from then on."""
+
+    def __init__(
+        self, network: Network, wanted: Bools, settings: Settings, log: Log, distrust: bool
+    ) -> None:
+        stations, observed = network.stations, network.observations
+        usable = observed.in_use & np.isfinite(observed.value) & ~observed.are(*CONTROL)
+        self._observed = observed if usable.all() else observed.take(usable)
+        self._system, self._wanted, self._log = network.system, wanted, log
+        self._distrust, self._on_grid = distrust, settings.surface == Surface.GRID
+        self._given_m = stations.given_m
+        trusted = (stations.roles == Role.FIXED) | (stations.roles == Role.WEIGHTED)
+        self._trusted_m = np.where(trusted, self._given_m, np.nan)
+        if wanted[:, :2].any():
+            self._given_m[coincident(as_points(self._given_m)) & ~trusted[:, 0], :2] = np.nan
+        self._sights = Sights.of(self._observed, self._system.is_local, settings.refraction)
+        self._vectors = vectors_of(self._observed, self._system, self._trusted_m, self._given_m)
+        self.twofold = np.zeros(len(stations), bool)  # two solutions fitted, at some stage
+        self.either_hand = False
+
+    def solve(self) -> Floats:
+        """(n, 3), with NaN for what could not be found."""
+        spatial = self._wanted[:, 2].any() and self._sights.bare_slopes.any()
+        if spatial:
+            known_m = self._fit_for_spheres()
+            self._trust(np.where(np.isnan(known_m), self._by_spheres(known_m), np.nan))
+        guess = False
+        while True:
+            found_m, heights = self._plan_and_heights(guess)
+            if self._lacking(found_m) == 0:
+                return found_m
+            more_m = self._by_spheres(found_m) if spatial else found_m
+            if self._lacking(more_m) == self._lacking(found_m):
+                more_m = found_m.copy()
+                more_m[:, 2] = np.where(self._wanted[:, 2], heights.value_m, found_m[:, 2])
+            if self._lacking(more_m) == 0:
+                return more_m
+            if self._lacking(more_m) < self._lacking(found_m):
+                self._trust(more_m)
+            elif guess or not self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any():
+                return found_m
+            else:
+                guess = True
+
+    def _lacking(self, found_m: Floats) -> int:
+        return int((self._wanted & np.isnan(found_m)).sum())
+
+    def _trust(self, found_m: Floats) -> None:
+        self._trusted_m = np.where(np.isnan(self._trusted_m), found_m, self._trusted_m)
+        self._given_m = np.where(np.isnan(self._trusted_m), self._given_m, self._trusted_m)
+
+    def _plan_and_heights(self, guess: bool) -> tuple[Floats, Heights]:
+        observed, points = self._observed, as_points(self._given_m)
+        heights = self._heights(None)
+        if self._wanted[:, :2].any():
+            points = self._plan(self._sights.level_lengths_m(heights, guess))
+        if observed.are(Kind.ZENITH).any():
+            span_m = np.abs(points[observed.target] - points[observed.origin])
+            heights = self._heights(span_m / self._scale)
+        return np.column_stack([as_east_north(points), heights.absolute_m]), heights
+
+    def _heights(self, span_m: Floats | None) -> Heights:
+        rises = self._sights.rises(self._vectors, span_m)
+        known_m = self._trusted_m[:, 2], self._given_m[:, 2]
+        return carried_heights(rises, *known_m, self._distrust, self._log)
+
+    def _plan(self, level_m: Floats) -> Points:
+        readings = readings_of(self._observed, self._vectors)
+        lengths = lengths_of(self._observed, level_m * self._scale, self._vectors)
+        known = as_points(self._trusted_m), as_points(self._given_m)
+        priors = Priors(*known, self._wanted[:, :2].any(axis=1), self._home)
+        plan = find_plan(readings, lengths, priors, self._distrust, self._log)
+        self.twofold |= plan.twofold
+        self.either_hand |= plan.either_hand
+        return plan.points
+
+    def _fit_for_spheres(self) -> Floats:
+        """The given coordinates, unless slope distances plainly contradict them."""
+        given_m = self._given_m / self._stretch
+        wrong = self._spheres.misses_m(given_m, given_m) > PLAINLY_WRONG * self._spheres.radius_m
+        doubted = self._distrust or wrong.any()
+        return self._trusted_m if doubted else self._given_m
+
+    def _by_spheres(self, known_m: Floats) -> Floats:
+        found_m, twofold = place_by_spheres(
+            self._spheres, known_m / self._stretch, self._given_m / self._stretch, self._log
+        )
+        self.twofold |= twofold
+        return np.where(np.isnan(known_m), found_m * self._stretch, known_m)
+
+    @cached_property
+    def _spheres(self) -> Spheres:
+        return Spheres.of(self._observed.take(self._sights.bare_slopes))
+
+    @cached_property
+    def _stretch(self) -> Floats:
+        scale = np.median(self._scale)
+        return np.array([scale, scale, 1.0])
+
+    @cached_property
+    def _home(self) -> complex:
+        placed = np.isfinite(self._given_m[:, 0])
+        east_m, north_m = (
+            self._given_m[placed.argmax(), :2] if placed.any() else home_m(self._system)
+        )
+        return complex(north_m, east_m)
+
+    @cached_property
+    def _scale(self) -> Floats:
+        """For each observation, the scale of the grid in the middle of its part of the network."""
+        observed = self._observed
+        measured = observed.are(Kind.DISTANCE, Kind.SLOPE_DIST, Kind.ZENITH).any()
+        if self._system.is_local or not measured:
+            return np.ones(len(observed))
+        part = components(len(self._given_m), observed.origin, observed.target)
+        middle = np.full(int(part.max()) + 1, NOWHERE)
+        for known_m in (self._trusted_m, self._given_m):
+            known = np.where(np.isnan(middle[part]), as_points(known_m), NOWHERE)
+            middle = np.where(np.isnan(middle), middle_by(part, known, len(middle)), middle)
+        scale = grid_scale(self._system, middle)[part[observed.origin]]
+        return np.where(self._on_grid & (observed.kind == Kind.DISTANCE), 1.0, scale)
