@@ -10,17 +10,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
+from ..log import Log
 from ..network import Network, Use
 from ..quality import critical
 from ..settings import Settings, Variance
+from .precision import relative_cofactors, shifts_per_unit_bias
 
 if TYPE_CHECKING:
     from ..frames import Frame
+    from ..sparse import Analysis
     from .cofactors import Cofactors
     from .datum import DatumDefinition
     from .equations import Equations
-
-UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
 
 
 class Status(IntEnum):
@@ -59,6 +60,14 @@ class Solution:
 
     equations: Equations  # the last linearisation, with the next for tests and updates
     cofactors: Cofactors
+    analysis: Analysis
+
+    is_plan: bool = False  # there are no values: residuals, w and vᵀPv are NaN
+    weight_factor: Floats | None = None  # of robust re-weighting; under 1 where down-weighted
+
+    @property
+    def unknown_count(self) -> int:
+        return len(self.equations.unknowns)
 
     @property
     def variance_factor(self) -> float:
@@ -68,7 +77,7 @@ class Solution:
     @property
     def is_a_posteriori(self) -> bool:
         """Whether precision is scaled by the variance factor, and τ is the test, not w."""
-        return self.settings.variance == Variance.A_POSTERIORI and self.dof > 0
+        return self.settings.variance == Variance.A_POSTERIORI and self.dof > 0 and not self.is_plan
 
     @property
     def precision_factor(self) -> float:
@@ -79,11 +88,9 @@ class Solution:
     def covariance_m2(self) -> Floats:
         return self.precision_factor * self.station_cofactor_m2
 
-    def relative_covariance_m2(self, first: Ints, second: Ints) -> Floats:
+    def relative_covariance_m2(self, first: Ints, second: Ints, log: Log | None = None) -> Floats:
         """(k, 3, 3) of second minus first. Cheap for observed pairs; others cost a solve each."""
-        from .precision import relative_cofactors
-
-        return self.precision_factor * relative_cofactors(self, first, second)
+        return self.precision_factor * relative_cofactors(self, first, second, log or Log())
 
     @cached_property
     def global_test(self) -> critical.GlobalTest:
@@ -105,6 +112,11 @@ class Solution:
     def mdb(self) -> Floats:
         """The smallest blunder that the test finds four times in five."""
         return critical.detectable_shift(self.settings.alpha) * self.bias_sd
+
+    @cached_property
+    def bias_effect_m(self) -> Floats:
+        """The largest shift of an observation's own stations by a blunder of the size `mdb`."""
+        return self.mdb * shifts_per_unit_bias(self.equations, self.cofactors, Log())
 
     @cached_property
     def status(self) -> Ints:

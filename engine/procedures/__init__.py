@@ -1,0 +1,1 @@
+"""One module for each algorithm: from tables to a Result."""
