@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from ..arrays import Floats, Ints
+from ..errors import InputError
+from ..i18n import tr
 
 
 @dataclass(frozen=True)
@@ -24,6 +28,20 @@ class Table:
     points: Floats | None = None  # (rows, 3) x, y, z of point geometry, NaN where absent
     line_ends: Floats | None = None  # (rows, 2, 2) first and last x, y of line geometry
     delimiter: str = ""  # of a text file: a hint to what a comma in a number means
+    merged: Mapping[int, Ints] = field(default_factory=dict)  # column: rows merged with that above
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+
+def table_of(name: str, columns: Mapping[str, Any], **geometry: Any) -> Table:
+    """A table from lists or arrays, its rows numbered from 1.
+
+    table_of("control", {"id": ["A", "B"], "east": [0, 80.1], "north": [0, 0]}, crs="EPSG:5186")
+    """
+    lengths = {len(column) for column in columns.values()}
+    lengths |= {len(geometry[k]) for k in ("points", "line_ends") if geometry.get(k) is not None}
+    if len(lengths) > 1:
+        raise InputError(tr("The columns of {name} differ in length.", name=name))
+    row_numbers = np.arange(1, max(lengths, default=0) + 1)
+    return Table(name, list(columns), list(columns.values()), row_numbers, **geometry)

@@ -1,0 +1,135 @@
+"""Other names for fields and for their values, in English and Korean.
+
+Names are compared without case, spaces or punctuation. Those after "|" are weak: they may mean
+something else, so they count only where no other heading names the field.
+"""
+
+from __future__ import annotations
+
+
+def _sd_of(*names: str) -> str:
+    forms = ("{}_sd", "sd_{}", "{}_sigma", "sigma_{}", "{}_std", "std_{}", "{}_stdev", "stdev_{}")
+    korean = ("{}표준편차", "σ{}")
+    return " ".join(form.format(name) for name in names for form in forms + korean)
+
+
+FIELD_ALIASES = {
+    "id": "name station station_id station_name point_id point_name pt_id stn benchmark 점명 측점 "
+    "측점명 점이름 기준점명 수준점명 | point pt point_no point_number no number "
+    "점번호 측점번호 번호 명칭",
+    "role": "plan_role 역할 | 구분 점구분",
+    "h_role": "height_role 높이역할 표고역할 | 높이구분 표고구분",
+    "east": "easting eastings x_east y_east x(e) y(e) e(x) e(y) 동거 동좌표 횡좌표 횡선좌표 "
+    "e좌표 | e 횡선",
+    "north": "northing northings x_north y_north x(n) y(n) n(x) n(y) 북거 북좌표 종좌표 종선좌표 "
+    "n좌표 | n 종선",
+    "x": "x_coord coord_x x_coordinate point_x x좌표 좌표x",
+    "y": "y_coord coord_y y_coordinate point_y y좌표 좌표y",
+    "height": "elevation elev orthometric_height reduced_level 표고 높이 정표고 지반고 | h z rl "
+    "level alt altitude z_coord point_z z좌표 h좌표",
+    "ell_height": "ellipsoidal_height ellipsoid_height h_ell 타원체고",
+    "lon": "longitude long lng 경도",
+    "lat": "latitude 위도",
+    "ecef_x": "x_ecef geocentric_x 지심x",
+    "ecef_y": "y_ecef geocentric_y 지심y",
+    "ecef_z": "z_ecef geocentric_z 지심z",
+    "sd_east": _sd_of("east", "easting", "e", "횡선"),
+    "sd_north": _sd_of("north", "northing", "n", "종선"),
+    "sd_height": _sd_of("height", "elevation", "h", "up", "표고", "높이"),
+    "cov_en": "cov_ne 공분산",
+    "geoid_n": "geoid geoid_height undulation 지오이드고",
+    "defl_north": "xi ξ",
+    "defl_east": "eta η",
+    "from_id": "from from_station from_point from_stn station_from 기계점 측점 관측점 시점 출발점 "
+    "기점 | at station stn setup occupied start base instrument 측점명",
+    "to_id": "to to_station to_point to_stn station_to target target_id 시준점 목표점 전시점 종점 "
+    "도착점 | foresight fs fore end rover 전시",
+    "back_id": "backsight back_station back_point 후시점 | back bs 후시",
+    "set_id": "set set_no 대회 대회수 세트 | round arc",
+    "face": "telescope_face 망원경 정반",
+    "direction": "dir circle_reading horizontal_direction 방향 방향관측값 수평방향 | hz hcr",
+    "dir_sd": _sd_of("direction", "dir", "hz", "방향"),
+    "angle": "horizontal_angle angle_right 관측각 수평각 교각 협각 내각 | ang 각 각도",
+    "angle_sd": _sd_of("angle", "ang", "각", "관측각", "수평각"),
+    "azimuth": "bearing azi 방위각 | az brg",
+    "azimuth_sd": _sd_of("azimuth", "az", "bearing", "방위각"),
+    "distance": "dist horizontal_distance horiz_dist hdist hd 거리 관측거리 수평거리 측정거리",
+    "dist_sd": _sd_of("distance", "dist", "hd", "거리", "관측거리", "수평거리"),
+    "slope_dist": "slope_distance sdist 사거리 경사거리 | slope",
+    "slope_sd": _sd_of("slope", "slope_dist", "slope_distance", "사거리", "경사거리"),
+    "zenith": "zenith_angle zenith_distance zen za 천정각 천정거리 | v vz va vertical_angle 연직각",
+    "zenith_sd": _sd_of("zenith", "zen", "za", "v", "천정각", "연직각"),
+    "inst_h": "instrument_height inst_height hi ih 기계고 기고",
+    "target_h": "target_height prism_height reflector_height ht th hr 목표고 시준고 "
+    "프리즘고 반사경고",
+    "dx": "delta_x Δx 기선x",
+    "dy": "delta_y Δy 기선y",
+    "dz": "delta_z Δz 기선z",
+    "cxx": "cov_xx var_x",
+    "cyy": "cov_yy var_y",
+    "czz": "cov_zz var_z",
+    "cxy": "cov_xy cyx",
+    "cxz": "cov_xz czx",
+    "cyz": "cov_yz czy",
+    "sd_x": "sx " + _sd_of("x", "dx"),
+    "sd_y": "sy " + _sd_of("y", "dy"),
+    "sd_z": "sz " + _sd_of("z", "dz"),
+    "rxy": "corr_xy",
+    "rxz": "corr_xz",
+    "ryz": "corr_yz",
+    "session": "session_id 세션",
+    "dh": "delta_h Δh height_difference height_diff 고저차 높이차 표고차 비고차 | dz",
+    "dh_fore": "dh_forward forward_run 왕관측 왕고저차 왕측 | forward 왕",
+    "dh_back": "dh_backward back_run backward_run 복관측 복고저차 복측 | backward 복",
+    "length_km": "km distance_km dist_km | length distance dist 거리 노선거리 구간거리 "
+    "관측거리 노선장",
+    "dh_sd": _sd_of("dh", "고저차") + " | sd sigma stdev 표준편차",
+    "setups": "setup_count number_of_setups 설치횟수 기계설치수 측점수",
+    "route": "route_id 노선 노선명 노선번호 | line",
+    "group": "variance_group 그룹",
+    "use": "used 사용 사용여부 | enabled active include",
+}
+
+# Written by this plugin or by QGIS, and so not worth a mention when they come back as input.
+OUTPUT_FIELDS = (
+    "fid ogc_fid ell_major ell_minor ell_az radius bar shift shift_east shift_north shift_height "
+    "mdb_effect"
+)
+
+_ROLES = (
+    "new unknown free adjust adjusted approximate approx 신점 신설 신설점 미지 미지점 구점 소구점",
+    "fixed fix known control held hold 고정 고정점 기지 기지점",
+    "weighted weight 가중 가중점",
+    "datum 데이텀 데이텀점",
+)
+VALUE_ALIASES = {  # in the order of the field's values
+    "role": _ROLES,
+    "h_role": _ROLES,
+    "use": (
+        "yes y true t 1 on o 예 네 사용",
+        "no n false f 0 off 아니오 아니요 미사용 제외",
+        "hold held fixed 고정",
+    ),
+    "face": ("1 i f1 face1 l fl left d direct 정 정위", "2 ii f2 face2 r fr right reverse 반 반위"),
+}
+
+DITTO_MARKS = frozenset({'"', "''", "〃", "″", "”", "ditto", "상동", "동상"})
+
+UNIT_ALIASES = {
+    "m": "m metre metres meter meters 미터",
+    "mm": "mm",
+    "cm": "cm",
+    "km": "km",
+    "ft": "ft feet foot",
+    "ftUS": "ftus usft sft",
+    "m²": "m2 m^2",
+    "mm²": "mm2 mm^2",
+    "°": "° deg degree degrees 도",
+    "dms": "dms d-m-s 도분초 °'\" °′′′",
+    "′": "' ′ min minutes 분",
+    "″": '" ′′ s sec seconds arcsec 초',
+    "gon": "gon grad grads",
+    "mgon": "mgon",
+    "cc": "cc",
+    "rad": "rad radians",
+}

@@ -1,0 +1,56 @@
+"""Field books, which write the instrument station and its set-up only on their first row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..i18n import translatable
+from .aliases import DITTO_MARKS
+from .sheet import Sheet
+
+USUAL_SHARE = 0.25  # with fewer rows left blank, a blank is more likely a slip than a habit
+
+
+def fill_stations_down(sheet: Sheet) -> Bools:
+    """Fills each empty or dittoed station from above. Returns the rows that continue a set-up."""
+    origins, targets = sheet.stations
+    for names in sheet.stations:
+        if not DITTO_MARKS.isdisjoint(names.tolist()):
+            dittoed = np.array([name in DITTO_MARKS for name in names])
+            names[dittoed] = ""
+            names[:] = names[source_rows(names != "", dittoed | (names is origins))]
+    blank = origins == ""
+    if sheet.table.line_ends is not None:  # a drawn line has its own start
+        blank &= ~np.isfinite(sheet.table.line_ends[:, 0]).all(axis=1)
+    origins[:] = origins[source_rows(~blank, blank)]
+    filled = blank & (origins != "") & (targets != "")
+    sheet.mention(
+        filled,
+        translatable(
+            "{layer}: the instrument station was taken from the row above in rows {rows}."
+        ),
+        is_warning=bool(filled.sum() < USUAL_SHARE * len(sheet)),
+    )
+    written = sheet.texts("from_id").tolist()
+    return blank | np.array([name in DITTO_MARKS for name in written], bool)
+
+
+def source_rows(written: Bools, continues: Bools) -> Ints:
+    """For each row, the nearest one at or above it that is written or begins a set-up."""
+    return np.maximum.accumulate(np.where(written | ~continues, np.arange(len(written)), 0))
+
+
+def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: Bools) -> None:
+    """A value that is on a station's first row alone was probably meant for the others too."""
+    if not written.any():
+        return
+    same_station = np.append(False, origin[1:] == origin[:-1])
+    sheet.mention(
+        needs & ~written & written[source_rows(written, same_station)],
+        translatable(
+            "{layer}: {field} is empty in rows {rows}, though the same station has it in a row "
+            "above. It is carried down only where from_id is empty too."
+        ),
+        field=sheet.heading(field),
+    )

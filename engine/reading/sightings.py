@@ -1,0 +1,160 @@
+"""The OBSERVATIONS layer."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Texts
+from ..i18n import tr, translatable
+from ..network import Kind, Observations
+from ..network.observations import ANGULAR
+from .aliases import DITTO_MARKS
+from .field_book import fill_stations_down, source_rows, warn_of_gaps
+from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
+from .register import Register
+from .repeats import KINDS, Readings, combine_repeats, labels_of
+from .sheet import Sheet
+
+VALUE_FIELDS = tuple(kind.name.lower() for kind in KINDS)
+SD_FIELDS = ("dir_sd", "angle_sd", "azimuth_sd", "zenith_sd", "dist_sd", "slope_sd")
+PAST_FULL_CIRCLE_RAD = np.radians(361)  # a round of readings may close a little past 360°
+STEEP_RAD = np.radians(30)
+
+
+def read_sightings(
+    sheet: Sheet, register: Register, planned: Sequence[Kind] | None
+) -> Observations | None:
+    has_values = planned is not None or any(field in sheet for field in VALUE_FIELDS)
+    if not has_values:
+        sheet.refuse_absent(*VALUE_FIELDS)
+    if not has_ends(sheet) or not has_values:
+        return None
+    use = begin_rows(sheet, register)
+    continues = fill_stations_down(sheet)
+    backs, sets = (_carried_texts(sheet, field, continues) for field in ("back_id", "set_id"))
+    if planned is None:
+        values = _values(sheet)
+        present = np.isfinite(values)
+    else:
+        values = np.full((len(sheet), len(KINDS)), np.nan)
+        present = _planned_kinds(sheet, planned, backs != "")
+    sds = np.column_stack(
+        [standard_deviations(sheet, SD_FIELDS[kind], use, present[:, kind]) for kind in KINDS]
+    )
+    has_angle = present[:, Kind.ANGLE]
+    _check_backsights(sheet, backs, has_angle)
+    inst_h_m = sheet.numbers("inst_h")[source_rows(sheet.filled("inst_h"), continues)]
+    heights_m = np.nan_to_num(np.column_stack([inst_h_m, sheet.numbers("target_h")]))
+    face = sheet.choices("face")
+    lines, sound = finish_rows(sheet, register, use, present.any(axis=1))
+
+    present &= sound[:, None]
+    back = register.indices(np.where(has_angle & sound, backs, ""))
+    is_sloping = present[:, Kind.ZENITH] | present[:, Kind.SLOPE_DIST]
+    warn_of_gaps(sheet, "inst_h", lines.origin, np.isfinite(inst_h_m), is_sloping)
+    warn_of_gaps(sheet, "set_id", lines.origin, sets != "", present[:, Kind.DIRECTION])
+    set_of_row = labels_of(lines.origin, sets)
+    spreads = np.full(values.shape, np.nan)
+    if planned is None:
+        readings = Readings(np.where(present, values, np.nan), sds, spreads)
+        readings = combine_repeats(sheet, readings, lines, back, set_of_row, heights_m, face)
+        values, sds, spreads = readings.values, readings.sds, readings.spreads
+        present = np.isfinite(values)
+
+    rows, kinds = np.nonzero(present)
+    is_direction = kinds == Kind.DIRECTION
+    set_index = np.full(len(rows), -1)
+    set_index[is_direction] = labels_of(set_of_row[rows[is_direction]])
+    return lines.observations(
+        sheet,
+        rows,
+        kinds,
+        values[present],
+        sd=sds[present],
+        spread=spreads[present],
+        back=np.where(kinds == Kind.ANGLE, back[rows], -1),
+        set_index=set_index,
+        label=np.where(is_direction, sets[rows], ""),
+        inst_h_m=heights_m[rows, 0],
+        target_h_m=heights_m[rows, 1],
+    )
+
+
+def _carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
+    words = sheet.texts(field)
+    if not DITTO_MARKS.isdisjoint(words.tolist()):
+        dittoed = np.array([word in DITTO_MARKS for word in words])
+        words[dittoed], continues = "", continues | dittoed
+    return words[source_rows(words != "", continues)]
+
+
+def _values(sheet: Sheet) -> Floats:
+    """(rows, kinds)"""
+    values = np.column_stack([sheet.observed(field) for field in VALUE_FIELDS])
+    for kind in (Kind.DISTANCE, Kind.SLOPE_DIST):
+        sheet.refuse(
+            values[:, kind] <= 0,
+            VALUE_FIELDS[kind],
+            tr("A distance must be above zero. Leave the cell empty if it was not measured."),
+        )
+    sheet.mention(
+        (np.abs(values[:, ANGULAR]) > PAST_FULL_CIRCLE_RAD).any(axis=1),
+        translatable(
+            "{layer}: rows {rows} have an angle of more than a full circle. Check it, and whether "
+            "ANGLE_UNIT should be degrees or gon."
+        ),
+    )
+    zenith = values[:, Kind.ZENITH]
+    sheet.refuse(
+        (zenith < 0) | (zenith > 2 * np.pi),
+        "zenith",
+        tr(
+            "A zenith angle runs from 0, straight up, to a full circle. Check that it is not "
+            "measured from the horizon, and whether ANGLE_UNIT should be degrees or gon."
+        ),
+    )
+    steep = np.cos(zenith) > np.cos(STEEP_RAD)
+    if steep.sum() > np.isfinite(zenith).sum() / 2:
+        sheet.mention(
+            steep,
+            translatable(
+                "{layer}: most zenith angles point nearly straight up (rows {rows}). If they are "
+                "measured from the horizon, subtract them from a right angle."
+            ),
+        )
+    return values
+
+
+def _planned_kinds(sheet: Sheet, planned: Sequence[Kind], has_back: Bools) -> Bools:
+    """(rows, kinds) those with a standard deviation; in a row with none, those of the plan."""
+    present = np.column_stack([sheet.filled(field) for field in SD_FIELDS])
+    unstated = ~present.any(axis=1) & is_drawn_or_named(sheet)
+    for kind in set(planned).intersection(KINDS):
+        present[:, kind] |= unstated & has_back if kind == Kind.ANGLE else unstated
+    return present
+
+
+def _check_backsights(sheet: Sheet, backs: Texts, has_angle: Bools) -> None:
+    if "back_id" not in sheet:
+        if (has_angle & ~sheet.excused).any():
+            sheet.faults.add(
+                tr(
+                    "{layer} has angles in “{heading}” but no field back_id for their backsights. "
+                    "If they are circle readings, set FIELD_MAP to direction={heading}.",
+                    layer=sheet.table.name,
+                    heading=sheet.heading("angle"),
+                ),
+                sheet.source,
+            )
+        sheet.faulty |= has_angle
+        return
+    unnamed = backs == ""
+    origins, targets = sheet.stations
+    sheet.refuse(has_angle & unnamed, "back_id", tr("An angle needs a backsight."))
+    sheet.refuse(
+        has_angle & ~unnamed & ((backs == origins) | (backs == targets)),
+        "back_id",
+        tr("An angle needs three different stations."),
+    )

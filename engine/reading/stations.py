@@ -1,0 +1,174 @@
+"""The STATIONS layer."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Texts
+from ..errors import listed
+from ..geodesy.system import CoordinateSystem
+from ..i18n import tr, translatable
+from ..network import Role, Stations
+from ..settings import Datum
+from .positions import Positions, read_positions
+from .sheet import Sheet
+
+SD_FIELDS = ("sd_east", "sd_north", "sd_height")
+SAME_WITHIN_M = 1e-6
+
+
+def read_stations(
+    sheet: Sheet, system: CoordinateSystem | None, is_plan: bool, has_baselines: bool
+) -> tuple[Stations, CoordinateSystem]:
+    """The listed stations, and the system that they are in: `system`, if one is given."""
+    names = _names(sheet, is_plan)
+    sheet.stations = [names]
+    positions = read_positions(sheet, system)
+    geoid_m = _geoid_heights(sheet, positions)
+    height_m, is_ellipsoidal = _heights(sheet, positions, has_baselines & np.isnan(geoid_m))
+    role, h_role = _roles(sheet, np.isfinite(height_m))
+    sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
+    stations = Stations(
+        name=names,
+        role=role,
+        h_role=h_role,
+        plane_m=positions.plane_m,
+        height_m=height_m,
+        height_is_ellipsoidal=is_ellipsoidal,
+        sd_m=sd_m[:, [1, 0, 2]] if positions.system.is_mirrored else sd_m,
+        cov_en_m2=cov_en_m2,
+        geoid_m=geoid_m,
+        deflection_rad=np.column_stack([sheet.numbers("defl_east"), sheet.numbers("defl_north")]),
+        row=np.asarray(sheet.table.row_numbers),
+    )
+    named = names != ""
+    if "id" in sheet:
+        has_data = np.isfinite(stations.given_m).any(axis=1) | (role != Role.NEW)
+        sheet.refuse(has_data & ~named, "id", tr("The station has no name."))
+    return stations.take(named & _first_listings(sheet, stations)), positions.system
+
+
+def _names(sheet: Sheet, is_plan: bool) -> Texts:
+    names = sheet.texts("id")
+    if is_plan and sheet.table.points is not None:
+        unnamed = names == ""
+        names[unnamed] = [f"#{row}" for row in np.asarray(sheet.table.row_numbers)[unnamed]]
+    elif "id" not in sheet:
+        sheet.refuse_absent("id")
+    return names
+
+
+def _geoid_heights(sheet: Sheet, positions: Positions) -> Floats:
+    geoid_m, geoid = sheet.numbers("geoid_n").copy(), sheet.settings.geoid
+    wanted = np.isnan(geoid_m) & np.isfinite(positions.plane_m).all(axis=1)
+    if geoid is None or not wanted.any():
+        return geoid_m
+    if positions.system.is_local:
+        sheet.faults.add(tr("The geoid {name} needs a CRS. Set CRS.", name=geoid.name))
+        return geoid_m
+    geoid_m[wanted] = geoid.heights_m(positions.system, positions.plane_m[wanted], sheet.log)
+    uncovered = wanted & np.isnan(geoid_m)
+    if uncovered.any():
+        sheet.log.warn(
+            tr(
+                "The geoid {name} has no value at these stations: {names}.",
+                name=geoid.name,
+                names=listed(sheet.stations[0][uncovered]),
+            )
+        )
+    return geoid_m
+
+
+def _heights(sheet: Sheet, positions: Positions, needs_ellipsoidal: Bools) -> tuple[Floats, Bools]:
+    """The height field; else an ellipsoidal height; else the geometry's Z."""
+    height_m = np.where(positions.height_is_z, np.nan, sheet.numbers("height"))
+    ellipsoidal_m = positions.ellipsoidal_m
+    # Beside geocentric coordinates a height is probably orthometric, and no use without a geoid.
+    overruled = needs_ellipsoidal & (np.abs(ellipsoidal_m - height_m) > 0.001)
+    sheet.mention(
+        overruled,
+        translatable(
+            "{layer}: the height differs from that of the geocentric coordinates in rows {rows}. "
+            "With no geoid to relate the two, the geocentric coordinates are used."
+        ),
+    )
+    height_m[overruled] = np.nan
+    if not sheet.filled("height").any():
+        ellipsoidal_m = np.where(
+            np.isnan(ellipsoidal_m), sheet.numbers("ell_height"), ellipsoidal_m
+        )
+    is_ellipsoidal = np.isnan(height_m) & np.isfinite(ellipsoidal_m)
+    height_m[is_ellipsoidal] = ellipsoidal_m[is_ellipsoidal]
+    from_z = np.isnan(height_m) & np.isfinite(positions.z_m)
+    if "height" in sheet:  # formats with Z store an unknown one as 0
+        from_z &= positions.z_m != 0
+    elif from_z.any() and not positions.z_m[from_z].any():
+        sheet.log.warn(
+            tr(
+                "{layer} has no height field and the Z of every point is 0, so every height is "
+                "taken as 0.",
+                layer=sheet.table.name,
+            )
+        )
+    height_m[from_z] = positions.z_m[from_z]
+    return height_m, is_ellipsoidal
+
+
+def _roles(sheet: Sheet, has_height: Bools) -> tuple[Ints, Ints]:
+    role, h_role = np.maximum(sheet.choices("role"), Role.NEW), sheet.choices("h_role")
+    sheet.refuse(
+        np.isin(h_role, (Role.FIXED, Role.WEIGHTED)) & ~has_height & ~sheet.faulty,
+        "h_role",
+        tr("This role needs a height. Give one, or leave the role empty."),
+    )
+    h_role = np.where(h_role < 0, np.where(has_height, role, Role.NEW), h_role)
+    return role.astype(np.int8), h_role.astype(np.int8)
+
+
+def _precision(sheet: Sheet, roles: Ints) -> tuple[Floats, Floats]:
+    sd_m = np.column_stack([sheet.numbers(field) for field in SD_FIELDS])
+    weighted = roles == Role.WEIGHTED
+    for axis, field in enumerate(SD_FIELDS):
+        sheet.refuse(sd_m[:, axis] < 0, field, tr("A standard deviation cannot be negative."))
+        sheet.refuse(
+            (sd_m[:, axis] == 0) & weighted[:, axis],
+            field,
+            tr("Weighted control needs a standard deviation above zero. Or make it fixed."),
+        )
+    if sheet.settings.datum == Datum.WEIGHTED:  # the 0 of an earlier result's fixed control
+        weighted |= roles == Role.FIXED
+        sd_m[weighted & (sd_m == 0)] = np.nan
+    cov_en_m2, product_m2 = sheet.numbers("cov_en"), sd_m[:, 0] * sd_m[:, 1]
+    sheet.refuse(
+        weighted[:, 0] & (product_m2 > 0) & (np.abs(cov_en_m2) >= product_m2),
+        "cov_en",
+        tr("The covariance is not positive definite: it must be less than sd_east × sd_north."),
+    )
+    return sd_m, cov_en_m2
+
+
+def _first_listings(sheet: Sheet, stations: Stations) -> Bools:
+    """Which rows list a station for the first time. A later one must say the same."""
+    names, rows = stations.name.tolist(), np.arange(len(stations))
+    first_row = dict(zip(names[::-1], range(len(names) - 1, -1, -1)))
+    if len(first_row) == len(names):
+        return np.ones(len(names), bool)
+    first = np.array([first_row[name] for name in names])
+    data = np.column_stack([stations.given_m, stations.roles, stations.sd_m, stations.geoid_m])
+    same = np.isclose(data, data[first], rtol=0, atol=SAME_WITHIN_M, equal_nan=True).all(axis=1)
+    again = (first != rows) & (stations.name != "")
+    sheet.refuse(
+        again & ~same & ~sheet.faulty & ~sheet.faulty[first],
+        "id",
+        lambda row: tr(
+            "The station is also in row {row}, with another position, role or precision. Remove "
+            "or rename one of the two.",
+            row=stations.row[first[row]],
+        ),
+    )
+    sheet.mention(
+        again & same,
+        translatable("{layer}: rows {rows} repeat an earlier station exactly."),
+        is_warning=False,
+    )
+    return ~again

@@ -1,0 +1,159 @@
+"""Text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
+
+from __future__ import annotations
+
+import csv
+import re
+from dataclasses import replace
+from itertools import repeat
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import NAMES_SHOWN, InputError, listed
+from ..i18n import tr
+from ..log import Log
+from .aligned import aligned_rows, words_of
+from .grid import HEADER_WITHIN_ROWS, check_size, columns_of, header_index, header_score, tidy_table
+from .table import Table
+
+DELIMITERS = ("\t", ";", ",", "|", " ")
+SAMPLE_CHARACTERS = 20_000
+LINES_PER_STEP = 200_000
+
+Columns = list[list[Any]]
+
+
+def text_table(text: str, name: str, log: Log) -> Table:
+    lines = text.rstrip("\n").split("\n")
+    start = next((number for number, line in enumerate(lines) if line.strip()), None)
+    if start is None:
+        raise InputError(tr("{name} is empty.", name=name))
+    delimiter, offset = _layout(lines[start : start + HEADER_WITHIN_ROWS])
+    start += offset
+    if offset:
+        log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
+    header, columns, numbers = _split(lines[start:], delimiter, start + 1, name, log)
+    for place, column in enumerate(columns):
+        columns[place] = [(cell and cell.strip()) or None for cell in column]
+        log.check_cancelled()
+    if '="' in text:
+        columns = [list(map(_without_formula, column)) for column in columns]
+    table = tidy_table(name, header, columns, numbers, log)
+    _refuse_surplus_cells(table, len(header))
+    return replace(table, delimiter=delimiter)
+
+
+def _layout(lines: list[str]) -> tuple[str, int]:
+    """The delimiter, and the line of the headings."""
+    candidates = []
+    for delimiter in DELIMITERS:
+        rows = [_cells_of(line[:SAMPLE_CHARACTERS], delimiter) for line in lines]
+        index = header_index(rows)
+        known, width = header_score(rows[index])
+        alike = sum(len(row) == len(rows[index]) for row in rows[index:]) if width > 1 else 0
+        # Headings and titles have spaces in them, so spaces must not win on field names alone.
+        fits = alike > 1 and delimiter != " "
+        candidates.append(((known > 0, fits, known, alike), delimiter, index))
+    _, delimiter, index = max(candidates, key=lambda candidate: candidate[0])
+    return delimiter, index
+
+
+def _cells_of(line: str, delimiter: str) -> list[str]:
+    if delimiter == " ":
+        return words_of(line)
+    return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+
+
+def _split(
+    lines: list[str], delimiter: str, first_number: int, name: str, log: Log
+) -> tuple[list[str], Columns, Ints]:
+    """The headings in the first line, the columns below them and the number of each row."""
+    numbers = np.arange(first_number, first_number + len(lines))
+    if delimiter == " ":
+        rows = aligned_rows(lines, numbers, name)
+    elif any('"' in line for line in lines):
+        rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
+    else:
+        header = lines[0].split(delimiter)
+        return header, _plain_columns(lines[1:], delimiter, len(header), name, log), numbers[1:]
+    return rows[0], columns_of(name, rows[1:], len(rows[0])), numbers[1:]
+
+
+def _plain_columns(lines: list[str], delimiter: str, width: int, name: str, log: Log) -> Columns:
+    """Splits many lines at once, which is several times faster than the csv module."""
+    counts = list(map(str.count, lines, repeat(delimiter)))
+    width = max(width, max(counts, default=0) + 1)
+    check_size(name, len(lines), width)
+    if min(counts, default=width) < width - 1:
+        lines = [line + delimiter * (width - 1 - count) for line, count in zip(lines, counts)]
+    columns: Columns = [[] for _ in range(width)]
+    for start in range(0, len(lines), LINES_PER_STEP):
+        cells = delimiter.join(lines[start : start + LINES_PER_STEP]).split(delimiter)
+        for place, column in enumerate(columns):
+            column += cells[place::width]
+        log.check_cancelled()
+    return columns
+
+
+def _quoted_rows(
+    lines: list[str], delimiter: str, numbers: Ints, name: str, log: Log
+) -> tuple[list[list[str]], Ints]:
+    padding = re.compile(rf'(?<=") +(?={re.escape(delimiter)}|$)')
+    source = (f"{padding.sub('', line)}\n" if '" ' in line else f"{line}\n" for line in lines)
+    reader = csv.reader(source, delimiter=delimiter, skipinitialspace=True, strict=True)
+    rows: list[list[str]] = []
+    starts = [0]
+    try:
+        for row in reader:
+            spans_lines = reader.line_num > starts[-1] + 1
+            if spans_lines and rows and _swallows_a_row(row, delimiter, len(rows[0])):
+                raise csv.Error
+            rows.append(row)
+            starts.append(reader.line_num)
+            if len(rows) % LINES_PER_STEP == 0:
+                log.check_cancelled()
+    except csv.Error as error:
+        raise InputError(
+            tr(
+                "{layer}, row {row}: a quotation mark is not closed where its cell ends: {text}",
+                layer=name,
+                row=numbers[starts[-1]],
+                text=lines[starts[-1]][:200],
+            )
+        ) from error
+    return rows, numbers[starts[:-1]]
+
+
+def _swallows_a_row(row: list[str], delimiter: str, width: int) -> bool:
+    """Two stray quotation marks, such as ditto marks, enclose what lies between them."""
+    return any("\n" in cell and cell.count(delimiter) >= max(1, width - 1) for cell in row)
+
+
+def _without_formula(cell: str | None) -> str | None:
+    """Exports write ="001" to stop a spreadsheet from dropping the zeros."""
+    if cell and cell.startswith('="') and cell.endswith('"'):
+        return cell[2:-1].strip() or None
+    return cell
+
+
+def _refuse_surplus_cells(table: Table, width: int) -> None:
+    """A cell beyond the last heading means that the others may be in the wrong columns."""
+    rows = {
+        row
+        for column in table.columns[width:]
+        for row, cell in enumerate(column)
+        if cell is not None
+    }
+    if rows:
+        raise InputError(
+            tr(
+                "{layer} has {count} headings, but more cells than that in rows {rows}. Give "
+                "every column a heading, and put quotation marks round any cell that holds the "
+                "separator, such as a number with a decimal comma.",
+                layer=table.name,
+                count=width,
+                rows=listed(table.row_numbers[sorted(rows)], NAMES_SHOWN),
+            )
+        )

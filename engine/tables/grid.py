@@ -1,0 +1,133 @@
+"""Finding the table in a grid of cells: its headings, its units and its rows of data."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from itertools import compress, zip_longest
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Bools, Ints
+from ..errors import InputError, listed
+from ..i18n import tr
+from ..log import Log
+from ..reading.headings import is_known, unit_named
+from .table import Table
+
+HEADER_WITHIN_ROWS = 100
+MAX_COLUMNS = 2_000
+MAX_CELLS = 100_000_000
+
+_NUMERIC = re.compile(r"[-+]?[\d.,:° -]*\d[\d.,'\"′″]*")
+
+
+def header_score(row: Sequence[Any]) -> tuple[int, int]:
+    """How much a row looks like headings: its known field names, then its width."""
+    cells = [str(cell).strip() for cell in row[:MAX_COLUMNS] if cell is not None]
+    known = len({cell for cell in cells if is_known(cell)})
+    if known < 2 and any(_NUMERIC.fullmatch(cell[:40]) for cell in cells):
+        return 0, 0
+    return known if known > 1 else 0, sum(map(bool, cells))
+
+
+def header_index(rows: Sequence[Sequence[Any]]) -> int:
+    """Which row holds the headings; those above it are titles."""
+    scores = [header_score(row) for row in rows[:HEADER_WITHIN_ROWS]]
+    most_known, widest = max(scores)
+    if most_known:
+        return [known for known, _ in scores].index(most_known)
+    return scores.index((0, widest))
+
+
+def check_size(name: str, rows: int, columns: int) -> None:
+    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+        raise InputError(
+            tr(
+                "{name} has more than {columns:,} columns or {cells:,} cells.",
+                name=name,
+                columns=MAX_COLUMNS,
+                cells=MAX_CELLS,
+            )
+        )
+
+
+def columns_of(name: str, rows: Sequence[Sequence[Any]], width: int) -> list[list[Any]]:
+    """Rows of any lengths as at least `width` columns."""
+    check_size(name, len(rows), max(width, max(map(len, rows), default=0)))
+    columns = [list(column) for column in zip_longest(*rows)]
+    return columns + [[None] * len(rows) for _ in range(width - len(columns))]
+
+
+def tidy_table(
+    name: str, header: Sequence[Any], columns: list[list[Any]], row_numbers: Ints, log: Log
+) -> Table:
+    """The table without blank rows, comments, repeated headings and a row of units.
+
+    Cells must be stripped already, and None where empty.
+    """
+    headings = ["" if cell is None else " ".join(str(cell).split()) for cell in header]
+    headings += [""] * (len(columns) - len(headings))
+    keep = _filled_rows(columns, len(row_numbers))
+    remarks = _remarks(header, columns)
+    if remarks:
+        keep[remarks] = False
+        log.note(
+            tr(
+                "{layer}: comments and repeated headings were skipped, in rows {rows}.",
+                layer=name,
+                rows=listed(row_numbers[remarks]),
+            )
+        )
+    if keep.any():
+        first = int(keep.argmax())
+        units = [column[first] for column in columns]
+        if _are_units(units):
+            keep[first] = False
+            headings = [
+                f"{heading} ({unit.strip('()[]')})".strip() if unit else heading
+                for heading, unit in zip(headings, units)
+            ]
+    if not keep.all():
+        wanted = keep.tolist()
+        columns = [list(compress(column, wanted)) for column in columns]
+    return Table(name, headings, columns, row_numbers[keep])
+
+
+def _filled_rows(columns: list[list[Any]], count: int) -> Bools:
+    blank: Sequence[int] = range(count)
+    for column in columns:
+        blank = [row for row in blank if column[row] is None]
+    filled = np.ones(count, bool)
+    filled[list(blank)] = False
+    return filled
+
+
+def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
+    """Rows that repeat the headings, rule them off, or hold a "# comment" and nothing else."""
+    first = str(header[0]).strip()
+    suspects = {
+        cell
+        for cell in set(columns[0])
+        if isinstance(cell, str) and (cell == first or cell.startswith(("#", "//", "--", "==")))
+    }
+    if not suspects:
+        return []
+    headings = [str(cell).strip() for cell in header if cell]
+    rows = []
+    for row, cell in enumerate(columns[0]):
+        if cell in suspects:
+            cells = [str(column[row]) for column in columns if column[row] is not None]
+            is_comment = cell.startswith(("# ", "//")) or (cell[0] == "#" and len(cells) == 1)
+            if is_comment or cells == headings or not "".join(cells).strip("-=+| "):
+                rows.append(row)
+    return rows
+
+
+def _are_units(cells: Sequence[Any]) -> bool:
+    filled = [cell for cell in cells if cell is not None]
+    if not all(isinstance(cell, str) and unit_named(cell) for cell in filled):
+        return False
+    # A plan's first row may join the stations M and S; a row of units leaves the names empty.
+    return len(filled) < len(cells) and not all(cell.isupper() for cell in filled)
