@@ -20,4 +20,10 @@ class LevelLimits:
 
     fore_back_mm_per_root_km: float = 2.5
     loop_mm_per_root_km: float = 2.0
-    line_mm_per_root_km: float = 2.0  # from one control benchmark to another
+    line_mm_per_root_km: float | None = None  # between control benchmarks; None: as for loops
+
+
+@dataclass(frozen=True)
+class CombinedLimits:
+    baselines: BaselineLimits = BaselineLimits()
+    levels: LevelLimits = LevelLimits()

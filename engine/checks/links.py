@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Bools, Floats, Ints, best_by
+from ..arrays import Bools, Floats, Ints, Texts, best_by
 
 Paths = sparse.csr_matrix  # (paths, links): 1 along a link, -1 against it
 
@@ -40,6 +40,12 @@ class Links:
     def lightest(self, weight: Floats) -> Ints:
         """The lightest link between each pair of nodes, in the order of their keys."""
         return best_by(self.pair_keys(), -weight)
+
+    def separated(self, group: Ints) -> tuple[Links, Ints]:
+        """The same with each group of links on its own copies of the nodes, and their originals."""
+        keys = np.concatenate([self.origin, self.target]) + np.tile(group, 2) * self.node_count
+        copies, ends = np.unique(keys, return_inverse=True)
+        return Links(ends[: len(self)], ends[len(self) :], len(copies)), copies % self.node_count
 
     def matrix(self, weight: Floats) -> sparse.csr_matrix:
         """For scipy's graph routines, which add up the weights of repeated links."""
@@ -92,3 +98,15 @@ def walk(paths: Paths, links: Links) -> list[list[int]]:
             nodes.append(following.pop(nodes[-1]))
         walks.append(nodes)
     return walks
+
+
+def over_all(paths: Paths, links: Ints, link_count: int) -> Paths:
+    """Paths over these chosen links, as paths over all of them."""
+    return Paths((paths.data, links[paths.indices], paths.indptr), (paths.shape[0], link_count))
+
+
+def label_numbers(labels: Texts) -> tuple[list[str], Ints]:
+    """The distinct labels in order of appearance, and the place of each label among them."""
+    places: dict[str, int] = {}
+    numbers = [places.setdefault(label, len(places)) for label in labels.tolist()]
+    return list(places), np.array(numbers, np.int64)

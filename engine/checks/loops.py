@@ -14,7 +14,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..log import Log
 from .chains import find_chains, spurs
-from .links import Links, Paths, stacked
+from .links import Links, Paths, over_all, stacked
 from .search import LoopSearch
 from .span import Span
 
@@ -39,7 +39,7 @@ def find_loops(links: Links, weight: Floats, log: Log) -> Paths:
     # Whole numbers add up exactly, so that equally short paths are seen to be equal.
     whole = np.ceil(chain_weight[order] * (2**36 / chain_weight.max())).astype(np.int64)
     loops = _shortest_basis(chains.ends.take(order), whole, log) @ chains.paths[order]
-    return Paths((loops.data, core[loops.indices], loops.indptr), (loops.shape[0], len(links)))
+    return over_all(loops, core, len(links))
 
 
 def _shortest_basis(links: Links, weight: Ints, log: Log) -> Paths:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...engine.checks.limits import BaselineLimits, CombinedLimits, LevelLimits
 from ...engine.i18n import translatable
-from .. import inputs, instrument, options, outputs
+from .. import inputs, instrument, limits, options, outputs
 from ..algorithm import Algorithm
 
 if TYPE_CHECKING:
@@ -46,6 +47,10 @@ class Combined(Algorithm):
         options.REFRACTION,
         options.BASELINE_SCALE,
         options.BASELINE_ROTATION,
+        *limits.BASELINES,
+        limits.FORE_BACK_LIMIT,
+        limits.LOOP_LIMIT,
+        limits.LINE_LIMIT,
         *options.EVERY_ADJUSTMENT,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
@@ -57,11 +62,12 @@ class Combined(Algorithm):
         outputs.CHECKS.but(ticked=False),
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, outputs.LOOPS_FAILED)
+    values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.LINES_FAILED, limits.CHECKS_FAILED)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.combined import combined
 
         tables = map(job.table, ("STATIONS", "OBSERVATIONS", "BASELINES", "LEVELS"))
         stations, observations, baselines, levels = tables
-        return combined(stations, observations, baselines, levels, job.settings, job.log)
+        own = CombinedLimits(job.options(BaselineLimits), job.options(LevelLimits))
+        return combined(stations, observations, baselines, levels, job.settings, job.log, own)

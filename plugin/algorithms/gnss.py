@@ -4,13 +4,53 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...engine.checks.limits import BaselineLimits
+from ...engine.gnss.options import GnssOptions
 from ...engine.i18n import translatable
-from .. import inputs, instrument, options, outputs
+from .. import inputs, instrument, limits, options, outputs
 from ..algorithm import Algorithm
+from ..parameters import Choice, Flag
 
 if TYPE_CHECKING:
     from ...engine.outputs.result import Result
     from ..job import Job
+
+STOCHASTIC_MODEL = Choice(
+    "STOCHASTIC_MODEL",
+    translatable("Covariances of the baselines"),
+    translatable(
+        "Those from baseline processing are usually too optimistic. They can be scaled by the "
+        "variance factor under minimal constraints, or given standard deviations a + b·L with "
+        "their correlations kept. Any choice but the first adjusts in stages."
+    ),
+    advanced=False,
+    owner=GnssOptions,
+    choices=(
+        translatable("As given"),
+        translatable("Scaled by the variance factor"),
+        translatable("a + b·L, with a and b given"),
+        translatable("a + b·L, with a and b estimated"),
+    ),
+)
+STAGED = Flag(
+    "STAGED",
+    translatable("Adjust in stages, and test the control"),
+    translatable(
+        "First with minimal constraints, where outliers are dealt with, and then on the control. "
+        "Control that does not fit is named."
+    ),
+    advanced=False,
+    owner=GnssOptions,
+)
+COMPARE_CASES = Flag(
+    "COMPARE_CASES",
+    translatable("Compare cases A to D in the report"),
+    translatable(
+        "Fixed and weighted control, each with scaled covariances and with a + b·L. This adjusts "
+        "in stages."
+    ),
+    owner=GnssOptions,
+)
 
 
 class Gnss(Algorithm):
@@ -32,6 +72,10 @@ class Gnss(Algorithm):
         options.GEOID.but(advanced=False),
         options.DATUM,
         options.OUTLIERS,
+        STOCHASTIC_MODEL,
+        STAGED,
+        COMPARE_CASES,
+        *limits.BASELINES,
         *instrument.GNSS,
         *instrument.CENTRING,
         options.BASELINE_SCALE,
@@ -47,9 +91,10 @@ class Gnss(Algorithm):
         outputs.CHECKS,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, outputs.LOOPS_FAILED)
+    values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.gnss import gnss
 
-        return gnss(job.table("STATIONS"), job.table("BASELINES"), job.settings, job.log)
+        own = job.options(GnssOptions, limits=job.options(BaselineLimits))
+        return gnss(job.table("STATIONS"), job.table("BASELINES"), job.settings, job.log, own)

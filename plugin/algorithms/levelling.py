@@ -4,13 +4,51 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from ...engine.checks.limits import LevelLimits
 from ...engine.i18n import translatable
-from .. import inputs, instrument, options, outputs
+from ...engine.levelling.options import LevellingOptions
+from .. import compat, inputs, instrument, limits, options, outputs
 from ..algorithm import Algorithm
+from ..outputs import Sink, Value
+from ..parameters import Choice, Flag
 
 if TYPE_CHECKING:
     from ...engine.outputs.result import Result
     from ..job import Job
+
+LEVEL_WEIGHTS = Choice(
+    "LEVEL_WEIGHTS",
+    translatable("Weights"),
+    translatable("Where the standard deviation of each section comes from."),
+    owner=LevellingOptions,
+    choices=(
+        translatable("The given σ, else the length, else the set-ups"),
+        translatable("The length"),
+        translatable("The number of set-ups"),
+        translatable("The given σ"),
+    ),
+)
+ORTHOMETRIC = Flag(
+    "ORTHOMETRIC",
+    translatable("Apply the normal orthometric correction"),
+    translatable(
+        "For long lines that run north or south at some height. Needs a CRS and a rough position "
+        "for every benchmark."
+    ),
+    owner=LevellingOptions,
+)
+ROUTES = Sink(
+    "ROUTES",
+    translatable("Routes"),
+    translatable("Each route's adjusted height difference, with its correction and precision."),
+    geometry=compat.ANY_GEOMETRY,
+    ticked=False,
+)
+PRECISIONS = (
+    Value("ETA_1", translatable("η₁, from the fore and back runs (mm/√km)")),
+    Value("ETA_2", translatable("η₂, from the loops (mm/√km)")),
+    Value("SIGMA_0", translatable("σ₀, from the adjustment (mm/√km)")),
+)
 
 
 class Levelling(Algorithm):
@@ -28,10 +66,15 @@ class Levelling(Algorithm):
         inputs.STATIONS.but(optional=True),
         inputs.LEVELS,
         instrument.LEVEL_SD.but(advanced=False),
+        limits.FORE_BACK_LIMIT.but(advanced=False),
+        limits.LOOP_LIMIT.but(advanced=False),
         options.DATUM,
         options.OUTLIERS,
         options.CRS.but(advanced=True),
+        limits.LINE_LIMIT,
+        LEVEL_WEIGHTS,
         instrument.LEVEL_SETUP_SD,
+        ORTHOMETRIC,
         *options.EVERY_ADJUSTMENT,
         outputs.ADJUSTED,
         outputs.BARS,
@@ -39,11 +82,19 @@ class Levelling(Algorithm):
         outputs.RESIDUALS,
         outputs.LOOPS,
         outputs.CHECKS,
+        ROUTES,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, outputs.LOOPS_FAILED)
+    values = (
+        *outputs.FIT,
+        outputs.LOOPS_FAILED,
+        limits.LINES_FAILED,
+        limits.CHECKS_FAILED,
+        *PRECISIONS,
+    )
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.levelling import levelling
 
-        return levelling(job.table("STATIONS"), job.table("LEVELS"), job.settings, job.log)
+        own = job.options(LevellingOptions, limits=job.options(LevelLimits))
+        return levelling(job.table("STATIONS"), job.table("LEVELS"), job.settings, job.log, own)

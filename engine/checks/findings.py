@@ -1,0 +1,126 @@
+"""What the checks say, in plain words."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Ints
+from ..errors import listed
+from ..i18n import tr, translatable
+from ..outputs.view import SolutionView
+from ..report.blocks import Finding, Severity
+from .closures import CIRCUITS, Check, Checks, Closures
+from .layers import describe_link, stations_of
+from .levels import Signs
+
+STATIONS_NAMED = 7
+SUSPECTS_NAMED = 4
+
+
+@dataclass(frozen=True)
+class Wording:
+    title: str
+    advice: str
+
+
+_REPEAT_RUNS = translatable(
+    "Check the runs that disagree against the field book, or level them again."
+)
+WORDING = {
+    Check.DUPLICATE: Wording(
+        translatable("Duplicate baselines"),
+        translatable("Check the antenna heights and station names of the baselines that disagree."),
+    ),
+    Check.BASELINE_LOOP: Wording(
+        translatable("Loops of baselines"),
+        translatable(
+            "Process or observe again the baselines that the failed loops have in common."
+        ),
+    ),
+    Check.SECTION: Wording(translatable("Fore and back runs of sections"), _REPEAT_RUNS),
+    Check.ROUTE: Wording(translatable("Fore and back runs of routes"), _REPEAT_RUNS),
+    Check.LEVEL_LOOP: Wording(
+        translatable("Level loops"),
+        translatable("Check or level again the sections that the failed loops have in common."),
+    ),
+    Check.LINE: Wording(
+        translatable("Lines between control benchmarks"),
+        translatable(
+            "Where the loops close but a line does not, suspect the height of its control."
+        ),
+    ),
+}
+
+
+def check_findings(view: SolutionView, checks: Checks) -> Iterator[Finding]:
+    made = [closures for closures in checks.closures.values() if len(closures)]
+    for closures in made:
+        yield _failed(view, checks, closures) if closures.failed.any() else _passed(closures)
+    has_failed_circuit = any(c.failed.any() for c in made if c.check in CIRCUITS)
+    if has_failed_circuit and (checks.suspects.failed[0] > 1 or checks.suspects.passed.any()):
+        yield _suspects(view, checks)
+
+
+def signs_finding(signs: Signs) -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "Of {count} fore-and-back discrepancies, {share} % are positive. That is too far from "
+            "a half for chance, and points to a systematic error.",
+            count=signs.count,
+            share=f"{100 * signs.share:.0f}",
+        ),
+        tr("Look for staffs or a tripod that sink or rise during the runs."),
+    )
+
+
+def path_names(view: SolutionView, checks: Checks, closures: Closures, rows: Ints) -> list[str]:
+    """The stations of each row, with the middle of a long path left out."""
+    named = []
+    for nodes in stations_of(checks, closures, rows):
+        names = view.stations.name[nodes].tolist()
+        if len(names) > STATIONS_NAMED:
+            names[STATIONS_NAMED - 3 : -2] = ["…"]
+        named.append(" → ".join(names))
+    return named
+
+
+def _passed(closures: Closures) -> Finding:
+    text = tr(
+        "{check}: {count} checked, none over its limit.",
+        check=tr(WORDING[closures.check].title),
+        count=len(closures),
+    )
+    return Finding(Severity.PASSED, text)
+
+
+def _failed(view: SolutionView, checks: Checks, closures: Closures) -> Finding:
+    worst, wording = int(np.argmax(closures.ratio)), WORDING[closures.check]
+    text = tr(
+        "{check}: {failed} of {count} over the limit. The worst is {stations}, with {misclosure} "
+        "against a limit of {limit}.",
+        check=tr(wording.title),
+        failed=int(closures.failed.sum()),
+        count=len(closures),
+        stations=path_names(view, checks, closures, np.array([worst]))[0],
+        misclosure=view.units.small_text(closures.misclosure_m[worst], False),
+        limit=view.units.small_text(closures.limit_m[worst], False),
+    )
+    return Finding(Severity.FAILED, text, tr(wording.advice))
+
+
+def _suspects(view: SolutionView, checks: Checks) -> Finding:
+    suspects, network = checks.suspects, view.solution.network
+    leaders = suspects.leaders
+    names = [describe_link(network, checks, link) for link in leaders[:SUSPECTS_NAMED]]
+    text = tr(
+        "The failed misclosures point most to {names}. Checks that each takes part in: {failed} "
+        "failed, {passed} passed.",
+        names=listed(names + [""] * (len(leaders) - len(names)), SUSPECTS_NAMED),
+        failed=suspects.failed[0],
+        passed=suspects.passed[0],
+    )
+    return Finding(Severity.CAUTION, text)

@@ -1,0 +1,1 @@
+"""GNSS networks: stochastic models, the procedure in stages, and statements of accuracy."""

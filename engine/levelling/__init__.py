@@ -1,0 +1,1 @@
+"""Level networks: weights, the normal orthometric correction, and the precision of routes."""

@@ -1,0 +1,46 @@
+"""Adjust total-station, GNSS and levelling observations together, in three dimensions."""
+
+from __future__ import annotations
+
+from ..checks.closures import Checks
+from ..checks.limits import CombinedLimits
+from ..checks.results import add_baseline_checks, add_check_outputs, add_level_checks
+from ..frames import Space
+from ..i18n import tr
+from ..log import Log
+from ..network import Kind
+from ..outputs.result import Result
+from ..reading import read_network
+from ..settings import Settings
+from ..tables.table import Table
+from .common import adjust_and_screen, screened_result
+
+
+def combined(
+    stations: Table | None,
+    observations: Table | None,
+    baselines: Table | None,
+    levels: Table | None,
+    settings: Settings,
+    log: Log,
+    limits: CombinedLimits = CombinedLimits(),  # noqa: B008
+) -> Result:
+    reading, adjusting, *checking = log.shares([1, 8, 0.5, 0.5])
+    network = read_network(
+        stations,
+        observations=observations,
+        baselines=baselines,
+        levels=levels,
+        settings=settings,
+        log=reading,
+    )
+    screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
+    result = screened_result("combined", tr("Combined 3D network"), screened, log)
+    result.options = limits
+    every: list[Checks] = []
+    if network.observations.are(Kind.DX).any():
+        every.append(add_baseline_checks(result, limits.baselines, checking[0]))
+    if network.observations.are(Kind.DH).any():
+        every.append(add_level_checks(result, network.stations, limits.levels, checking[1]))
+    add_check_outputs(result, every)
+    return result
