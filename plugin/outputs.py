@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..engine.i18n import tr, translatable
-from . import compat
+from . import compat, inputs
 from .parameters import Parameter
 
 if TYPE_CHECKING:
@@ -151,6 +151,15 @@ SUMMARY = Document(
 )
 
 DOCUMENTS = (REPORT, SUMMARY)
+INPUT_LAYERS = tuple(
+    Sink(layer.name, layer.label, layer.help, geometry=geometry)
+    for layer, geometry in (
+        (inputs.STATIONS, compat.POINTS),
+        (inputs.OBSERVATIONS, compat.LINES),
+        (inputs.BASELINES, compat.LINES),
+        (inputs.LEVELS, compat.LINES),
+    )
+)
 FIT = (
     Value("DOF", translatable("Degrees of freedom"), int),
     Value("VARIANCE_FACTOR", translatable("Variance factor")),

@@ -13,6 +13,7 @@ from ..errors import listed
 from ..i18n import tr
 from ..log import Log
 from ..settings import Settings
+from .options import ImportOptions
 
 Row = dict[str, Any]
 EXAMPLES_SHOWN = 8
@@ -29,8 +30,7 @@ class Survey:
 
     settings: Settings
     log: Log
-    second_file: str | None = None
-    station_codes: tuple[str, ...] = ()  # of the code blocks that begin a set-up
+    options: ImportOptions
     crs: Any = None  # anything that pyproj reads
     stations: dict[str, Row] = field(default_factory=dict)
     observations: list[Row] = field(default_factory=list)
@@ -41,6 +41,12 @@ class Survey:
     def station(self, name: str) -> Row:
         """The station's row, made as a new station if there is none yet."""
         return self.stations.setdefault(name, {"id": name, "role": "new", "h_role": "new"})
+
+    def list_observed_stations(self) -> None:
+        for row in (*self.observations, *self.baselines, *self.levels):
+            for end in ("from_id", "back_id", "to_id"):
+                if row.get(end) and row[end] not in self.stations:
+                    self.station(row[end])
 
     def add_baseline(self, row: Row, vector_m: Floats, covariance_m2: Floats) -> None:
         row.update(zip(("dx", "dy", "dz"), vector_m.tolist()))

@@ -27,6 +27,7 @@ class Field:
     name: str
     alias: str  # translated, with the unit: "Semi-major axis, 95 % (m)"
     values: NDArray[Any]
+    choices: Mapping[str, str] = field(default_factory=dict)  # for editing; value: its label
 
 
 @dataclass(frozen=True)

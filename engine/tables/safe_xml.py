@@ -8,6 +8,7 @@ for point in root.iter("point"): point.get("id"), point.line
 
 from __future__ import annotations
 
+import codecs
 import re
 from collections.abc import Callable, Iterable, Iterator
 from xml.parsers import expat
@@ -19,6 +20,7 @@ from ..log import Log
 MAX_XML_BYTES = 1_000_000_000
 MAX_XML_DEPTH = 64
 MAX_TREE_ELEMENTS = 10_000_000
+MAX_TAG_BYTES = 16_000_000
 CHUNK_BYTES = 1 << 20
 
 _DECLARED_ENCODING = re.compile(rb"<\?xml[^>]*?encoding\s*=\s*[\"']([\w.:-]+)[\"']")
@@ -55,8 +57,18 @@ class Element:
             yield from child.iter(tag)
 
 
-def parse_xml(data: bytes | str, name: str, log: Log | None = None) -> Element:
-    """The root element of a document. `name` is the file, for messages."""
+def parse_xml(
+    data: bytes | str,
+    name: str,
+    log: Log | None = None,
+    encoding: str = "",
+    take: Callable[[Element], None] | None = None,
+) -> Element:
+    """The root element of a document. `name` is the file, for messages.
+
+    `encoding` overrides the declared one. `take` is given each child of the root, which is then
+    let go, so that a long list of records is never held whole.
+    """
     document = Element("", {}, 0)
     open_elements: list[tuple[Element, list[str]]] = [(document, [])]
     count = 0
@@ -74,11 +86,15 @@ def parse_xml(data: bytes | str, name: str, log: Log | None = None) -> Element:
         open_elements.append((element, []))
 
     def end(tag: str) -> None:
+        nonlocal count
         element, pieces = open_elements.pop()
         element.text = "".join(pieces).strip()
+        if take is not None and len(open_elements) == 2:
+            take(open_elements[-1][0].children.pop())
+            count = 1
 
     _check_size(len(data), name)
-    data = _decoded_as_declared(data, name)
+    data = data if isinstance(data, str) else _decoded(data, name, encoding)
     reader = XmlReader(name, start, end, lambda text: open_elements[-1][1].append(text))
     reader.read((data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)), log)
     return document.children[0]
@@ -101,6 +117,7 @@ class XmlReader:
         self._depth = 0
         self._parser = parser = expat.ParserCreate()
         parser.buffer_text = True
+        parser.specified_attributes = True  # a DTD's defaults could be copied without end
         parser.StartElementHandler = self._start
         parser.EndElementHandler = self._end
         parser.CharacterDataHandler = text
@@ -117,6 +134,7 @@ class XmlReader:
                 size += len(chunk)
                 _check_size(size, self._name)
                 self._parser.Parse(chunk, False)
+                self._check_tag_size(size)
                 if log:
                     log.check_cancelled()
             self._parser.Parse(b"", True)
@@ -124,6 +142,18 @@ class XmlReader:
             raise InputError(
                 tr("{name} is not well-formed XML: {reason}.", name=self._name, reason=error)
             ) from error
+
+    def _check_tag_size(self, size: int) -> None:
+        """Expat scans an unfinished tag again for every chunk, which is quadratic."""
+        if size - self._parser.CurrentByteIndex > MAX_TAG_BYTES:
+            raise InputError(
+                tr(
+                    "{name}, line {line}: a tag or comment is longer than {limit} MB.",
+                    name=self._name,
+                    line=self.line,
+                    limit=MAX_TAG_BYTES // 1_000_000,
+                )
+            )
 
     def _start(self, tag: str, attributes: dict[str, str]) -> None:
         self._depth += 1
@@ -161,18 +191,26 @@ def _check_size(size: int, name: str) -> None:
         )
 
 
-def _decoded_as_declared(data: bytes | str, name: str) -> bytes | str:
-    """Expat knows no multi-byte encoding but Unicode's, so EUC-KR and the like are done here."""
-    declared = _DECLARED_ENCODING.match(data) if isinstance(data, bytes) else None
-    if declared is None or isinstance(data, str):
-        return data
-    encoding = declared[1].decode("ascii")
+def _decoded(data: bytes, name: str, encoding: str) -> bytes | str:
+    """Expat knows no multi-byte encoding but Unicode's, so EUC-KR and the like are done here.
+
+    A byte-order mark outranks the declaration, which editors leave as it was.
+    """
+    declared = _DECLARED_ENCODING.match(data)
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encoding = "utf-16"
+    elif data.startswith(codecs.BOM_UTF8):
+        encoding = "utf-8-sig"
+    elif not encoding:
+        if declared is None:
+            return data
+        encoding = declared[1].decode("ascii").lower().replace("cp-", "cp")
     try:
         return data.decode("cp949" if encoding.lower() == "euc-kr" else encoding)
-    except (UnicodeError, LookupError) as error:
+    except (ValueError, LookupError) as error:
         raise InputError(
             tr(
-                "{name} cannot be read in {encoding}, the encoding that it declares.",
+                "{name} cannot be read as {encoding}. Set ENCODING to the one that it is in.",
                 name=name,
                 encoding=encoding,
             )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsEditorWidgetSetup,
     QgsExpression,
     QgsMapLayer,
     QgsMemoryProviderUtils,
@@ -22,7 +23,7 @@ from .catalogue import PLAIN, STYLES, Style
 from .symbols import labelling, symbol
 
 _CATEGORY = QgsMapLayer.StyleCategory
-CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields
+CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields | _CATEGORY.Forms
 
 
 def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
@@ -30,6 +31,9 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
     sample = QgsMemoryProviderUtils.createMemoryLayer("", *schema(layer)[:2])
     for index, field in enumerate(layer.fields):
         sample.setFieldAlias(index, field.alias)
+        if field.choices:
+            entries = [{label: value} for value, label in field.choices.items()]
+            sample.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": entries}))
     if layer.shape != Shape.NONE:
         style = STYLES.get(key, PLAIN)
         sample.setRenderer(_renderer(style, layer, renamed))
@@ -59,7 +63,7 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
         if field not in names:
             continue
         members = left & (layer[field] == entry.value)
-        if members.any():
+        if members.any() or not len(layer):  # an empty layer is there to be edited
             left &= ~members
             test = f"coalesce({_equals(field, entry.value)}, false)"
             condition = " AND NOT ".join([test, *(t for t in earlier if field not in t)])
@@ -67,7 +71,7 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
             drawn = symbol(entry.look, layer.shape, len(style.classes) - rank)
             label = ", ".join(filter(None, [tr(entry.label), caption]))
             root.appendChild(QgsRuleBasedRenderer.Rule(drawn, 0, 0, condition, label))
-    if left.any() or not earlier:
+    if left.any() or not earlier or not len(layer):
         label = ", ".join(filter(None, [tr(style.others) if earlier else "", caption]))
         drawn = symbol(style.look, layer.shape, 0)
         condition = "ELSE" if earlier else ""

@@ -112,6 +112,9 @@ PROPOSED = Style(
 STYLES = {
     "ADJUSTED": STATIONS,
     "STATIONS": STATIONS,
+    "OBSERVATIONS": Style(Look(BLUE, 0.25)),
+    "BASELINES": Style(Look(GREEN, 0.35)),
+    "LEVELS": Style(Look(ORANGE, 0.35, "dash")),
     "ELLIPSES": Style(Look(BLUE, 0.35)),
     "CIRCLES": Style(Look(GREEN, 0.35)),
     "BARS": Style(Look(PURPLE, 0.5, ends="ticks")),

@@ -26,9 +26,9 @@ def recognises(source: Source) -> bool:
 def read_pair(source: Source, survey: Survey) -> list[File]:
     """The file, and the one that holds the half of the network that it lacks."""
     files = [_read(source)]
-    if survey.second_file:
-        if Path(survey.second_file).resolve() != source.path.resolve():
-            files.append(_read(Source(survey.second_file, source.encoding, source.log)))
+    if second := survey.options.second_file:
+        if Path(second).resolve() != source.path.resolve():
+            files.append(_read(Source(second, source.encoding, source.log)))
     elif not (files[0].stations and files[0].measurements) and (path := _companion(source.path)):
         survey.log.note(tr("{name} was read too.", name=path.name))
         files.append(_read(Source(path, source.encoding, source.log)))

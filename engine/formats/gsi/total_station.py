@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+
 from ...i18n import tr
 from ..source import station_name
 from ..survey import Row, Survey, line_name
@@ -19,6 +21,8 @@ Position = tuple[float, float]
 class FieldBook:
     def __init__(self, survey: Survey, code_unit_m: float) -> None:
         self._survey, self._code_unit_m = survey, code_unit_m
+        codes = re.findall(r"[^,;\s]+", survey.options.station_codes.upper())
+        self._station_codes = {code.lstrip("0") or "0" for code in codes}
         self._setups: list[list[Row]] = []
         self._station = ""
         self._position: Position | None = None  # of the set-up, as the instrument had it
@@ -71,7 +75,7 @@ class FieldBook:
 
     def _add_code_block(self, block: Block) -> None:
         code = block.text(CODE)
-        if code.casefold() in map(str.casefold, self._survey.station_codes):
+        if code.upper() in self._station_codes:
             self._set_up(station_name(block.text("42"), tr("Word {index}", index="42")), block)
             self._take_heights(*(block.length_m(i, self._code_unit_m) for i in ("43", "44")))
         elif code == TARGET_HEIGHT_CODE:
