@@ -22,6 +22,7 @@ from .groups import components
 
 Values = NDArray[Any]  # real or complex
 ANGLE_TOLERANCE_RAD = 0.005
+SMOOTH_RAD = 1e-4
 REWEIGHTINGS = 6
 HUB_ENTRIES = 200
 
@@ -72,17 +73,22 @@ class Graph:
         misfit = differences - values[self.b] + values[self.a]
         return values + self._shares(misfit, tolerance, 1 / tolerance, log)
 
-    def angles(self, differences_rad: Floats, weight: Floats, log: Log) -> Floats:
-        """`sums` for angles, which are zero at the held nodes."""
+    def angles(
+        self, differences_rad: Floats, weight: Floats, log: Log, smooth: bool = False
+    ) -> Floats:
+        """`sums` for angles, zero at the held nodes. `smooth` shares small misclosures too."""
         angles = self.tree_sums(differences_rad, np.zeros(len(self.held)))
         misfit = wrap_pi(differences_rad - angles[self.b] + angles[self.a])
         if np.abs(misfit).max(initial=0) > 1:
             # Near half a turn a misclosure has no sign, so average unit vectors first.
             turn = np.exp(1j * misfit)
-            angles += np.angle(1 + self._solve(turn - 1, weight, turn))
+            angles += np.angle(1 + self.solve(turn - 1, weight, turn))
             misfit = wrap_pi(differences_rad - angles[self.b] + angles[self.a])
             weight = weight / (1 + (misfit / 0.3) ** 2)
-        return angles + self._shares(misfit, np.full(len(misfit), ANGLE_TOLERANCE_RAD), weight, log)
+        shares = self._shares(misfit, np.full(len(misfit), ANGLE_TOLERANCE_RAD), weight, log)
+        if smooth and not shares.any() and np.abs(misfit).max(initial=0) > SMOOTH_RAD:
+            shares = self.solve(misfit, weight)
+        return angles + shares
 
     def _shares(self, misfit: Values, tolerance: Floats, weight: Floats, log: Log) -> Values:
         shares = np.zeros(len(self.held), misfit.dtype)
@@ -92,14 +98,14 @@ class Graph:
             if excess.max(initial=0) <= 1:
                 break
             log.check_cancelled()
-            shares = self._solve(misfit, weight * trust)
+            shares = self.solve(misfit, weight * trust)
             left = np.abs(misfit - shares[self.b] + shares[self.a]) / tolerance * movable
             if np.abs(left - excess).max() < 1:
                 break
             excess, trust = left, 1 / (1 + left**2) + 1e-6
         return shares
 
-    def _solve(self, misfit: Values, weight: Floats, turn: Any = 1.0) -> Values:
+    def solve(self, misfit: Values, weight: Floats, turn: Any = 1.0) -> Values:
         """The x, zero at the roots, that best gives x[b] - turn·x[a] = misfit."""
         root, free = np.sqrt(weight), np.flatnonzero(~self.roots)
         shares = np.zeros(len(self.held), misfit.dtype)

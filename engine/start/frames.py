@@ -21,22 +21,23 @@ from .polar import place_by_vectors
 from .ties import NORTH
 from .waves import Growth
 
+QUICK_ROUNDS = 3
 ROUNDS = 12
 NOMINAL_M = 100.0  # the first side of a figure that has angles alone
 VECTOR, SIGHT, LENGTH = range(3)  # what is used of the line that a frame starts from
 
 
 def place_by_frames(
-    lines: Lines, points: Points, hints: Points, home: complex, thorough: bool, log: Log
+    lines: Lines, points: Points, hints: Points, home: complex | None, thorough: bool, log: Log
 ) -> Placement:
     """`thorough` tries mirror solutions in turn, and accepts a frame that covers little."""
     parts = Parts.of(lines, points, hints)
-    loose = _loose(parts, lines, points)
+    loose = _loose(parts, lines, points) & (home is not None)
     result = Placement.none(len(parts.part))
     untried = np.ones(len(parts.lines), bool)
     frames: list[Points] = []
     largest = np.full(len(parts.part), NOWHERE)
-    for turn in range(ROUNDS):
+    for turn in range(ROUNDS if thorough else QUICK_ROUNDS):
         untried &= (parts.total(np.isfinite(result.points)) == 0)[parts.part[parts.lines.a]]
         if not untried.any():
             break
@@ -46,11 +47,11 @@ def place_by_frames(
         size = parts.total(np.isfinite(frame))
         largest = np.where((size > parts.total(np.isfinite(largest)))[parts.part], frame, largest)
         most = loose & (2 * size > np.bincount(parts.part))
-        result = result.joined(Anchoring(parts, most, home, log).place(frame))
+        result = result.joined(Anchoring(parts, most, home or 0, log).place(frame))
     left = loose & (parts.total(np.isfinite(result.points)) == 0)
     if thorough and left.any():
         largest[~left[parts.part]] = NOWHERE
-        result = result.joined(Anchoring(parts, left, home, log).place(largest))
+        result = result.joined(Anchoring(parts, left, home or 0, log).place(largest))
     return result.in_network(parts, points)
 
 
@@ -94,10 +95,10 @@ def _build(
         growth = Growth(lines, frame, log).run()
         _choose_hand(parts, growth, kind == LENGTH)
         frame = growth.run().points
-        for other in earlier:
-            frame = _absorb(replace(parts, lines=lines, points=frame), other, log)
         if thorough:
             frame = place_by_branching(lines, frame, np.full(len(frame), NOWHERE), log)
+            for other in earlier:
+                frame = _absorb(replace(parts, lines=lines, points=frame), other, log)
     stretch = parts.lines.length_m / np.abs(parts.lines.chords(frame))
     scale = median_by(parts.part[parts.lines.a], stretch, parts.count)
     return frame * np.where((kind == SIGHT) & np.isfinite(scale), scale, 1.0)[parts.part]
@@ -126,7 +127,8 @@ def _choose_hand(parts: Parts, growth: Growth, of_lengths: Bools) -> None:
 
 def _absorb(parts: Parts, other: Points, log: Log) -> Points:
     """The frame in `parts.points`, with an earlier one that it shares two stations with."""
-    if not (parts.total(np.isfinite(parts.points + other)) > 1).any():
+    shared = parts.total(np.isfinite(parts.points + other))
+    if not ((shared > 1) & (shared < parts.total(np.isfinite(other)))).any():
         return parts.points
     parts = replace(parts, hints=np.full(len(other), NOWHERE))
     added = Anchoring(parts, np.zeros(parts.count, bool), 0, log).place(other).points

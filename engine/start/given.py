@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from ..arrays import Bools, Floats, wrap_pi
+from ..arrays import Bools, Floats, Ints, wrap_pi
 from .groups import Points
 from .ties import NORTH, Lengths, Readings
 
@@ -23,29 +25,36 @@ def coincident(points: Points) -> Bools:
 
 
 def contradicted(readings: Readings, lengths: Lengths, points: Points) -> Bools:
-    return failed_share(readings, lengths, points) > SHARE_OF_CHECKS
+    """The stations that plainly fail a good share of the checks on them."""
+    made, failed = np.zeros((2, len(points)))
+    for misfit, ends in _checks(readings, lengths, points):
+        for end in ends:
+            made += np.bincount(end, np.isfinite(misfit), len(points))
+            failed += np.bincount(end, np.abs(misfit) > PLAINLY_WRONG, len(points))
+    return failed > SHARE_OF_CHECKS * made
 
 
-def failed_share(readings: Readings, lengths: Lengths, points: Points) -> Floats:
-    """For each station, the share of the checks on it that the positions plainly fail."""
+def discord(readings: Readings, lengths: Lengths, points: Points) -> float:
+    """How badly the positions fit. A blunder counts no more than any other plain misfit."""
+    misfits = np.concatenate([misfit for misfit, _ in _checks(readings, lengths, points)])
+    return float(np.sqrt(np.fmin(np.abs(misfits), PLAINLY_WRONG)).sum())
+
+
+def _checks(
+    readings: Readings, lengths: Lengths, points: Points
+) -> Iterator[tuple[Floats, list[Ints]]]:
+    """Misfits of lengths, azimuths and angles, each with the stations that it rests on."""
     span_m = np.abs(points[lengths.target] - points[lengths.origin])
-    checks = [((span_m - lengths.value_m) / lengths.value_m, [lengths.origin, lengths.target])]
+    yield (span_m - lengths.value_m) / lengths.value_m, [lengths.origin, lengths.target]
 
     chords = points[readings.target] - points[readings.origin]
     zero_rad = np.angle(chords) - readings.value_rad
     rows = np.flatnonzero(readings.circle == NORTH)
-    checks.append((wrap_pi(zero_rad[rows]), [readings.origin[rows], readings.target[rows]]))
+    yield wrap_pi(zero_rad[rows]), [readings.origin[rows], readings.target[rows]]
 
     rows = np.flatnonzero((readings.circle != NORTH) & np.isfinite(chords))
     rows = rows[np.argsort(readings.circle[rows], kind="stable")]
     together = np.diff(readings.circle[rows]) == 0
     back, fore = rows[:-1][together], rows[1:][together]
     corner = [readings.origin[fore], readings.target[back], readings.target[fore]]
-    checks.append((wrap_pi(zero_rad[fore] - zero_rad[back]), corner))
-
-    made, failed = np.zeros((2, len(points)))
-    for misfit, ends in checks:
-        for end in ends:
-            made += np.bincount(end, np.isfinite(misfit), len(points))
-            failed += np.bincount(end, np.abs(misfit) > PLAINLY_WRONG, len(points))
-    return failed / np.maximum(made, 1)
+    yield wrap_pi(zero_rad[fore] - zero_rad[back]), corner

@@ -40,7 +40,7 @@ class Job:
         self._sights = Sights.of(self._observed, self._system.is_local, settings.refraction)
         self._vectors = vectors_of(self._observed, self._system, self._trusted_m, self._given_m)
         self.twofold = np.zeros(len(stations), bool)  # two solutions fitted, at some stage
-        self.either_hand = False
+        self.either_hand = self._two_in_space = False
 
     def solve(self) -> Floats:
         """(n, 3), with NaN for what could not be found."""
@@ -61,7 +61,11 @@ class Job:
                 return more_m
             if self._lacking(more_m) < self._lacking(found_m):
                 self._trust(more_m)
-            elif guess or not self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any():
+            elif (
+                guess
+                or self._two_in_space
+                or not self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
+            ):
                 return found_m
             else:
                 guess = True
@@ -77,7 +81,7 @@ class Job:
         observed, points = self._observed, as_points(self._given_m)
         heights = self._heights(None)
         if self._wanted[:, :2].any():
-            points = self._plan(self._sights.level_lengths_m(heights, guess))
+            points = self._plan(self._sights.level_lengths_m(heights, guess), guess)
         if observed.are(Kind.ZENITH).any():
             span_m = np.abs(points[observed.target] - points[observed.origin])
             heights = self._heights(span_m / self._scale)
@@ -88,11 +92,14 @@ class Job:
         known_m = self._trusted_m[:, 2], self._given_m[:, 2]
         return carried_heights(rises, *known_m, self._distrust, self._log)
 
-    def _plan(self, level_m: Floats) -> Points:
+    def _plan(self, level_m: Floats, guess: bool) -> Points:
         readings = readings_of(self._observed, self._vectors)
         lengths = lengths_of(self._observed, level_m * self._scale, self._vectors)
         known = as_points(self._trusted_m), as_points(self._given_m)
-        priors = Priors(*known, self._wanted[:, :2].any(axis=1), self._home)
+        # A figure must not settle for a scale of its own while a guess could give it one.
+        unused = np.isnan(level_m) & self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH)
+        home = self._home if guess or len(lengths) or not unused.any() else None
+        priors = Priors(*known, self._wanted[:, :2].any(axis=1), home)
         plan = find_plan(readings, lengths, priors, self._distrust, self._log)
         self.twofold |= plan.twofold
         self.either_hand |= plan.either_hand
@@ -110,6 +117,7 @@ class Job:
             self._spheres, known_m / self._stretch, self._given_m / self._stretch, self._log
         )
         self.twofold |= twofold
+        self._two_in_space = bool(twofold.any())
         return np.where(np.isnan(known_m), found_m * self._stretch, known_m)
 
     @cached_property

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..arrays import Bools, Columns, Floats, Ints
 from ..log import Log
-from .differences import Graph
-from .groups import NOWHERE, Points, distinct_pairs, heading_by, median_by, unit
+from .bearings import Bearings
+from .groups import Points, distinct_pairs, heading_by, median_by
 from .ties import NORTH, Lengths, Readings
 
 LEAST_NOISE = 1e-4  # reductions are left out, so nothing is better than this share of its length
@@ -65,7 +65,9 @@ class Lines(Columns):
         return np.nan_to_num(np.abs(span_m - self.length_m)) + np.nan_to_num(across_m)
 
 
-def lines_of(readings: Readings, lengths: Lengths, known: Points, log: Log) -> Lines:
+def lines_of(
+    readings: Readings, lengths: Lengths, known: Points, log: Log
+) -> tuple[Lines, Bearings]:
     origin = np.concatenate([readings.origin, lengths.origin])
     target = np.concatenate([readings.target, lengths.target])
     a, b, line = distinct_pairs(np.minimum(origin, target), np.maximum(origin, target))
@@ -74,26 +76,8 @@ def lines_of(readings: Readings, lengths: Lengths, known: Points, log: Log) -> L
     noise = np.full(len(a), LEAST_NOISE)
     noise[read] = np.fmax(noise[read], readings.sd_rad)
     noise[measured] = np.fmax(noise[measured], lengths.sd_m / length_m[measured])
-    heading, group = _bearings(readings, read, unit(known[b] - known[a]), log)
-    return Lines(a, b, length_m, heading, group, noise)
-
-
-def _bearings(readings: Readings, line: Ints, known: Points, log: Log) -> tuple[Points, Ints]:
-    """Carry orientation from circle to line to circle, starting from north where possible."""
-    sighted = np.bincount(line, minlength=len(known)) > 0
-    circles = int(readings.circle.max(initial=NORTH)) + 1
-    given = np.flatnonzero(sighted & np.isfinite(known))
-    reading_rad = readings.value_rad + np.pi * (readings.origin > readings.target)
-    graph = Graph(
-        np.concatenate([readings.circle, np.full(len(given), NORTH)]),
-        circles + np.concatenate([line, given]),
-        np.arange(circles + len(known)) == NORTH,
-    )
-    differences_rad = np.concatenate([reading_rad, np.angle(known[given])])
-    bearing_rad = graph.angles(differences_rad, np.ones(len(differences_rad)), log)[circles:]
-    group = np.where(sighted & ~graph.anchored[circles:], graph.part[circles:] + 1, NORTH)
-    heading = np.where(sighted, np.exp(1j * bearing_rad), NOWHERE)
-    return heading, renumbered(group)
+    bearings = Bearings.of(readings, read, known[b] - known[a], np.isfinite(length_m), log)
+    return Lines(a, b, length_m, bearings.heading, renumbered(bearings.group), noise), bearings
 
 
 def renumbered(group: Ints) -> Ints:

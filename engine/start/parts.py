@@ -90,7 +90,7 @@ class Parts:
         """For each part: 1 where the rough positions favour `one`, -1 for `other`, else 0."""
         one_m, other_m = np.abs(one - self.hints), np.abs(other - self.hints)
         votes = (one_m < NEARER * other_m) * 1.0 - (other_m < NEARER * one_m)
-        return np.sign(self.total(votes))
+        return np.sign(self.total(votes * np.isnan(self.points)))
 
 
 def beats(misfit_m: Floats, other_m: Floats, noise_m: Floats) -> Bools:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..arrays import Bools
 from ..log import Log
 from .anchoring import Placement
 from .frames import place_by_frames
-from .given import contradicted
+from .given import contradicted, discord
 from .groups import NOWHERE, Points
 from .lines import Lines, lines_of
 from .mirrors import place_by_branching
@@ -22,6 +23,9 @@ from .trials import place_by_trials
 from .waves import Growth
 
 FEW = 0.05  # where a greater share of the given positions is wrong, none is relied on
+QUICK = 3  # the strategies that are cheap enough to repeat without each suspect reading
+MOST_READINGS_TRIED = 200_000  # over all those repeats
+OVERHEAD_READINGS = 2000  # what a repeat costs however small the network
 
 
 @dataclass(frozen=True)
@@ -29,7 +33,7 @@ class Priors:
     trusted: Points
     given: Points
     wanted: Bools
-    home: complex  # where to put a network that has no position at all
+    home: complex | None  # where to put a network that has no position; None: leave it unplaced
 
 
 def find_plan(
@@ -51,16 +55,29 @@ def find_plan(
 def _complete(
     readings: Readings, lengths: Lengths, known: Points, priors: Priors, log: Log
 ) -> Placement:
-    """Whenever a strategy places a station, begin again with the first."""
-    state = Placement.of(known)
     if np.isfinite(known[priors.wanted]).all():
-        return state
-    lines = lines_of(readings, lengths, known, log)
+        return Placement.of(known)
+    lines, bearings = lines_of(readings, lengths, known, log)
+    suspects = bearings.suspects() if 2 * len(readings) < MOST_READINGS_TRIED else []
+    if 0 < len(suspects) * (len(readings) + OVERHEAD_READINGS) < MOST_READINGS_TRIED:
+        rows = np.arange(len(readings))
+        trials = [lines_of(readings.take(rows != row), lengths, known, log)[0] for row in suspects]
+
+        def misfit(trial: Lines) -> float:
+            return discord(readings, lengths, _placed(trial, known, priors, log, QUICK).points)
+
+        lines = min([lines, *trials], key=misfit)
+    return _placed(lines, known, priors, log, None)
+
+
+def _placed(lines: Lines, known: Points, priors: Priors, log: Log, most: int | None) -> Placement:
+    """Whenever one of the first `most` strategies places a station, begin again."""
+    state = Placement.of(known)
     while np.isnan(state.points[priors.wanted]).any():
         placed = np.isfinite(state.points).sum()
-        log.progress(placed / len(known))
         state = replace(state, twofold=np.zeros(len(known), bool))
-        for attempt in _attempts(lines, state.points, priors, log):
+        for attempt in islice(_attempts(lines, state.points, priors, log), most):
+            log.check_cancelled()
             state = attempt.joined(state)
             if np.isfinite(state.points).sum() > placed:
                 break
