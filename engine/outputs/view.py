@@ -34,6 +34,7 @@ class SolutionView:
         self.has_height: bool = solution.frame.space != Space.PLAN
         self.canvas = Canvas(solution.network.system, self.settings.output_crs, self.plane_m, log)
         self.requested_pairs = self._requested_pairs()
+        self._cancel_only = Log(is_cancelled=log.is_cancelled)
 
     @property
     def plane_m(self) -> Floats:
@@ -98,7 +99,8 @@ class SolutionView:
     @cached_property
     def relative(self) -> Precision:
         first, second = self.pairs.T
-        return self._stated(self.solution.relative_covariance_m2(first, second), first)
+        covariance_m2 = self.solution.relative_covariance_m2(first, second, self._cancel_only)
+        return self._stated(covariance_m2, first)
 
     @cached_property
     def relative_ppm(self) -> Floats:

@@ -1,0 +1,197 @@
+"""The report and the summary, read back as a browser and a script would."""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+from dataclasses import dataclass, replace
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from netadjust.engine import i18n
+from netadjust.engine.arrays import texts
+from netadjust.engine.estimator import predict
+from netadjust.engine.frames import Space
+from netadjust.engine.log import Log
+from netadjust.engine.outputs.result import Result
+from netadjust.engine.outputs.units import Units
+from netadjust.engine.report import stations
+from netadjust.engine.report.blocks import Column, Finding, Grid, Section, Severity
+from netadjust.engine.report.html import report_html
+from netadjust.engine.report.map_plot import MapPlot
+from netadjust.engine.report.summary import summary_json
+from netadjust.engine.report.svg import Pen
+from netadjust.engine.settings import AngleUnit, Settings
+from support.figures import Figure, mesh
+from support.results import baseline_figure, level_figure, plane_figure, result_of, with_error
+
+AWKWARD_NAMES = ["<b>1</b>", "</table>&amp;", "\"a\" 'b'", "{name} %s", "도근점 7", "=1+1", "001"]
+
+
+class Page(HTMLParser):
+    def __init__(self, markup):
+        super().__init__()
+        self.tags, self.texts, self.rows, self.links = set(), [], [], []
+        self._in_cell = False
+        self.feed(markup)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("href", "src")]
+        if tag == "tr":
+            self.rows.append([])
+        if tag == "td":
+            self.rows[-1].append("")
+        self._in_cell = tag == "td"
+
+    def handle_endtag(self, tag):
+        self._in_cell = False
+
+    def handle_data(self, data):
+        self.texts.append(data)
+        if self._in_cell:
+            self.rows[-1][-1] += data
+
+    def row(self, *start):
+        return next(row for row in self.rows if tuple(row[: len(start)]) == start)
+
+
+def summary_of(result):
+    return json.loads(summary_json(result), parse_constant=pytest.fail)
+
+
+@pytest.fixture(scope="module")
+def awkward():
+    network = with_error(plane_figure().network(), 0, 3e-4)
+    names = texts(AWKWARD_NAMES + list(network.stations.name[len(AWKWARD_NAMES) :]))
+    network = network.with_stations(network.stations.replace(name=names))
+    return result_of(replace(network, sources=("<i>layer</i>",)))
+
+
+def test_report_states_what_the_layers_hold():
+    result = result_of(plane_figure().network())
+    page, adjusted = Page(report_html(result)), result.layer("ADJUSTED")
+    cells = [float(cell) for cell in page.row("P5", "New")[2:]]
+    assert cells[:2] == pytest.approx([adjusted["east"][5], adjusted["north"][5]], abs=5e-5)
+    millimetres = [1000 * adjusted[name][5] for name in ("sd_east", "sd_north", "ell_major")]
+    assert cells[2:5] == pytest.approx(millimetres, abs=0.05)
+    mean_mm = 1000 * adjusted["sd_east"][1:-1].mean()
+    assert float(page.row("A posteriori")[1]) == pytest.approx(mean_mm, abs=0.005)
+    assert "All checks are passed" in page.texts
+
+
+def test_names_stay_text_and_nothing_is_fetched(awkward):
+    markup = report_html(awkward)
+    page = Page(markup)
+    assert all(page.row(name) for name in AWKWARD_NAMES)
+    assert not page.tags & {"i", "script", "link", "img"} and "<b>1</b>" not in markup
+    assert all(link.startswith("#") for link in page.links) and "url(" not in markup
+    assert summary_of(awkward)["suspects"][0]["from_id"] == AWKWARD_NAMES[0]
+
+
+@pytest.mark.parametrize(
+    ("unit", "text"),
+    [(AngleUnit.DEGREES, "45°30′00.0″"), (AngleUnit.PACKED_DMS, "45.30000"), (2, "50.5556")],
+)
+def test_angles_are_in_the_users_notation(unit, text):
+    network = Figure([[0, 0], [70, 70]], fixed=[0]).azimuths([(0, 1)]).distances([(0, 1)]).network()
+    network = with_error(network, 0, np.radians(45.5) - network.observations.value[0])
+    assert (
+        Page(report_html(result_of(network, angle_unit=unit))).row("Azimuth", "P0 → P1")[3] == text
+    )
+
+
+def planned():
+    figure = plane_figure()
+    figure.given_m = figure.truth_m
+    return result_of(with_error(figure.network(), slice(None), np.nan), estimate=predict)
+
+
+def all_fixed():
+    return result_of(Figure([[0, 0], [0, 50]], fixed=[0, 1]).distances([(0, 1)]).network())
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        planned,
+        all_fixed,
+        lambda: result_of(level_figure().network(), Space.HEIGHT),
+        lambda: result_of(baseline_figure("EPSG:5513", (743e3, 1043e3)).network(), Space.SPATIAL),
+    ],
+)
+def test_every_kind_of_job_gives_a_report_without_nan(make):
+    result = make()
+    assert not re.search(r"\b(nan|inf)\b", report_html(result))
+    assert summary_of(result)["network"]["dof"] == result.values["DOF"]
+
+
+def test_result_without_a_solution():
+    @dataclass
+    class Options:
+        tolerance: float = 0.025
+
+    result = Result("compare", "Comparison", Settings(), Log(), options=Options())
+    result.add_finding(Finding(Severity.FAILED, "Two moved.", "Visit them."))
+    result.log.note("By operation 7.")
+    grid = Grid([Column("n", np.arange(900), 0)], layer="SHIFTS", most_rows=3)
+    result.sections.append(lambda: Section("Shifts", [grid]))
+    result.figures["shifts"] = lambda: {"mean": np.float64("nan"), "n": np.arange(2)}
+    page = Page(report_html(result))
+    assert {"Two moved.", "Visit them.", "By operation 7.", "0.025"} <= set(page.texts)
+    assert "The first 3 of 900 rows. All are in the SHIFTS layer." in page.texts
+    summary = summary_of(result)
+    assert summary["shifts"] == {"mean": None, "n": [0, 1]}
+    assert summary["options"] == {"tolerance": 0.025}
+
+
+def test_large_job_lists_its_least_precise_stations(monkeypatch):
+    monkeypatch.setattr(stations, "MOST_STATIONS", 120)
+    result = result_of(plane_figure(12).network())
+    page, adjusted = Page(report_html(result)), result.layer("ADJUSTED")
+    listed = [row[0] for row in page.rows if row[1:2] == ["New"]]
+    assert listed == list(adjusted["id"][np.argsort(-adjusted["radius"])[:100]])
+    assert any("All 144 are in the ADJUSTED layer" in text for text in page.texts)
+
+
+def test_plot_of_100_000_stations_is_bounded():
+    truth_m, sides = mesh(317)
+    plot, size_m = MapPlot(truth_m[:, :2], Units.of(Settings())), np.full(len(truth_m), 0.01)
+    plot.lines(*sides.T, Pen())
+    plot.marks(np.arange(len(truth_m)), Pen(mark="circle"))
+    plot.ellipses(size_m, size_m, size_m, plot.exaggeration(size_m), Pen(), "Ellipses")
+    plot.labels([str(index) for index in range(len(truth_m))])
+    figure = plot.figure("")
+    assert 50_000 < len(figure.svg) < 1_000_000 and "crowded" in figure.caption
+
+
+def test_language_follows_the_catalogue(awkward, tmp_path, monkeypatch):
+    (tmp_path / "ko").mkdir()
+    (tmp_path / "ko" / "report.json").write_text('{"Coordinates": "좌표"}', encoding="utf-8")
+    monkeypatch.setattr(i18n, "LOCALE_FOLDER", tmp_path)
+    i18n.set_language("ko_KR")
+    try:
+        markup = report_html(awkward)
+    finally:
+        i18n.set_language("en")
+    assert '<html lang="ko">' in markup and "좌표" in Page(markup).texts
+
+
+def test_report_opens_and_prints_in_a_browser(awkward, tmp_path):
+    browser = next(filter(None, map(shutil.which, ["chromium", "google-chrome"])), None)
+    if browser is None:
+        pytest.skip("no Chromium")
+    report, printed = tmp_path / "report.html", tmp_path / "report.pdf"
+    report.write_text(report_html(awkward), encoding="utf-8")
+    command = [browser, "--headless", "--disable-gpu", "--disable-background-networking"]
+    command += ["--no-sandbox"] * (os.geteuid() == 0)
+    command += [f"--user-data-dir={tmp_path / 'profile'}", "--enable-logging=stderr"]
+    command += ["--dump-dom", f"--print-to-pdf={printed}", report.as_uri()]
+    run = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    page = Page(run.stdout)
+    assert all(page.row(name) for name in AWKWARD_NAMES) and "svg" in page.tags
+    assert "CONSOLE" not in run.stderr  # where faulty SVG and refused requests are reported
+    size = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
+    assert [float(points) for points in size.groups()] == pytest.approx([595, 842], abs=1.5)

@@ -1,0 +1,55 @@
+"""What the verdict says of networks whose faults are known."""
+
+import numpy as np
+import pytest
+from netadjust.engine.report.blocks import Severity
+from support.figures import Figure
+from support.results import plane_figure, result_of, with_error
+
+
+def warnings_of(result):
+    return " ".join(result.log.warnings)
+
+
+def with_sd_times(network, factor):
+    observations = network.observations
+    return network.with_observations(observations.replace(sd=factor * observations.sd))
+
+
+def test_sound_network_passes_without_warnings():
+    result = result_of(plane_figure().network())
+    assert [finding.severity for finding in result.findings] == [Severity.PASSED] * 2
+    assert result.values["TEST_PASSED"] is True and result.values["SUSPECTS"] == 0
+    assert not result.log.warnings
+
+
+def test_blunder_is_named_with_its_size():
+    result = result_of(with_error(plane_figure().network(), 1, np.radians(2 / 60)))
+    assert "The worst is direction P1 → P2" in warnings_of(result)
+    size = float(warnings_of(result).split("estimated error of ")[1].split("″")[0])
+    assert size == pytest.approx(120, abs=12)
+
+
+@pytest.mark.parametrize(
+    ("factor", "severity", "words"),
+    [(0.3, Severity.FAILED, "minimally constrained"), (3, Severity.CAUTION, "pessimistic")],
+)
+def test_wrong_standard_deviations_fail_on_either_side(factor, severity, words):
+    result = result_of(with_sd_times(plane_figure().network(), factor))
+    assert result.values["TEST_PASSED"] is False
+    assert result.findings[0].severity == severity and words in warnings_of(result)
+
+
+def test_spur_is_named_as_unchecked():
+    sides = [(0, 2), (1, 2), (3, 2), (2, 4)]
+    figure = Figure([[0, 0], [100, 0], [50, 80], [0, 150], [120, 160]], fixed=[0, 1, 3])
+    result = result_of(figure.distances(sides).azimuths([(2, 4)]).network())
+    assert "cannot show: 2. They are distance P2 → P4, azimuth P2 → P4." in warnings_of(result)
+    assert "too little redundancy" in warnings_of(result)
+
+
+def test_no_redundancy_is_no_pass():
+    figure = Figure([[0, 0], [600, 800]], fixed=[0]).azimuths([(0, 1)]).distances([(0, 1)])
+    result = result_of(figure.network())
+    assert result.values["TEST_PASSED"] is False and np.isnan(result.values["VARIANCE_FACTOR"])
+    assert "no redundancy" in warnings_of(result)
