@@ -92,7 +92,5 @@ def trivial_finding(trivial: dict[str, int]) -> Finding:
             count=sum(trivial.values()),
             names=listed(trivial),
         ),
-        tr(
-            "Of a session with n receivers keep n − 1 baselines, and set the use of the rest to “no”."
-        ),
+        tr("Keep n − 1 baselines of a session with n receivers, and set the others’ use to “no”."),
     )

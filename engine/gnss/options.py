@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ..checks.limits import BaselineLimits
@@ -20,7 +20,7 @@ class GnssOptions:
     stochastic_model: StochasticModel = StochasticModel.GIVEN
     staged: bool = False
     compare_cases: bool = False
-    limits: BaselineLimits = BaselineLimits()
+    limits: BaselineLimits = field(default_factory=BaselineLimits)
 
     @property
     def needs_stages(self) -> bool:

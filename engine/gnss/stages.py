@@ -56,7 +56,7 @@ class Stages:
 def adjust_in_stages(
     network: Network, settings: Settings, model: StochasticModel, log: Log
 ) -> Stages:
-    """Outliers are dealt with under minimal constraints only, so faulty control costs no baseline."""
+    """Outliers are dealt with under minimal constraints, so faulty control costs no baseline."""
     loose = replace(
         settings,
         datum=Datum.MINIMAL,

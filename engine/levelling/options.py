@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 
 from ..checks.limits import LevelLimits
@@ -19,4 +19,4 @@ class LevelWeights(IntEnum):
 class LevellingOptions:
     level_weights: LevelWeights = LevelWeights.AS_AVAILABLE
     orthometric: bool = False  # apply the normal orthometric correction
-    limits: LevelLimits = LevelLimits()
+    limits: LevelLimits = field(default_factory=LevelLimits)

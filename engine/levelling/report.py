@@ -12,7 +12,8 @@ from ..checks.closures import Check
 from ..checks.levels import LevelChecks
 from ..checks.report import small_lengths
 from ..errors import listed
-from ..estimator.solution import UNCHECKED_REDUNDANCY, Solution
+from ..estimator.precision import UNCHECKED_REDUNDANCY
+from ..estimator.solution import Solution
 from ..i18n import tr
 from ..network import Kind, Use
 from ..report.blocks import Block, Column, Facts, Grid, Paragraph, Section
