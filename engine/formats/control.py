@@ -14,7 +14,7 @@ Estimate = tuple[Floats, Floats]  # values and their covariance
 
 
 class ObservedControl:
-    """A station has one position, so repeated observations of it give way to their weighted mean."""
+    """A station has one position, so repeated observations give way to their weighted mean."""
 
     def __init__(self, survey: Survey) -> None:
         self._survey = survey

@@ -30,4 +30,4 @@ def formats() -> list[Format]:
 
 
 def format_of(source: Source) -> Format:
-    return next(entry for entry in formats() if entry.is_last_resort or entry.recognises(source))
+    return next(entry for entry in formats() if entry.recognises(source))

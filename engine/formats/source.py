@@ -10,15 +10,17 @@ from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from ..errors import NAMES_SHOWN, InputError
+from ..errors import InputError
 from ..i18n import tr
 from ..log import Log
-from ..tables.safe_xml import MAX_XML_BYTES
+from ..reading.faults import Faults
+from ..tables.encoding import decode
+from ..tables.files import MAX_FILE_BYTES
 
 HEAD_BYTES = 1 << 16
-MAX_FILE_BYTES = MAX_XML_BYTES
 LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
 SHOWN_CHARACTERS = 40
+MOST_FAULTS = 10_000
 
 _NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
 
@@ -38,7 +40,7 @@ class Source:
     def __init__(self, path: str | Path, encoding: str, log: Log) -> None:
         self.path, self.encoding, self.log = Path(path), encoding, log
         self.name = self.path.name
-        self._faults: list[tuple[int, str]] = []
+        self._faults = Faults()
 
     @cached_property
     def head(self) -> str:
@@ -57,10 +59,8 @@ class Source:
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
-        from ..tables.decoding import decode
-
         text = decode(self.data(), self.name, self.encoding, self.log)
-        lines = re.split(r"\r*\n|\r", text.rstrip("\x1a\x03\r\n"))
+        lines = text.rstrip("\x03\n").split("\n")  # some instruments end with Ctrl-C
         for index, line in enumerate(lines):
             if index % 5000 == 0:
                 self.log.progress(index / len(lines))
@@ -73,17 +73,16 @@ class Source:
         try:
             yield
         except Fault as fault:
-            self._faults.append((line, str(fault)))
+            message = tr("{name}, line {line}: {fault}", name=self.name, line=line, fault=fault)
+            self._faults.add_many([((0, line), message)], 1)
+            if self._faults.count == MOST_FAULTS:
+                self._faults.add(
+                    tr("{name}: reading stopped at line {line}.", name=self.name, line=line)
+                )
+                self._faults.raise_any()
 
     def refuse_if_faulty(self) -> None:
-        messages = [
-            tr("{name}, line {line}: {fault}", name=self.name, line=line, fault=fault)
-            for line, fault in sorted(self._faults)[:NAMES_SHOWN]
-        ]
-        if len(self._faults) > NAMES_SHOWN:
-            messages.append(tr("Faults in all: {count}.", count=len(self._faults)))
-        if messages:
-            raise InputError("\n".join(messages))
+        self._faults.raise_any()
 
     def _read(self, size: int | None) -> bytes:
         try:

@@ -33,7 +33,7 @@ def read_sightings(
         return None
     use = begin_rows(sheet, register)
     continues = fill_stations_down(sheet)
-    backs, sets = (_carried_texts(sheet, field, continues) for field in ("back_id", "set_id"))
+    backs, sets = (carried_texts(sheet, field, continues) for field in ("back_id", "set_id"))
     if planned is None:
         values = _values(sheet)
         present = np.isfinite(values)
@@ -82,7 +82,7 @@ def read_sightings(
     )
 
 
-def _carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
+def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
     words = sheet.texts(field)
     if not DITTO_MARKS.isdisjoint(words.tolist()):
         dittoed = np.array([word in DITTO_MARKS for word in words])

@@ -42,6 +42,19 @@ def read_table(
     return text_table(decode(data, path.name, encoding, log), path.name, log)
 
 
+def read_tables(path: Path, encoding: str, log: Log) -> list[Table]:
+    """Every sheet of a workbook that is not empty, or the one table of any other file."""
+    data = _contents(path)
+    if data.startswith(_ZIP_MAGIC):
+        archive = Archive(data, path.name, log)
+        sheets = ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
+        if len(sheets) > 1:
+            grids = ((f"{path.name} [{title}]", read()) for title, read in sheets.items())
+            if tables := [cells.table(name, log) for name, cells in grids if cells.rows]:
+                return tables
+    return [read_table(path, encoding, None, log)]
+
+
 def _contents(path: Path) -> bytes:
     try:
         if path.stat().st_size <= MAX_FILE_BYTES:

@@ -174,9 +174,7 @@ class LevelBook:
     def _add_row(self, run: Run, end: Sight) -> None:
         if run.start == end.name:
             self._survey.tally(
-                tr(
-                    "Levelling from a point back to itself, with no named point between, was left out."
-                ),
+                tr("Loops with no named point on the way were left out."),
                 f"{end.name}: {run.dh_m * 1000:+.2f} mm",
             )
             return
