@@ -22,7 +22,10 @@ DELIMITERS = ("\t", ";", ",", "|", " ")
 SAMPLE_CHARACTERS = 20_000
 LINES_PER_STEP = 200_000
 
+_BLANKS = ' \t\v\f"'  # a quoted cell may end in a line break
+
 Columns = list[list[Any]]
+GUARDED_FORMULA = re.compile(r"''*[=+@-]")  # an apostrophe before what would be a formula
 
 
 def text_table(text: str, name: str, log: Log) -> Table:
@@ -35,10 +38,12 @@ def text_table(text: str, name: str, log: Log) -> Table:
     if offset:
         log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
     header, columns, numbers = _split(lines[start:], delimiter, start + 1, name, log)
+    is_padded = not text.isascii() or any(blank in text for blank in _BLANKS if blank != delimiter)
     for place, column in enumerate(columns):
-        columns[place] = [(cell and cell.strip()) or None for cell in column]
+        if is_padded or delimiter == " " or not all(column):
+            columns[place] = [(cell and cell.strip()) or None for cell in column]
         log.check_cancelled()
-    if '="' in text:
+    if '="' in text or GUARDED_FORMULA.search(text):
         columns = [list(map(_without_formula, column)) for column in columns]
     table = tidy_table(name, header, columns, numbers, log)
     _refuse_surplus_cells(table, len(header))
@@ -73,7 +78,7 @@ def _split(
     numbers = np.arange(first_number, first_number + len(lines))
     if delimiter == " ":
         rows = aligned_rows(lines, numbers, name)
-    elif any('"' in line for line in lines):
+    elif any(map(str.__contains__, lines, repeat('"'))):
         rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
     else:
         header = lines[0].split(delimiter)
@@ -132,7 +137,9 @@ def _swallows_a_row(row: list[str], delimiter: str, width: int) -> bool:
 
 
 def _without_formula(cell: str | None) -> str | None:
-    """Exports write ="001" to stop a spreadsheet from dropping the zeros."""
+    """Exports write ="001" to stop a spreadsheet from dropping the zeros, and '=A from running it."""
+    if cell and GUARDED_FORMULA.match(cell):
+        return cell[1:]
     if cell and cell.startswith('="') and cell.endswith('"'):
         return cell[2:-1].strip() or None
     return cell
