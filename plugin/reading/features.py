@@ -16,7 +16,7 @@ from qgis.core import (
     QgsVectorLayer,
     QgsVectorLayerFeatureSource,
 )
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import Qt, QVariant
 
 from ...engine.errors import InputError
 from ...engine.i18n import tr
@@ -137,8 +137,11 @@ def _ends(geometry: QgsGeometry) -> tuple[float, ...]:
 
 
 def _plain(column: Sequence[Any]) -> Sequence[Any]:
-    if set(map(type, column)) <= PLAIN_TYPES:
+    kinds = set(map(type, column))
+    if kinds <= PLAIN_TYPES:
         return column
+    if kinds - PLAIN_TYPES == {QVariant}:  # the type of nothing but NULL
+        return [None if type(cell) is QVariant else cell for cell in column]
     return [cell if type(cell) in PLAIN_TYPES else _converted(cell) for cell in column]
 
 

@@ -18,12 +18,11 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
-from ...engine.tables.table import Table
+from ...engine.tables import SUFFIXES, Table
 from .. import compat
 from ..location import Location
 from .features import LayerSource, Subset
 from .table_files import (
-    TABLE_SUFFIXES,
     FileSource,
     LoadedFileSource,
     file_behind,
@@ -78,7 +77,7 @@ def _layer_source(
 
 
 def _is_table_file(path: Path) -> bool:
-    return path.suffix.lower() in TABLE_SUFFIXES and os.access(path, os.R_OK) and path.is_file()
+    return path.suffix.lower() in SUFFIXES and os.access(path, os.R_OK) and path.is_file()
 
 
 def _unreadable(name: str, source: object) -> InputError:

@@ -15,18 +15,15 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 from qgis.core import QgsExpressionContext, QgsVectorLayer
 
-from ...engine import tables
 from ...engine.arrays import Ints
 from ...engine.i18n import tr
 from ...engine.log import Log
+from ...engine.tables import SUFFIXES, WORKBOOK_SUFFIXES, read_table
 from ...engine.tables.table import Table
 from .. import compat
 from ..location import Location
 from .features import LayerSource, Subset
 from .overlay import Edits, Overlay
-
-WORKBOOKS = (".xlsx", ".xlsm", ".ods")
-TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".psv", *WORKBOOKS)
 
 
 class FileSource:
@@ -34,7 +31,7 @@ class FileSource:
         self.path, self.location = path, Location(path, sheet)
 
     def read(self, encoding: str, log: Log) -> Table:
-        return tables.read_table(self.path, encoding, self.location.table or None, log)
+        return read_table(self.path, encoding, self.location.table or None, log)
 
 
 class LoadedFileSource:
@@ -48,7 +45,7 @@ class LoadedFileSource:
         self._is_whole = subset == Subset() and not (layer.subsetString() or layer.isModified())
         self._adds_nothing = not layer.isSpatial() and None not in self._edits.origins
         self._counts_records = (
-            layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOKS
+            layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOK_SUFFIXES
         )
         self._encoding = _chosen_encoding(layer)
 
@@ -82,7 +79,7 @@ def file_behind(layer: QgsVectorLayer) -> Path | None:
         chosen = _text_options(layer)
         is_custom = chosen.get("useheader") in ("no", "false") or chosen.get("type") == "regexp"
         return None if is_custom else location.path
-    is_table = layer.providerType() == "ogr" and location.suffix in TABLE_SUFFIXES
+    is_table = layer.providerType() == "ogr" and location.suffix in SUFFIXES
     return location.path if is_table and location.path and location.path.is_file() else None
 
 

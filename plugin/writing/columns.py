@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...engine.arrays import Floats
+from ...engine.arrays import Floats, Ints
 from ...engine.log import Log
 from ...engine.outputs.layer import Field, Layer, Shape
 
@@ -63,9 +63,15 @@ def _equally_long(vertices: Floats, shape: Shape, prefix: bytes) -> list[bytes |
     return blobs
 
 
-def bounds(layer: Layer) -> list[float | None]:
-    """West, south, east and north."""
-    parts = [layer.vertices] if isinstance(layer.vertices, np.ndarray) else layer.vertices
-    xy = np.concatenate([np.empty((0, 2)), *(np.reshape(part, (-1, 2)) for part in parts)])
-    xy = xy[np.isfinite(xy).all(axis=1)]
-    return [*xy.min(axis=0).tolist(), *xy.max(axis=0).tolist()] if len(xy) else [None] * 4
+def bounding_boxes(layer: Layer) -> tuple[Ints, Floats]:
+    """The rows that have a geometry, and the west, east, south and north of each."""
+    if isinstance(layer.vertices, np.ndarray) and layer.vertices.dtype != object:
+        lengths, xy = np.full(len(layer.vertices), layer.vertices.shape[1]), layer.vertices
+    else:
+        lengths = np.array([len(one) for one in layer.vertices], int)
+        xy = np.concatenate([np.empty((0, 2)), *(one for one in layer.vertices if len(one))])
+    rows, starts = np.flatnonzero(lengths), (np.cumsum(lengths) - lengths)[lengths > 0]
+    low, high = (bound.reduceat(xy.reshape(-1, 2), starts) for bound in (np.minimum, np.maximum))
+    boxes = np.stack([low, high], axis=2).reshape(-1, 4)
+    placed = np.isfinite(boxes).all(axis=1)
+    return rows[placed], boxes[placed]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import csv
-import re
 from pathlib import Path
 from typing import Any
 
@@ -11,10 +10,10 @@ import numpy as np
 
 from ...engine.log import Log
 from ...engine.outputs.layer import Field, Layer, Shape
+from ...engine.tables.delimited import GUARDED_FORMULA
 from .columns import batches, cells, kind_of
 
 COLUMN_TYPES = {float: "Real", int: "Integer64", bool: "Integer(Boolean)", str: "String"}
-FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def write_csv(path: Path, layer: Layer, log: Log) -> None:
@@ -50,4 +49,6 @@ def _cells(field: Field, rows: slice) -> list[Any]:
     if kind_of(field) is not str:
         return cells(values.astype(int) if kind_of(field) is bool else values)
     # An apostrophe stops a spreadsheet from running the text as a formula.
-    return [f"'{text}" if text and FORMULA.match(text) else text for text in cells(values)]
+    texts = cells(values)
+    guarded = {text: f"'{text}" for text in set(texts) if GUARDED_FORMULA.match(f"'{text}")}
+    return [guarded.get(text, text) for text in texts] if guarded else texts

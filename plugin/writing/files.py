@@ -80,19 +80,19 @@ class StagedFile:
         shutil.rmtree(self.draft.parent, ignore_errors=True)
 
     def _write_geopackage(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
-        geopackage.create(self.draft, tables, log.part(0, 0.5))
         if not (self.path.exists() and self.path.stat().st_size):
-            geopackage.finish(self.draft, tables, styles, log.part(0.5, 1))
+            geopackage.create(self.draft, tables, styles, log)
             return
+        geopackage.create(self.draft, tables, {}, log.part(0, 0.3))
         self._update = geopackage.Update(self.path)
-        self._update.copy(self.draft, styles, log.part(0.5, 1))
+        self._update.copy(self.draft, styles, log.part(0.3, 1))
         if set(map(str.lower, self._update.tables)) - set(map(str.lower, tables)):
             self._has_other_tables = True
             log.note(tr("The other tables in {path} are kept as they are.", path=self.path))
 
     def _convert(self, tables: dict[str, Layer], log: Log) -> None:
         source, driver = self.draft.with_name("source.netadjust.gpkg"), driver_for(self.path)
-        geopackage.create(source, tables, log.part(0, 0.3))
+        geopackage.create(source, tables, {}, log.part(0, 0.3))
 
         def carry_on(fraction: float, *_: object) -> bool:
             with suppress(Cancelled):  # it could not pass through GDAL
@@ -155,5 +155,5 @@ def _refuse_formulas(layer: Layer) -> None:
 
 def _layer_options(driver: str) -> list[str]:
     if driver == "ESRI Shapefile":
-        return ["ENCODING=UTF-8", "RESIZE=YES"]
+        return ["ENCODING=UTF-8"]
     return list(QgsVectorFileWriter.defaultLayerOptions(driver))

@@ -16,9 +16,12 @@ from osgeo import gdal, ogr, osr
 from ...engine.log import Log
 from ...engine.outputs.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
-from .columns import BATCH_ROWS, WKB_CODES, batches, bounds, cells, geometries, kind_of
+from . import rtree
+from .columns import BATCH_ROWS, WKB_CODES, batches, bounding_boxes, cells, geometries, kind_of
+from .sql import insert, literal, without_triggers
 
 GEOMETRY, STYLES, STYLE_NAME = "geom", "layer_styles", "NetAdjust"
+TABLE_OPTIONS = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]  # it is faster to index last
 FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, bool: ogr.OFTInteger, str: ogr.OFTString}
 STYLE_FIELDS = {
     **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), str),
@@ -28,35 +31,27 @@ STYLE_FIELDS = {
 }
 
 
-def create(path: Path, tables: Mapping[str, Layer], log: Log) -> None:
-    """A new file, as yet without spatial indexes or styles."""
+def create(path: Path, tables: Mapping[str, Layer], styles: Mapping[str, str], log: Log) -> None:
+    """A new file. `styles` has QML by table name, and may be empty."""
     with gdal_errors():
-        options = ["ADD_GPKG_OGR_CONTENTS=NO"]  # its triggers would count the rows one by one
+        options = ["ADD_GPKG_OGR_CONTENTS=NO"]  # a count of rows that only triggers keep true
         store = gdal.GetDriverByName("GPKG").Create(str(path), 0, 0, 0, gdal.GDT_Unknown, options)
         for name, layer in tables.items():
-            _lay_out(store, name, layer)
+            shape = WKB_CODES.get(layer.shape, ogr.wkbNone)
+            table = store.CreateLayer(name, _spatial_reference(layer), shape, TABLE_OPTIONS)
+            _add_fields(table, {field.name: kind_of(field) for field in layer.fields})
+            _complete(store, table, styles.get(name, ""))
         del store
     try:
-        with closing(sqlite3.connect(path)) as database:
+        with closing(sqlite3.connect(path, isolation_level=None)) as database:
             database.execute("PRAGMA journal_mode = OFF")  # a failed file is thrown away whole
-            for (name, layer), part in zip(tables.items(), log.shares(map(len, tables.values()))):
-                _insert(database, name, layer, part)
-            database.commit()
+            database.execute("BEGIN")
+            with without_triggers(database):
+                for name, part in zip(tables, log.shares(map(len, tables.values()))):
+                    _fill(database, name, tables[name], part)
+            database.execute("COMMIT")
     except sqlite3.Error as error:
         raise OSError(str(error)) from error
-
-
-def finish(path: Path, tables: Mapping[str, Layer], styles: Mapping[str, str], log: Log) -> None:
-    """Index and style a file that `create` made."""
-    with gdal_errors():
-        store = _open(path)
-        for (name, layer), part in zip(tables.items(), log.shares(map(len, tables.values()))):
-            part.progress(0)
-            if layer.shape != Shape.NONE:
-                command = f"SELECT CreateSpatialIndex({_literal(name)}, '{GEOMETRY}')"
-                store.ReleaseResultSet(store.ExecuteSQL(command))
-            _save_style(store, name, styles[name])
-        del store
 
 
 class Update:
@@ -75,8 +70,7 @@ class Update:
             new = _open(source)
             tables = _tables(new)
             for table, part in zip(tables, log.shares(map(len, tables))):
-                self._copy_table(table, part)
-                _save_style(self._store, table.GetName(), styles[table.GetName()])
+                _complete(self._store, self._copy_of(table, part), styles[table.GetName()])
 
     def commit(self) -> None:
         with gdal_errors():
@@ -89,8 +83,8 @@ class Update:
                 self._store.RollbackTransaction()
             self._store = None
 
-    def _copy_table(self, table: Any, log: Log) -> None:
-        options = ["OVERWRITE=YES", f"GEOMETRY_NAME={GEOMETRY}"]
+    def _copy_of(self, table: Any, log: Log) -> Any:
+        options = ["OVERWRITE=YES", *TABLE_OPTIONS]
         name, count = table.GetName(), len(table)
         name = next((old for old in self.tables if old.lower() == name.lower()), name)
         copy = self._store.CreateLayer(name, table.GetSpatialRef(), table.GetGeomType(), options)
@@ -101,6 +95,7 @@ class Update:
             if copy.CreateFeature(feature):
                 break  # gdal_errors says why
         copy.SyncToDisk()
+        return copy
 
 
 def _open(path: Path) -> Any:
@@ -120,13 +115,6 @@ def _spatial_reference(layer: Layer) -> Any:
     return reference
 
 
-def _lay_out(store: Any, name: str, layer: Layer) -> None:
-    shape = WKB_CODES.get(layer.shape, ogr.wkbNone)
-    options = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]
-    table = store.CreateLayer(name, _spatial_reference(layer), shape, options)
-    _add_fields(table, {field.name: kind_of(field) for field in layer.fields})
-
-
 def _add_fields(table: Any, kinds: Mapping[str, type]) -> None:
     for name, kind in kinds.items():
         definition = ogr.FieldDefn(name, FIELD_TYPES[kind])
@@ -136,28 +124,35 @@ def _add_fields(table: Any, kinds: Mapping[str, type]) -> None:
     table.SyncToDisk()
 
 
-def _insert(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> None:
-    is_spatial = layer.shape != Shape.NONE
-    columns = [field.name for field in layer.fields] + [GEOMETRY] * is_spatial
-    names, marks = ", ".join(map(_identifier, columns)), ", ".join("?" * len(columns))
-    command = " ".join(["INSERT INTO", _identifier(name), f"({names})", "VALUES", f"({marks})"])
+def _fill(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> None:
     query = "SELECT srs_id FROM gpkg_contents WHERE table_name = ?"
     header = struct.pack("<2sBBi", b"GP", 0, 1, database.execute(query, [name]).fetchone()[0] or 0)
+    is_spatial = layer.shape != Shape.NONE
     for rows in batches(layer, log):
-        values = [cells(field.values[rows]) for field in layer.fields]
-        if is_spatial:
-            values.append(geometries(layer, rows, header))
-        database.executemany(command, zip(*values))
-    database.execute(
-        "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? WHERE table_name = ?",
-        [*bounds(layer), name],
-    )
+        ids = range(rows.start + 1, rows.stop + 1)
+        shapes = [geometries(layer, rows, header)] if is_spatial else []
+        insert(database, name, [ids, *shapes, *(cells(f.values[rows]) for f in layer.fields)])
+    placed, boxes = bounding_boxes(layer)
+    if len(placed):
+        rtree.fill(database, f"rtree_{name}_{GEOMETRY}", placed + 1, boxes)
+        database.execute(
+            "UPDATE gpkg_contents SET min_x = ?, min_y = ?, max_x = ?, max_y = ? "
+            "WHERE table_name = ?",
+            [*boxes[:, ::2].min(axis=0).tolist(), *boxes[:, 1::2].max(axis=0).tolist(), name],
+        )
 
 
-def _save_style(store: Any, name: str, qml: str) -> None:
-    """As the table's default, in the form in which QGIS keeps styles."""
-    table = store.GetLayerByName(name)
+def _complete(store: Any, table: Any, qml: str) -> None:
     name, geometry = table.GetName(), table.GetGeometryColumn()
+    if geometry:
+        command = f"SELECT CreateSpatialIndex({literal(name)}, {literal(geometry)})"
+        store.ReleaseResultSet(store.ExecuteSQL(command))
+    if qml:
+        _save_style(store, name, geometry, qml)
+
+
+def _save_style(store: Any, name: str, geometry: str, qml: str) -> None:
+    """As the table's default, in the form in which QGIS keeps styles."""
     styles = store.GetLayerByName(STYLES)
     if styles is None:
         styles = store.CreateLayer(STYLES, None, ogr.wkbNone, ["FID=id"])
@@ -173,11 +168,3 @@ def _save_style(store: Any, name: str, qml: str) -> None:
     row["f_table_name"], row["f_geometry_column"] = name, geometry
     row["styleName"], row["styleQML"], row["useAsDefault"] = STYLE_NAME, qml, 1
     styles.CreateFeature(row)
-
-
-def _identifier(name: str) -> str:
-    return '"' + name.replace('"', '""') + '"'
-
-
-def _literal(text: str) -> str:
-    return "'" + text.replace("'", "''") + "'"

@@ -36,20 +36,18 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
 
 
 def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
-    fields = schema(layer)[0]
-    geometry = QgsGeometry()
+    # One feature, used again and again, is twice as fast as a list of new ones.
+    feature, geometry = QgsFeature(schema(layer)[0]), QgsGeometry()
     for rows in batches(layer, log):
         attributes = zip(*(cells(column.values[rows]) for column in layer.fields))
-        features = []
         for values, wkb in zip(attributes, geometries(layer, rows)):
-            feature = QgsFeature(fields)
             feature.setAttributes(list(values))
-            if wkb is not None:
+            if wkb is None:
+                feature.clearGeometry()
+            else:
                 geometry.fromWkb(wkb)
                 feature.setGeometry(geometry)
-            features.append(feature)
-        added = sink.addFeatures(features, QgsFeatureSink.Flag.FastInsert)
-        if not (added[0] if isinstance(added, tuple) else added):
-            raise OSError(sink.lastError())
+            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+                raise OSError(sink.lastError())
     if not sink.flushBuffer():
         raise OSError(sink.lastError())

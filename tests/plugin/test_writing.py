@@ -76,6 +76,21 @@ def test_geopackage_is_indexed_and_styled(run, tmp_path):
         assert database.execute("SELECT count(*) FROM rtree_out_geom").fetchone() == (2,)
 
 
+@pytest.mark.parametrize("count", [1, 51, 52, 3000])
+def test_the_spatial_index_is_sound_and_follows_edits(run, tmp_path, count):
+    xy = np.random.default_rng(count).uniform(1e6, 1e6 + 100, (count, 1, 2))
+    path = run(carrier(A=layer_of(Shape.POINT, xy, n=np.arange(count))), A=tmp_path / "a.gpkg")["A"]
+    written = as_layer(path)
+    assert written.dataProvider().deleteFeatures([1])
+    window = QgsFeatureRequest(QgsRectangle(0, 0, 1e6 + 30, 1e6 + 60))
+    inside = np.flatnonzero((xy[:, 0] < [1e6 + 30, 1e6 + 60]).all(axis=1))
+    assert {f["n"] for f in written.getFeatures(window)} == set(inside) - {0}
+    del written
+    with closing(sqlite3.connect(path)) as database:
+        query = "SELECT rtreecheck('rtree_a_geom'), (SELECT count(*) FROM rtree_a_geom)"
+        assert database.execute(query).fetchone() == ("ok", count - 1)
+
+
 @pytest.mark.parametrize("suffix", ["gpkg", "xlsx", "ods"])
 def test_outputs_share_a_file(run, tmp_path, suffix):
     path = tmp_path / f"all.{suffix}"
@@ -90,7 +105,8 @@ def test_a_second_run_replaces_its_table_and_keeps_the_others(run, tmp_path):
     again = points(["x", "y"], role=["datum", "new"])
     second = run(carrier(ADJUSTED=again), ADJUSTED=table_of(path, "a"))["ADJUSTED"]
     assert [row["id"] for row in rows(second)] == ["x", "y"]
-    assert as_layer(second).renderer().rootRule().children()[0].label() == "Datum"
+    replaced = as_layer(second)
+    assert replaced.renderer().rootRule().children()[0].label() == "Datum"
     assert [row["id"] for row in rows(still_open)] == ["b"]
 
 
