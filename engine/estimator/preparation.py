@@ -113,7 +113,7 @@ def _within_space(network: Network, space: Space, log: Log) -> Network:
     if (others := outside & ~zeniths).any():
         log.warn(
             tr(
-                "This adjustment cannot use observations of the type {types}: {count} are left out.",
+                "Observations of the type {types} have no place here: {count} are left out.",
                 types=listed(sorted(set(observations.type_names[others]))),
                 count=int(others.sum()),
             )
