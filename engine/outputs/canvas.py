@@ -69,17 +69,22 @@ class Canvas:
         xy = self.system.from_plane(plane_m)
         return xy if self._transformation is None else self._transformation(xy)
 
-    def east_north(self, plane_m: Floats) -> Floats:
-        """As `xy`, but with the east–west axis first in a mirrored CRS too."""
-        return self.xy(plane_m)[:, ::-1] if self.output.is_mirrored else self.xy(plane_m)
+    @property
+    def axes(self) -> list[int]:
+        """Which of east, north and height the fields of those names follow.
+
+        `east` and `north` are x and y, as in the input, so in a mirrored CRS they change places.
+        """
+        return [1, 0, 2] if self.output.is_mirrored else [0, 1, 2]
 
     def coordinate_fields(self, plane_m: Floats) -> list[Field]:
         """`east` and `north` in the CRS's unit; in a geographic CRS, `lon` and `lat` too."""
-        east, north = self.east_north(plane_m).T
-        fields = [
-            Field("east", tr("East ({unit})", unit=self.unit_symbol), east),
-            Field("north", tr("North ({unit})", unit=self.unit_symbol), north),
-        ]
+        east, north = self.xy(plane_m).T
+        unit = self.unit_symbol
+        aliases = [tr("East ({unit})", unit=unit), tr("North ({unit})", unit=unit)]
+        if self.output.crs is not None and self.output.is_mirrored:
+            aliases = [f"{axis.name} ({unit})" for axis in self.output.crs.axis_info]
+        fields = [Field("east", aliases[0], east), Field("north", aliases[1], north)]
         if self.output.crs is not None and self.output.is_geographic:
             degrees = np.degrees(self.output.crs.axis_info[0].unit_conversion_factor)
             fields.append(Field("lon", tr("Longitude (°)"), east * degrees))

@@ -20,6 +20,7 @@ class Precision:
     to_plane_rad: Floats  # add to a bearing from those axes to draw it in the working plane
     confidence: float
     dof: int | None  # asks for the F-based factors
+    axes: list[int]  # see Canvas.axes
 
     @cached_property
     def regions(self) -> Regions:
@@ -27,8 +28,8 @@ class Precision:
 
     @cached_property
     def sd_m(self) -> Floats:
-        """(n, 3) east, north and height."""
-        return np.sqrt(np.maximum(np.einsum("kii->ki", self.covariance_m2), 0))
+        """(n, 3) of the fields east, north and height."""
+        return np.sqrt(np.maximum(np.einsum("kii->ki", self.covariance_m2), 0))[:, self.axes]
 
     @property
     def drawn_azimuth_rad(self) -> Floats:

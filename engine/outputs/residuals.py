@@ -7,9 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, best_by, texts
 from ..estimator.solution import Solution, Status
 from ..i18n import tr
-from ..log import Log
 from ..network.observations import ANGULAR, CONTROL, Kind
-from .canvas import Canvas
 from .layer import Field, Layer
 from .view import SolutionView
 
@@ -110,8 +108,9 @@ def _test_fields(view: SolutionView) -> list[Field]:
 def _values(view: SolutionView, values: Floats) -> Floats:
     """In the user's units, and the position of weighted control in the CRS of the adjustment."""
     shown = view.units.value(values, view.observations.are(*ANGULAR))
+    system = view.canvas.system
     rows = np.flatnonzero(view.observations.kind == Kind.EAST)[:, None] + np.arange(2)
-    shown[rows] = Canvas(view.canvas.system, None, values[rows], Log()).east_north(values[rows])
+    shown[rows] = system.from_plane(values[rows])[:, :: -1 if system.is_mirrored else 1]
     return shown
 
 

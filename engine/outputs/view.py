@@ -62,7 +62,9 @@ class SolutionView:
         """(n, 3) adjusted minus given, along the output's grid."""
         adjusted_m = self.solution.coordinates_m
         plan_m = turned(adjusted_m[:, :2] - self.stations.plane_m, self._output_turn_rad)
-        return np.column_stack([plan_m, adjusted_m[:, 2] - self.given_height_m])
+        return np.column_stack([plan_m, adjusted_m[:, 2] - self.given_height_m])[
+            :, self.canvas.axes
+        ]
 
     @cached_property
     def precision(self) -> Precision:
@@ -136,7 +138,9 @@ class SolutionView:
         else:
             to_plane_rad = -self._output_turn_rad[stations]
             covariance_m2 = turned_covariance(covariance_m2, -to_plane_rad)
-        return Precision(covariance_m2, to_plane_rad, self.settings.confidence, self.factor_dof)
+        return Precision(
+            covariance_m2, to_plane_rad, self.settings.confidence, self.factor_dof, self.canvas.axes
+        )
 
     @cached_property
     def _output_turn_rad(self) -> Floats:

@@ -30,12 +30,12 @@ def test_turn_between_grids_is_the_difference_of_their_convergences():
     assert turn == pytest.approx(first - second, abs=1e-6)
 
 
-def test_mirrored_crs_keeps_its_axes_in_geometry_and_names_them_by_sense():
+def test_mirrored_crs_keeps_its_axes_and_names_them():
     southing_westing = np.array([[1_043_000.0, 743_000.0], [1_044_000.0, 745_000.0]])
     plane_m = CoordinateSystem("EPSG:5513").to_plane(southing_westing)
     own = canvas("EPSG:5513", None, plane_m)
     assert own.points("", IDS, plane_m).vertices[:, 0] == pytest.approx(southing_westing)
-    assert own.east_north(plane_m) == pytest.approx(southing_westing[:, ::-1])
+    assert [f.alias for f in own.coordinate_fields(plane_m)] == ["Southing (m)", "Westing (m)"]
     east_north = canvas("EPSG:5513", "EPSG:5514", plane_m)
     assert east_north.xy(plane_m) == pytest.approx(-southing_westing[:, ::-1], abs=1e-3)
     assert np.abs(east_north.turn_rad(plane_m)) == pytest.approx(np.pi, abs=1e-5)

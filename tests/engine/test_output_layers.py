@@ -6,9 +6,12 @@ import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.estimator import predict
 from netadjust.engine.frames import Space
+from netadjust.engine.log import Log
 from netadjust.engine.network import Role, Use
 from netadjust.engine.outputs.layer import Field, Shape
-from netadjust.engine.settings import AngleUnit, LengthUnit, Variance
+from netadjust.engine.reading import read_network
+from netadjust.engine.settings import AngleUnit, LengthUnit, Settings, Variance
+from netadjust.engine.tables.table import Table
 from support.figures import ANGLE_SD_RAD, Figure
 from support.results import baseline_figure, level_figure, plane_figure, result_of, with_error
 
@@ -221,3 +224,33 @@ def test_fields_can_be_added_or_replaced():
     result.add_fields("RESIDUALS", lambda: [Field("short", "", np.arange(2))])
     with pytest.raises(ValueError, match="99 values"):
         result.layer("RESIDUALS")
+
+
+@pytest.mark.parametrize("with_geometry", [True, False])
+@pytest.mark.parametrize(
+    ("crs", "origin_m", "output_crs"),
+    [
+        ("EPSG:2263", (300_000, 60_000), None),
+        ("EPSG:5513", (743e3, 1043e3), None),
+        ("EPSG:5186", WEST_OF_KOREA, "EPSG:4737"),
+    ],
+)
+def test_adjusted_reads_back_as_stations(crs, origin_m, output_crs, with_geometry):
+    network = plane_figure(crs=crs, origin_m=origin_m).network()
+    network = network.with_stations(network.stations.replace(geoid_m=np.full(16, 24.5)))
+    result = result_of(network, output_crs=output_crs, length_unit=LengthUnit.US_FOOT)
+    layer, solution, log = result.layer("ADJUSTED"), result.solution, Log()
+    columns = [[None if v != v else v for v in f.values.tolist()] for f in layer.fields]
+    points = np.c_[layer.vertices[:, 0], np.full(16, np.nan)] if with_geometry else None
+    stations = Table("s", [f.name for f in layer.fields], columns, np.arange(16), layer.crs, points)
+    sights = Table("o", ["from_id", "to_id", "distance"], [["P0"], ["P1"], [300]], np.arange(1))
+    settings = Settings(length_unit=LengthUnit.US_FOOT)
+    read = read_network(stations, observations=sights, settings=settings, log=log)
+    lon_lat_rad = network.system.to_geodetic(solution.coordinates_m[:, :2])
+    assert read.system.to_geodetic(read.stations.plane_m) == pytest.approx(lon_lat_rad, abs=1e-11)
+    assert read.stations.height_m == pytest.approx(network.stations.height_m, nan_ok=True)
+    assert (read.stations.role == network.stations.role).all() and not log.warnings
+    if output_crs is None:
+        variances = np.einsum("kii->ki", solution.covariance_m2)
+        assert read.stations.sd_m**2 == pytest.approx(variances, nan_ok=True)
+        assert read.stations.cov_en_m2 == pytest.approx(solution.covariance_m2[:, 0, 1])
