@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Ints
-from ..errors import NAMES_SHOWN, InputError, listed
+from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from .aligned import aligned_rows, words_of
@@ -59,8 +59,9 @@ def _layout(lines: list[str]) -> tuple[str, int]:
         known, width = header_score(rows[index])
         alike = sum(len(row) == len(rows[index]) for row in rows[index:]) if width > 1 else 0
         # Headings and titles have spaces in them, so spaces must not win on field names alone.
-        fits = alike > 1 and delimiter != " "
-        candidates.append(((known > 0, fits, known, alike), delimiter, index))
+        is_sign = delimiter != " " and width > 1
+        score = known > 0, is_sign and alike > 1, known, is_sign, alike
+        candidates.append((score, delimiter, index))
     _, delimiter, index = max(candidates, key=lambda candidate: candidate[0])
     return delimiter, index
 
@@ -137,7 +138,7 @@ def _swallows_a_row(row: list[str], delimiter: str, width: int) -> bool:
 
 
 def _without_formula(cell: str | None) -> str | None:
-    """Exports write ="001" to stop a spreadsheet from dropping the zeros, and '=A from running it."""
+    """Exports write ="001" so that a spreadsheet keeps the zeros, and '=A so that it runs nothing."""
     if cell and GUARDED_FORMULA.match(cell):
         return cell[1:]
     if cell and cell.startswith('="') and cell.endswith('"'):
@@ -161,6 +162,6 @@ def _refuse_surplus_cells(table: Table, width: int) -> None:
                 "separator, such as a number with a decimal comma.",
                 layer=table.name,
                 count=width,
-                rows=listed(table.row_numbers[sorted(rows)], NAMES_SHOWN),
+                rows=listed(table.row_numbers[sorted(rows)]),
             )
         )
