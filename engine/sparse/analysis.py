@@ -17,7 +17,7 @@ from .ordering import best_tree
 from .pivots import PROBES
 
 MOST_UNKNOWNS_DENSE = 200  # finding an order for so few costs more than it saves
-SQUARES_IN_HAND = 3  # temporary copies of the front being worked on
+SQUARES_IN_HAND = 2  # temporary copies of the front being worked on
 BYTES_PER_STEP = 400  # its Python objects
 
 

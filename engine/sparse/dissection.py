@@ -55,7 +55,7 @@ def _map_sweeps(links: sparse.csr_matrix, positions: Floats, log: Log) -> list[F
         lender = further
     east, north = np.where(known[:, None], positions, 0.0)[lender].T
     sweeps = []
-    for coordinate in (east, north, east + north, east - north):
+    for coordinate in (east, north, east / 2 + north / 2, east / 2 - north / 2):
         log.check_cancelled()
         sweeps.append(_ranks(np.argsort(coordinate)))
     return sweeps

@@ -89,7 +89,9 @@ def _load(layout: Layout, batch: range, normal: sparse.csr_matrix, values: Float
     if not stored.all():
         raise ValueError("the matrix ties unknowns that the analysed graph does not")
     start, stop = layout.storage_offsets[[batch.start, batch.stop]]
-    values[start:stop] = np.bincount(where - start, part.data[lower], stop - start)
+    panels = values[None, start:stop]
+    entries = (part.data[lower], where - start, [0, len(where)])
+    sparse.csr_matrix(entries, panels.shape, dtype=float).toarray(out=panels)  # sums repeats
 
 
 def _eliminate(

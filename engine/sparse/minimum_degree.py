@@ -2,39 +2,35 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor, wait
-
 import numpy as np
 from scipy import sparse
+from scipy.sparse import csgraph
 from scipy.sparse.linalg import spilu
 
 from ..arrays import Ints
 from ..log import Log
 from .graph import Graph
 
-MOST_EDGES_UNWATCHED = 20_000
-CANCEL_INTERVAL_S = 0.1
-
 
 def minimum_degree_order(graph: Graph, log: Log) -> Ints:
-    """SuperLU cannot be interrupted, so a long run gets a thread that Cancel leaves behind."""
-    if len(graph.low) <= MOST_EDGES_UNWATCHED:
-        return _superlu_order(graph)
-    worker = ThreadPoolExecutor(max_workers=1)
-    order = worker.submit(_superlu_order, graph)
-    worker.shutdown(wait=False)
-    while wait([order], CANCEL_INTERVAL_S).not_done:
-        log.check_cancelled()
-    return order.result()
+    # Nodes numbered breadth first stay in the cache and break ties in a regular pattern:
+    # on a mesh that is several times quicker, and leaves less fill.
+    upper = graph.upper_triangle()
+    links = upper + upper.T
+    log.check_cancelled()
+    nearby: Ints = csgraph.reverse_cuthill_mckee(links, symmetric_mode=True)[::-1]
+    log.check_cancelled()
+    return nearby[_superlu_order(graph.take(nearby), log)]
 
 
-def _superlu_order(graph: Graph) -> Ints:
+def _superlu_order(graph: Graph, log: Log) -> Ints:
     """SuperLU's multiple minimum degree.
 
     scipy offers it only as part of a factorisation, so ask for an incomplete one that drops
     everything, of a matrix that is all but the identity.
     """
     matrix = graph.upper_triangle().T * 1e-9 + sparse.identity(len(graph), format="csc")
+    log.check_cancelled()
     factor = spilu(
         matrix,
         drop_tol=0.5,
@@ -46,4 +42,5 @@ def _superlu_order(graph: Graph) -> Ints:
         panel_size=1,
         options={"SymmetricMode": True, "Equil": False, "RowPerm": "NOROWPERM"},
     )
+    log.check_cancelled()
     return np.argsort(factor.perm_c)

@@ -20,7 +20,7 @@ EPSILON = np.finfo(float).eps
 
 # By pivot / diagonal:
 SOUND_RATIO = 1e-3  # above this, no probes are needed
-TINY_RATIO = 1e-9  # below this, a pivot must clear the worst error and not just the usual one
+TINY_RATIO = 1e-6  # below this, a pivot must clear the worst error and not just the usual one
 VANISHING_RATIO = 1e-13  # below this, it is pinned whatever the probes say
 
 # In units of ε zᵀD z. Errors mostly cancel, but add up when all the weights are equal.

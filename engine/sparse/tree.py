@@ -30,7 +30,7 @@ class EliminationTree:
 
 
 def elimination_tree(graph: Graph, order: Ints, log: Log) -> EliminationTree:
-    parent = _parents(graph.take(order))
+    parent = _parents(graph.take(order), log)
     log.progress(0.4)
     place = _postorder(parent)
     visit = np.argsort(place[:-1])
@@ -41,15 +41,18 @@ def elimination_tree(graph: Graph, order: Ints, log: Log) -> EliminationTree:
     first_neighbour = np.arange(len(graph))
     has_earlier = np.diff(earlier.indptr) > 0
     first_neighbour[has_earlier] = earlier.indices[earlier.indptr[:-1][has_earlier]]
+    log.progress(0.8)
     below = _unknowns_below(earlier.tocoo(), ordered.sizes, parent)
+    log.progress(1)
     return EliminationTree(nodes, parent, ordered.sizes, below, first_neighbour)
 
 
-def _parents(graph: Graph) -> Ints:
+def _parents(graph: Graph, log: Log) -> Ints:
     """Liu's algorithm, on a spanning forest that joins the same parts at the same steps."""
     count = len(graph)
     steps = sparse.csr_matrix((graph.high.astype(float), (graph.high, graph.low)), (count, count))
     forest = csgraph.minimum_spanning_tree(steps, overwrite=True).tocoo()
+    log.check_cancelled()
     low, high = np.minimum(forest.row, forest.col), np.maximum(forest.row, forest.col)
     by_step = np.argsort(high, kind="stable")
     parent = [count] * count

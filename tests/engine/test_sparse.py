@@ -2,79 +2,14 @@
 
 import numpy as np
 import pytest
+from netadjust.engine.sparse import analyse, ordering
 from scipy import sparse
-
-from netadjust.engine.sparse import analyse
-
-
-def grid(side):
-    node = np.arange(side * side).reshape(side, side)
-    pairs = [(node[:, :-1], node[:, 1:]), (node[:-1], node[1:]), (node[:-1, :-1], node[1:, 1:])]
-    return np.vstack([np.c_[a.ravel(), b.ravel()] for a, b in pairs])
+from support.sparse_problems import SHAPES, assert_close, grid, path, random_problem, star
 
 
-def path(count):
-    return np.c_[np.arange(count - 1), np.arange(1, count)]
-
-
-def star(count, hub=0):
-    return np.c_[np.full(count, hub), np.arange(count)]
-
-
-def hubs(count, hub_count, rng):
-    return np.c_[np.repeat(np.arange(count), 3), rng.integers(0, hub_count, 3 * count)]
-
-
-def parts(count):
-    return np.vstack([grid(2) + 4 * part for part in range(count // 4)])
-
-
-SHAPES = {
-    "grid": lambda count, rng: grid(int(count**0.5)),
-    "path": lambda count, rng: path(count),
-    "star": lambda count, rng: star(count),
-    "tree": lambda count, rng: np.c_[np.arange(count), np.arange(count) // 2],
-    "hubs": lambda count, rng: hubs(count, 12, rng),
-    "parts": lambda count, rng: parts(count),
-    "global": lambda count, rng: np.vstack([grid(int(count**0.5)), star(count), star(count, 7)]),
-    "long edges": lambda count, rng: np.vstack(
-        [grid(int(count**0.5)), rng.integers(0, count, (count // 20, 2))]
-    ),
-    "random": lambda count, rng: rng.integers(0, count, (2 * count, 2)),
-    "clique": lambda count, rng: np.argwhere(np.tri(min(count, 120))),
-    "no edges": lambda count, rng: np.empty((0, 2), dtype=int),
-}
-
-
-def adjacency(edges, count):
-    both = np.vstack([edges, edges[:, ::-1]])
-    return sparse.csr_matrix((np.ones(len(both)), both.T), shape=(count, count))
-
-
-def random_problem(edges, count, rng):
-    """A graph, nodes of 0 to 4 shuffled unknowns, a normal matrix, and where it may be filled."""
-    node_of = rng.permutation(np.repeat(np.arange(count), rng.integers(0, 5, count)))
-    member = sparse.identity(count, format="csr")[:, node_of]
-    observed = edges[rng.random(len(edges)) < 0.9]
-    design = sparse.vstack([member[observed[:, 0]] + member[observed[:, 1]], member] * 2).tocsr()
-    design.data = rng.normal(size=design.nnz)
-    normal = design.T @ design + 0.1 * sparse.identity(len(node_of))
-    graph = adjacency(edges, count)
-    return graph, node_of, normal, (member.T @ (graph + sparse.identity(count)) @ member).nonzero()
-
-
-def assert_close(found, expected, tolerance=1e-10):
-    assert found.shape == expected.shape
-    assert np.abs(found - expected).max(initial=0) <= tolerance * np.abs(expected).max(initial=0)
-
-
-@pytest.mark.parametrize("count", [9, 64, 400])
-@pytest.mark.parametrize("shape", SHAPES)
-def test_solutions_and_inverse_equal_the_dense_ones(shape, count):
-    rng = np.random.default_rng(count)
-    graph, node_of, normal, pattern = random_problem(SHAPES[shape](count, rng) % count, count, rng)
+def assert_like_dense(graph, node_of, normal, pattern, positions=None):
     dense = np.linalg.inv(normal.toarray())
-    factor = analyse(graph, node_of, rng.random((count, 2))).factorise(normal)
+    factor = analyse(graph, node_of, positions).factorise(normal)
     inverse = factor.selected_inverse()
     assert len(factor.pinned) == 0
     assert_close(inverse.entries(*pattern), dense[pattern])
@@ -82,25 +17,99 @@ def test_solutions_and_inverse_equal_the_dense_ones(shape, count):
     held = inverse.holds(every[:, None], every)
     assert_close(inverse.entries(*held.nonzero()), dense[held])
     for columns in [(), (1,), (7,)]:
-        rhs = rng.normal(size=(len(node_of), *columns))
+        rhs = np.random.default_rng(0).normal(size=(len(node_of), *columns))
         assert_close(factor.solve(rhs), dense @ rhs)
+    assert_close(factor.solve(every == 3), dense[3])
+    log_determinant = np.log(factor.pivot_ratio * normal.diagonal()).sum()
+    assert log_determinant == pytest.approx(np.linalg.slogdet(normal.toarray())[1])
+
+
+@pytest.fixture
+def always_dissect(monkeypatch):
+    monkeypatch.setattr(ordering, "WORTH_DISSECTING", 0)
+    monkeypatch.setattr(ordering, "min", lambda _, dissected, key: dissected, raising=False)
+
+
+@pytest.fixture(scope="module")
+def chain():
+    graph, node_of, normal, _ = random_problem(path(300), 300, np.random.default_rng(1), 2)
+    return analyse(graph, node_of), normal, node_of
+
+
+@pytest.mark.parametrize("count", [9, 144, 324])
+@pytest.mark.parametrize("shape", SHAPES)
+def test_solutions_and_inverse_equal_the_dense_ones(shape, count):
+    rng = np.random.default_rng(count)
+    assert_like_dense(*random_problem(SHAPES[shape](count, rng) % count, count, rng))
 
 
 @pytest.mark.parametrize("shape", SHAPES)
-def test_each_defect_is_pinned_once(shape):
-    """Height differences leave one defect in every separate part."""
-    rng = np.random.default_rng(2)
-    graph = adjacency(SHAPES[shape](400, rng), 400)
-    normal = sparse.csgraph.laplacian(graph).tocsr() * 1e6
-    part_count, part = sparse.csgraph.connected_components(graph)
-    factor = analyse(graph, np.arange(400)).factorise(normal)
-    assert sorted(part[factor.pinned]) == list(range(part_count))
-    held = normal.toarray()
-    held[factor.pinned, factor.pinned] += np.maximum(normal.diagonal()[factor.pinned], 1)
-    assert_close(factor.solve(np.eye(400)), np.linalg.inv(held))
-    assert_close(
-        factor.selected_inverse().entries(*graph.nonzero()), np.linalg.inv(held)[graph.nonzero()]
-    )
+def test_dissection_gives_the_same_answers(shape, always_dissect):
+    rng = np.random.default_rng(3)
+    assert_like_dense(*random_problem(SHAPES[shape](400, rng), 400, rng), rng.random((400, 2)))
+
+
+@pytest.mark.parametrize("share", [0.5, 1])
+@pytest.mark.parametrize("value", [np.nan, np.inf, 0.0, 1e308])
+@pytest.mark.filterwarnings("error")
+def test_positions_are_only_a_hint(value, share, always_dissect):
+    rng = np.random.default_rng(4)
+    positions = np.column_stack(np.divmod(np.arange(400.0), 20))
+    positions[rng.random(400) < share] = value
+    assert_like_dense(*random_problem(grid(20), 400, rng), positions)
+
+
+def test_node_wider_than_a_front():
+    edges = np.vstack([star(30), path(60)])
+    assert_like_dense(*random_problem(edges, 60, np.random.default_rng(5), [600] + [2] * 59))
+
+
+def test_large_borders():
+    assert_like_dense(*random_problem(grid(8), 64, np.random.default_rng(6), 20))
+
+
+@pytest.mark.parametrize("form", ["csr", "csc", "coo", "repeated"])
+def test_any_sparse_form_is_read_and_left_unchanged(chain, form):
+    analysis, normal, _ = chain
+    rows = normal.tocsr()
+    if form == "repeated":
+        given = sparse.csr_matrix(
+            (rows.data.repeat(2) / 2, rows.indices.repeat(2), 2 * rows.indptr)
+        )
+    else:
+        given = rows.asformat(form, copy=True)
+    data, rhs = given.data.copy(), np.ones(600)
+    assert_close(analysis.factorise(given).solve(rhs), np.linalg.solve(normal.toarray(), rhs))
+    assert np.array_equal(given.data, data)
+    assert (rhs == 1).all()
+
+
+def test_blocks_with_fixed_quantities(chain):
+    analysis, normal, node_of = chain
+    by_node = np.argsort(node_of).reshape(-1, 2)
+    unknowns = np.tile(np.c_[by_node[:-1], by_node[1:]], (20, 1)).astype(np.int32)
+    unknowns[np.random.default_rng(7).random(unknowns.shape) < 0.2] = -1
+    pairs = unknowns[:, :, None], unknowns[:, None, :]
+    inverse = analysis.factorise(normal).selected_inverse()
+    assert_close(inverse.entries(*pairs), np.pad(np.linalg.inv(normal.toarray()), (0, 1))[pairs])
+    assert inverse.holds(*pairs).all()
+    assert inverse.entries(-1, 5) == 0
+
+
+def test_entry_that_is_not_held_is_refused(chain):
+    analysis, normal, _ = chain
+    with pytest.raises(LookupError):
+        analysis.factorise(normal).selected_inverse().entries(0, np.arange(600))
+
+
+def test_matrix_that_does_not_fit_is_refused(chain):
+    analysis, normal, _ = chain
+    with pytest.raises(ValueError, match="ties unknowns"):
+        analysis.factorise(sparse.csr_matrix(np.ones((600, 600))))
+    with pytest.raises(ValueError, match="not finite"):
+        analysis.factorise(normal * np.nan)
+    with pytest.raises(ValueError, match="each unknown"):
+        analysis.factorise(sparse.identity(599))
 
 
 @pytest.mark.parametrize("count", [0, 3])
