@@ -14,7 +14,8 @@ class NetAdjustPlugin:
 
     def initProcessing(self) -> None:
         if self.provider is None:
-            set_language(QgsApplication.locale())
+            # The first is what the desktop speaks, and heeds --lang; qgis_process has none.
+            set_language(QgsApplication.instance().translation() or QgsApplication.locale())
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
 

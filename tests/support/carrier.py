@@ -14,7 +14,7 @@ def carrier(**layers):
     class Carrier(Algorithm):
         key = title = about = "carrier"
         parameters = (
-            inputs.STATIONS.but(optional=True),
+            *([] if "STATIONS" in layers else [inputs.STATIONS.but(optional=True)]),
             options.GEOID,
             options.ENCODING,
             *(outputs.RESIDUALS.but(name=name) for name in layers),
