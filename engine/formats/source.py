@@ -40,6 +40,7 @@ class Source:
     def __init__(self, path: str | Path, encoding: str, log: Log) -> None:
         self.path, self.encoding, self.log = Path(path), encoding, log
         self.name = self.path.name
+        self.ends_mid_line = False  # known once `lines` has begun
         self._faults = Faults()
 
     @cached_property
@@ -60,6 +61,7 @@ class Source:
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
         text = decode(self.data(), self.name, self.encoding, self.log)
+        self.ends_mid_line = not text.endswith("\n")
         lines = text.rstrip("\x03\n").split("\n")  # some instruments end with Ctrl-C
         for index, line in enumerate(lines):
             if index % 5000 == 0:

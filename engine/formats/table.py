@@ -46,7 +46,13 @@ def read(source: Source, survey: Survey) -> None:
         raise InputError(
             tr("{name} is XML, but neither gama-local input nor DynaML.", name=source.name)
         )
-    tables = read_tables(source.path, source.encoding, source.log)
+    try:
+        tables = read_tables(source.path, source.encoding, source.log)
+    except InputError as error:
+        lead = tr(
+            "{name} is not a Gama, DynAdjust or GSI file, nor a sound table.", name=source.name
+        )
+        raise InputError(f"{lead}\n{error}") from error
     layers = [_layer_of(table, survey) for table in tables]
     if not any(layers):
         raise InputError(

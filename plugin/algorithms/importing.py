@@ -41,8 +41,8 @@ class Import(Algorithm):
         ),
         options.CRS.but(
             help=translatable(
-                "The CRS of the file's coordinates. DynAdjust's files name their own frame, and "
-                "are transformed to this CRS if it is set."
+                "The CRS of the file's coordinates. DynAdjust's files name their own frame, "
+                "which this overrules if it is set."
             )
         ),
         File(

@@ -13,6 +13,7 @@ from ..source import (
     Fault,
     Source,
     bad_value,
+    is_number,
     number,
     positive,
     sexagesimal,
@@ -23,6 +24,7 @@ from . import records
 from .records import File, Frame, Measurement
 
 SIGNATURE = "!#=DNA"
+OVERRUN = 4  # columns
 
 Line = tuple[int, str]
 
@@ -106,7 +108,8 @@ def _layout(header: str, lines: deque[Line]) -> tuple[Columns, bool]:
 
 
 def _check_count(stated: str, found: int, source: Source) -> None:
-    if re.fullmatch("[0-9]{1,9}", stated) and found < int(stated):
+    """Programs count records in different ways, so a shortfall alone says nothing."""
+    if source.ends_mid_line and re.fullmatch("[0-9]{1,9}", stated) and found < int(stated):
         source.log.warn(
             tr(
                 "{name} has {found} records, but its first line says {stated}. It may have been "
@@ -153,6 +156,10 @@ def _names(kind: str, text: str, columns: Columns) -> list[str]:
 def _scalar(kind: str, line: Line, names: list[str], columns: Columns) -> Measurement:
     text = line[1]
     length, angle, sd, *heights = _cut(text, columns.scalar)
+    # Real files have these three a column or so out of place.
+    loose = text[columns.scalar[2] : columns.scalar[-1] + OVERRUN].split()
+    if len(loose) == 3 and all(map(is_number, loose)) and sd.strip():
+        sd, *heights = loose
     measurement = Measurement(line[0], kind, names, is_ignored=text[1:2] == "*")
     if kind in records.GEOGRAPHIC:
         return measurement

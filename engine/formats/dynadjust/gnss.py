@@ -10,7 +10,6 @@ from ...i18n import tr
 from ..control import ObservedControl
 from ..source import Fault
 from ..survey import Row, Survey, is_positive_definite, line_name
-from .frames import is_same_frame
 from .records import Measurement
 from .stations import Stations, check_on_map
 
@@ -31,7 +30,7 @@ def add_baseline(baseline: Measurement, row: Row, stations: Stations, survey: Su
         _check_covariance(covariance_m2)
         if baseline.is_correlated:
             survey.tally(tr("Correlations between baselines were left out."), f"X {line_name(row)}")
-        if not is_same_frame(baseline.frame, stations.frame):
+        if not stations.is_in_frame(baseline.frame):
             survey.tally(
                 tr(
                     "Baselines in {frame} were not transformed to {own}, the stations' frame. To "
@@ -50,7 +49,7 @@ def add_point(
     point: Measurement, stations: Stations, control: ObservedControl, survey: Survey
 ) -> None:
     name = point.names[0]
-    if not is_same_frame(point.frame, stations.frame):
+    if not stations.is_in_frame(point.frame):
         survey.tally(
             tr(
                 "GNSS points (Y) in another frame or epoch than the stations were left out. "

@@ -61,7 +61,8 @@ class Measurements:
             )
         else:
             self._add_scalar(measurement)
-        self._kinds.add(kind)
+        if not measurement.is_ignored:
+            self._kinds.add(kind)
 
     def finish(self) -> None:
         log, kinds = self._survey.log, self._kinds

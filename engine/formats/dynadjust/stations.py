@@ -6,10 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import pyproj
+from pyproj.crs import GeographicCRS
 
 from ...arrays import Floats
-from ...geodesy.system import CoordinateSystem, horizontal_crs
-from ...geodesy.transform import Transformation
+from ...errors import InputError
+from ...geodesy.system import CoordinateSystem, horizontal_crs, transformed
 from ...i18n import tr
 from ..source import Fault
 from ..survey import Row, Survey
@@ -32,17 +33,21 @@ class Stations:
         self._survey, self.geoid = survey, geoid
         holders = [file for file in files if file.stations] or files
         self.frame: Frame = next((f.frame for f in holders + files if f.frame.name), Frame())
+        self._stated_frame = self.frame
         self._geographic = self._geographic_crs()
         self.ellipsoid = CoordinateSystem(self._geographic).ellipsoid
         self.places: dict[str, Place] = {}
         self.has_orthometric_control = False
-        listed = _distinct(holders)
+        listed = _distinct(holders, survey)
         lon_lat_rad, heights_m = self._geodetic([station for _, station in listed])
         placed_deg = np.degrees(lon_lat_rad[np.isfinite(lon_lat_rad).all(axis=1)])
         zones = {station.zone for _, station in listed} - {0}
         survey.crs = survey.crs or frames.map_crs(self._geographic, placed_deg, zones)
-        self._to_map = Transformation(self._geographic, survey.crs, placed_deg, survey.log)
+        self._to_map = pyproj.Transformer.from_crs(
+            self._geographic, horizontal_crs(survey.crs), always_xy=True
+        )
         self.system = CoordinateSystem(survey.crs)
+        survey.log.note(tr("The layers are in {crs}.", crs=self.system.name))
         for (file, station), *position in zip(
             listed, lon_lat_rad, heights_m.tolist(), self.on_map(lon_lat_rad)
         ):
@@ -52,27 +57,43 @@ class Stations:
             file.source.refuse_if_faulty()
 
     def on_map(self, lon_lat_rad: Floats) -> Floats:
-        return self._to_map(np.degrees(lon_lat_rad))
+        return transformed(self._to_map, np.degrees(lon_lat_rad))
 
     def geoid_m(self, name: str) -> float:
         return self.geoid.get(name, {}).get("geoid_n", 0.0)
 
     def _geographic_crs(self) -> pyproj.CRS:
+        """That of the chosen CRS, which overrules the files' frame; else that of the frame."""
         known = frames.geographic_crs(self.frame.name) if self.frame.name else None
-        if known is not None:
-            return known
-        chosen = None if self._survey.crs is None else horizontal_crs(self._survey.crs)
-        if chosen is not None and not chosen.is_engineering:
-            return pyproj.CRS(pyproj.crs.GeographicCRS(chosen.name, chosen.datum))
-        self._survey.log.warn(
-            tr(
-                "The files name no reference frame that is known ({frame}), so DynAdjust's "
-                "default, {default}, was taken. Set the CRS if that is wrong.",
-                frame=self.frame.name or "–",
-                default=frames.DEFAULT_FRAME,
+        log = self._survey.log
+        if self._survey.crs is None:
+            if known is None:
+                log.warn(
+                    tr(
+                        "The files name no reference frame that is known ({frame}), so "
+                        "DynAdjust's default, {default}, was taken. Set the CRS if that is wrong.",
+                        frame=self.frame.name or "–",
+                        default=frames.DEFAULT_FRAME,
+                    )
+                )
+            return known or frames.geographic_crs(frames.DEFAULT_FRAME)
+        if CoordinateSystem(self._survey.crs).is_local:
+            raise InputError(tr("This needs a CRS that is tied to the Earth. Set the CRS."))
+        chosen = horizontal_crs(self._survey.crs).geodetic_crs
+        if known is not None and known.datum != chosen.datum:
+            log.warn(
+                tr(
+                    "The files say that they are in {frame}, but their coordinates were taken to "
+                    "be in {datum}, as CRS says. No datum shift was applied.",
+                    frame=self.frame.name,
+                    datum=chosen.name,
+                )
             )
-        )
-        return frames.geographic_crs(frames.DEFAULT_FRAME)
+            self.frame = Frame(chosen.name)
+        return pyproj.CRS(GeographicCRS(chosen.name, chosen.datum))
+
+    def is_in_frame(self, frame: Frame) -> bool:
+        return any(frames.is_same_frame(frame, own) for own in (self.frame, self._stated_frame))
 
     def _geodetic(self, stations: list[Station]) -> tuple[Floats, Floats]:
         values = np.array([station.values for station in stations]).reshape(-1, 3)
@@ -117,13 +138,16 @@ def check_on_map(name: str, xy: Floats, height_m: float) -> None:
         )
 
 
-def _distinct(files: list[File]) -> list[tuple[File, Station]]:
+def _distinct(files: list[File], survey: Survey) -> list[tuple[File, Station]]:
+    """Free stations have only starting values, so there a second listing does no harm."""
     first: dict[str, tuple[File, Station]] = {}
     for file in files:
         for station in file.stations:
+            earlier = first.setdefault(station.name, (file, station))[1]
+            if (earlier.values, earlier.constraints) == (station.values, station.constraints):
+                continue
             with file.source.at(station.line):
-                earlier = first.setdefault(station.name, (file, station))[1]
-                if (earlier.values, earlier.constraints) != (station.values, station.constraints):
+                if "C" in earlier.constraints + station.constraints:
                     raise Fault(
                         tr(
                             "Station {name} is on line {line} too, with other values.",
@@ -131,4 +155,5 @@ def _distinct(files: list[File]) -> list[tuple[File, Station]]:
                             line=earlier.line,
                         )
                     )
+                survey.tally(tr("Second listings of free stations were left out."), station.name)
     return list(first.values())
