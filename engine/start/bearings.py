@@ -13,6 +13,7 @@ from .groups import NOWHERE, Points
 from .ties import NORTH, Readings
 
 GROSS_RAD = 0.1
+NOISE_RAD = 0.001
 
 
 @dataclass(frozen=True)
@@ -53,12 +54,13 @@ class Bearings:
         Angles cannot tell them apart, as they lie in the same loops; only positions can.
         """
         graph, none = self._graph, np.zeros(0, int)
-        if np.abs(self._misfit_rad).sum() < GROSS_RAD:
+        size_rad = np.abs(self._misfit_rad)
+        if size_rad[size_rad > NOISE_RAD].sum() < GROSS_RAD:
             return none
         shares_rad = graph.solve(self._misfit_rad, np.ones(len(graph.a)))
         left_rad = np.abs(self._misfit_rad - shares_rad[graph.b] + shares_rad[graph.a])
         alike = np.flatnonzero(left_rad > 0.95 * left_rad.max())
-        if len(alike) < 3 or left_rad[alike].sum() < GROSS_RAD:
-            return none  # the two ends of one line: its neighbours outvote it
+        if left_rad[alike].sum() < GROSS_RAD:
+            return none
         alike = alike[graph.a[alike] != NORTH]
         return alike[np.unique(graph.a[alike], return_index=True)[1]]

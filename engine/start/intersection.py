@@ -15,6 +15,7 @@ MOST_LOCI = 8
 CHUNK = 2000  # stations at a time, to bound the memory
 SIGMAS = 5  # a misfit beyond this many standard deviations is no accident
 CLEARLY = 4  # one solution beats another whose misfit is this many times its own
+RIDGE = 0.04  # of the noise: reductions that are left out hardly move two close solutions
 FIRM_MISS = 0.02  # as a share of the length of the sights
 FIRM_CROSSING = 0.05  # the squared sine of the angle at which the loci cross
 
@@ -78,7 +79,7 @@ def _choose(loci: Loci, real: Bools) -> tuple[Ints, Points, Points]:
     # A rival is another solution, not the same one blurred: the fit is worse half way to it.
     total_m = misses_m.sum(axis=0)
     between_m = (loci.misses_m((candidates + best) / 2) * real).sum(axis=0)
-    apart = between_m > 0.5 * total_m + 0.75 * total_m[first, column] + noise_m
+    apart = between_m > 0.5 * total_m + 0.75 * total_m[first, column] + RIDGE * noise_m
     cost_m[~apart] = np.inf
     second = cost_m.argmin(axis=0)
     next_m = cost_m[second, column]

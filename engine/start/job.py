@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..log import Log
 from ..network import Kind, Network, Role
-from ..network.observations import CONTROL
-from ..settings import Settings, Surface
+from ..network.observations import BASELINE, CONTROL
+from ..settings import Azimuths, Settings, Surface
 from .baselines import home_m, vectors_of
 from .given import PLAINLY_WRONG, coincident
 from .groups import NOWHERE, Points, as_east_north, as_points, components, middle_by
@@ -18,7 +18,7 @@ from .heights import Heights, carried_heights
 from .plan import Priors, find_plan
 from .sights import Sights
 from .spheres import Spheres, place_by_spheres
-from .ties import grid_scale, lengths_of, readings_of
+from .ties import grid_factors, lengths_of, readings_of
 
 
 class Job:
@@ -31,7 +31,7 @@ class Job:
         usable = observed.in_use & np.isfinite(observed.value) & ~observed.are(*CONTROL)
         self._observed = observed if usable.all() else observed.take(usable)
         self._system, self._wanted, self._log = network.system, wanted, log
-        self._distrust, self._on_grid = distrust, settings.surface == Surface.GRID
+        self._distrust, self._settings = distrust, settings
         self._given_m = stations.given_m
         trusted = (stations.roles == Role.FIXED) | (stations.roles == Role.WEIGHTED)
         self._trusted_m = np.where(trusted, self._given_m, np.nan)
@@ -93,7 +93,8 @@ class Job:
         return carried_heights(rises, *known_m, self._distrust, self._log)
 
     def _plan(self, level_m: Floats, guess: bool) -> Points:
-        readings = readings_of(self._observed, self._vectors)
+        geodetic = self._settings.azimuths == Azimuths.GEODETIC
+        readings = readings_of(self._observed, geodetic * np.angle(self._grid), self._vectors)
         lengths = lengths_of(self._observed, level_m * self._scale, self._vectors)
         known = as_points(self._trusted_m), as_points(self._given_m)
         # A figure must not settle for a scale of its own while a guess could give it one.
@@ -139,15 +140,18 @@ class Job:
 
     @cached_property
     def _scale(self) -> Floats:
-        """For each observation, the scale of the grid in the middle of its part of the network."""
+        on_grid = self._settings.surface == Surface.GRID
+        return np.where(on_grid & (self._observed.kind == Kind.DISTANCE), 1.0, np.abs(self._grid))
+
+    @cached_property
+    def _grid(self) -> Points:
+        """For each observation, the grid factor in the middle of its part of the network."""
         observed = self._observed
-        measured = observed.are(Kind.DISTANCE, Kind.SLOPE_DIST, Kind.ZENITH).any()
-        if self._system.is_local or not measured:
-            return np.ones(len(observed))
+        if self._system.is_local or observed.are(*BASELINE, Kind.DH).all():
+            return np.ones(len(observed), complex)
         part = components(len(self._given_m), observed.origin, observed.target)
         middle = np.full(int(part.max()) + 1, NOWHERE)
         for known_m in (self._trusted_m, self._given_m):
             known = np.where(np.isnan(middle[part]), as_points(known_m), NOWHERE)
             middle = np.where(np.isnan(middle), middle_by(part, known, len(middle)), middle)
-        scale = grid_scale(self._system, middle)[part[observed.origin]]
-        return np.where(self._on_grid & (observed.kind == Kind.DISTANCE), 1.0, scale)
+        return grid_factors(self._system, middle)[part[observed.origin]]

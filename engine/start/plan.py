@@ -11,10 +11,11 @@ import numpy as np
 from ..arrays import Bools
 from ..log import Log
 from .anchoring import Placement
+from .blunders import lines_without_blunders
 from .frames import place_by_frames
-from .given import contradicted, discord
+from .given import contradicted
 from .groups import NOWHERE, Points
-from .lines import Lines, lines_of
+from .lines import Lines
 from .mirrors import place_by_branching
 from .polar import place_by_vectors
 from .skeleton import skeleton
@@ -24,8 +25,6 @@ from .waves import Growth
 
 FEW = 0.05  # where a greater share of the given positions is wrong, none is relied on
 QUICK = 3  # the strategies that are cheap enough to repeat without each suspect reading
-MOST_READINGS_TRIED = 200_000  # over all those repeats
-OVERHEAD_READINGS = 2000  # what a repeat costs however small the network
 
 
 @dataclass(frozen=True)
@@ -57,16 +56,11 @@ def _complete(
 ) -> Placement:
     if np.isfinite(known[priors.wanted]).all():
         return Placement.of(known)
-    lines, bearings = lines_of(readings, lengths, known, log)
-    suspects = bearings.suspects() if 2 * len(readings) < MOST_READINGS_TRIED else []
-    if 0 < len(suspects) * (len(readings) + OVERHEAD_READINGS) < MOST_READINGS_TRIED:
-        rows = np.arange(len(readings))
-        trials = [lines_of(readings.take(rows != row), lengths, known, log)[0] for row in suspects]
 
-        def misfit(trial: Lines) -> float:
-            return discord(readings, lengths, _placed(trial, known, priors, log, QUICK).points)
+    def place(lines: Lines) -> Points:
+        return _placed(lines, known, priors, log, QUICK).points
 
-        lines = min([lines, *trials], key=misfit)
+    lines = lines_without_blunders(readings, lengths, known, place, log)
     return _placed(lines, known, priors, log, None)
 
 

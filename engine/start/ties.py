@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Columns, Floats, Ints
 from ..geodesy.system import CoordinateSystem
 from ..network import Kind, Observations
-from .groups import Points, as_east_north, unit
+from .groups import Points, as_east_north
 
 NORTH = 0  # the circle, or the group of lines, whose zero is grid north
+STEP_M = 70 + 70j  # diagonal, to average the scales of a projection that is not conformal
 
 
 @dataclass(frozen=True)
@@ -45,8 +46,11 @@ class Vectors(Columns):
     rise_m: Floats
 
 
-def readings_of(observed: Observations, vectors: Vectors) -> Readings:
-    """A set of directions is a circle, and so is each angle. Azimuths are read from north."""
+def readings_of(observed: Observations, to_grid_rad: Floats, vectors: Vectors) -> Readings:
+    """A set of directions is a circle, and so is each angle. Azimuths are read from north.
+
+    `to_grid_rad` is what each observation needs added if it is an azimuth.
+    """
     directions, angles, azimuths = (
         np.flatnonzero(observed.kind == kind) for kind in (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
     )
@@ -55,10 +59,11 @@ def readings_of(observed: Observations, vectors: Vectors) -> Readings:
     rows = np.concatenate([directions, angles, azimuths])
     circle = np.concatenate([sets, own, np.full(len(azimuths), NORTH)])
     origin, sd = observed.origin, observed.sd
+    value = observed.value + to_grid_rad * (observed.kind == Kind.AZIMUTH)
     vectors = vectors.take(vectors.plan_m != 0)
     none = np.zeros(len(vectors))
     parts = [
-        Readings(origin[rows], observed.target[rows], circle, observed.value[rows], sd[rows]),
+        Readings(origin[rows], observed.target[rows], circle, value[rows], sd[rows]),
         Readings(origin[angles], observed.back[angles], own, np.zeros(len(own)), sd[angles]),
         Readings(vectors.origin, vectors.target, none.astype(int), np.angle(vectors.plan_m), none),
     ]
@@ -77,13 +82,13 @@ def lengths_of(observed: Observations, level_m: Floats, vectors: Vectors) -> Len
     return lengths.take((lengths.value_m >= 0) & (lengths.origin != lengths.target))
 
 
-def grid_scale(system: CoordinateSystem, places_m: Points) -> Floats:
-    """The scale of the projection at each place; 1 where it is not known."""
-    scale = np.ones(len(places_m))
+def grid_factors(system: CoordinateSystem, places_m: Points) -> Points:
+    """What takes a vector on the ground to the grid: scale and convergence; 1 if not known."""
+    factors = np.ones(len(places_m), complex)
     known = np.isfinite(places_m)
     if known.any() and not system.is_local:
-        step_m = 100.0
-        ends = (places_m[known], places_m[known] + step_m * unit(1 + 1j))
+        ends = places_m[known], places_m[known] + STEP_M
         start_rad, end_rad = (system.to_geodetic(as_east_north(end)) for end in ends)
-        scale[known] = step_m / system.ellipsoid.geodesics(start_rad, end_rad)[2]
-    return np.where(np.isfinite(scale), scale, 1.0)
+        azimuth_rad, _, length_m = system.ellipsoid.geodesics(start_rad, end_rad)
+        factors[known] = STEP_M / (length_m * np.exp(1j * azimuth_rad))
+    return np.where(np.isfinite(factors), factors, 1.0)
