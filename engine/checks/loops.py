@@ -18,12 +18,12 @@ from .links import Links, Paths, over_all, stacked
 from .search import LoopSearch
 from .span import Span
 
-GROWTH = 1.5  # of the longest loop, from one round to the next
+GROWTH, LEAP = 1.5, 2.5  # of the longest loop, after a round that found some, or none
 HUB_LINKS = 32
 STEPS_PER_BATCH = 400_000
 # A round that has done this much searches from no more nodes. The set stays complete, but a long
 # loop round a hole in a very large network may then not be the very shortest.
-STEPS_PER_ROUND, STEPS_PER_LINK = 2_000_000, 30
+STEPS_PER_ROUND, STEPS_PER_SOURCE = 1_500_000, 250
 LOOPS_PER_BATCH = 50_000
 
 
@@ -52,7 +52,7 @@ def _shortest_basis(links: Links, weight: Ints, log: Log) -> Paths:
     while span.missing:
         log.progress(1 - span.missing / total)
         unchecked = np.flatnonzero(span.marks)
-        longest = max(GROWTH * longest, 3.5 * weight[unchecked[:200][-1]])
+        longest = max(longest, 3.5 * weight[unchecked[:200][-1]])
         reachable = links.take(unchecked[weight[unchecked] <= longest])
         is_source = (degree > HUB_LINKS) & np.isin(part, part[reachable.origin])
         by_origin = priority[reachable.origin] > priority[reachable.target]
@@ -61,6 +61,7 @@ def _shortest_basis(links: Links, weight: Ints, log: Log) -> Paths:
         sources = ranking[::-1][: is_source.sum()]
         found = _search_round(search, sources, np.argsort(ranking), span.marks, longest)
         chosen += _choose(found[np.argsort(abs(found) @ weight, kind="stable")], span, log)
+        longest *= GROWTH if found.shape[0] else LEAP
     return stacked(chosen, len(links))
 
 
@@ -68,8 +69,8 @@ def _search_round(
     search: LoopSearch, sources: Ints, rank: Ints, marks: Ints, longest: float
 ) -> Paths:
     """In batches of bounded memory, sized from the work that the last one took."""
-    allowed = search.steps + STEPS_PER_ROUND + STEPS_PER_LINK * len(marks)
-    found, size = [], max(1, STEPS_PER_BATCH // len(marks))
+    allowed = search.steps + STEPS_PER_ROUND + STEPS_PER_SOURCE * len(sources)
+    found, size = [], max(1, STEPS_PER_BATCH // len(marks) // 8)
     while len(sources) and search.steps < allowed:
         before = search.steps
         found.append(search.loops(sources[:size], rank, marks, longest))

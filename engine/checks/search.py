@@ -44,8 +44,10 @@ class LoopSearch:
         """For each non-zero mark, the shortest loop with it that weighs at most `longest`."""
         visits, keys, best = self._explore(sources, rank, marks, longest / 2)
         near, dart = self._leaving(visits.node[best])
-        along = dart % 2 == 0
-        near, link = best[near[along]], dart[along] // 2
+        along = np.flatnonzero(
+            (dart & 1 == 0) & (rank[self._head[dart]] <= rank[visits.source[best]][near])
+        )
+        near, link = best[near[along]], dart[along] >> 1
         place = _find(keys, self._key(visits.source[near], self._links.target[link]))
         near, link, far = near[place >= 0], link[place >= 0], best[place[place >= 0]]
         weight = visits.distance[near] + self._weight[link] + visits.distance[far]
@@ -67,7 +69,7 @@ class LoopSearch:
             self._log.check_cancelled()
             before, dart = self._leaving(front.node)
             source, node = front.source[before], self._head[dart]
-            distance = front.distance[before] + self._weight[dart // 2]
+            distance = front.distance[before] + self._weight[dart >> 1]
             step = np.flatnonzero((distance <= radius) & (rank[node] < rank[source]))
             key = self._key(source[step], node[step])
             first = best_by(key, -distance[step])

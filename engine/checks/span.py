@@ -17,7 +17,7 @@ class Span:
 
     def __init__(self, in_forest: Bools) -> None:
         self.missing = int((~in_forest).sum())
-        self._rows: dict[int, set[int]] = {}  # by their highest link
+        self._rows: dict[int, tuple[int, ...]] = {}  # by their highest link
         random = np.random.default_rng(0).integers(1, 2**63, len(in_forest))
         self.marks: Ints = np.where(in_forest, 0, random)
 
@@ -27,20 +27,18 @@ class Span:
     def extend(self, loops: Paths) -> list[int]:
         """Take, in order, each loop that is independent of all before it, and say which."""
         is_open = self.marks[loops.indices] != 0
-        links = loops.indices[is_open].tolist()
+        links = tuple(loops.indices[is_open].tolist())
         bounds = np.append(0, np.cumsum(is_open))[loops.indptr].tolist()
         rows, taken = self._rows, []
         for loop, (first, last) in enumerate(zip(bounds, bounds[1:])):
-            row = set(links[first:last])
-            while row:
-                pivot = max(row)
-                if pivot not in rows:
-                    rows[pivot] = row
-                    taken.append(loop)
+            row = links[first:last]
+            while row and (pivot := max(row)) in rows:
+                row = tuple(set(row).symmetric_difference(rows[pivot]))
+            if row:
+                rows[pivot] = row
+                taken.append(loop)
+                if len(taken) == self.missing:
                     break
-                row ^= rows[pivot]
-            if len(taken) == self.missing:
-                break
         self.missing -= len(taken)
         if self.missing:
             self._update_marks()

@@ -22,6 +22,7 @@ from .cases import Case
 from .control import ControlTest, Misfit
 from .options import StochasticModel
 from .stages import Stages
+from .stochastic import MODEL_FIELDS
 
 _MODELS = (
     translatable("As given"),
@@ -29,7 +30,6 @@ _MODELS = (
     translatable("a + b·L, given"),
     translatable("a + b·L, estimated"),
 )
-_MODEL_FIELDS = ("baseline_plan_mm", "baseline_plan_ppm", "baseline_up_mm", "baseline_up_ppm")
 
 
 def model_text(stages: Stages) -> str:
@@ -41,7 +41,7 @@ def model_text(stages: Stages) -> str:
             "constraints.",
             factor=significant(stages.minimal.variance_factor),
         )
-    a, b, c, d = (f"{getattr(stages.weighting.instrument, name):.2f}" for name in _MODEL_FIELDS)
+    a, b, c, d = (f"{getattr(stages.weighting.instrument, name):.2f}" for name in MODEL_FIELDS)
     if stages.model == StochasticModel.ESTIMATED:
         text = translatable(
             "The standard deviations of the baselines are estimated as {a} mm + {b} ppm in plan "
@@ -55,7 +55,21 @@ def model_text(stages: Stages) -> str:
     return tr(text, a=a, b=b, c=c, d=d)
 
 
-def control_findings(view: SolutionView, control: ControlTest) -> Iterator[Finding]:
+def stages_findings(view: SolutionView, stages: Stages) -> Iterator[Finding]:
+    is_from_data = stages.model in (StochasticModel.SCALED, StochasticModel.ESTIMATED)
+    if is_from_data and len(suspects := with_status(stages.minimal, Status.SUSPECT)):
+        text = tr(
+            "The stochastic model was fitted with suspect baselines among the data: {count}. They "
+            "make every standard deviation larger.",
+            count=len(suspects),
+        )
+        advice = tr("Correct the suspect baselines, or let OUTLIERS remove them.")
+        yield Finding(Severity.CAUTION, text, advice)
+    if stages.control:
+        yield from _control_findings(view, stages.control)
+
+
+def _control_findings(view: SolutionView, control: ControlTest) -> Iterator[Finding]:
     if not control.misfits:
         yield Finding(Severity.PASSED, tr("Every control station fits the baselines."))
     advice = tr(
@@ -90,7 +104,7 @@ def stages_figures(view: SolutionView, stages: Stages) -> dict[str, Any]:
         for key, (_, s) in _named_stages(stages).items()
     }
     if stages.model in (StochasticModel.EMPIRICAL, StochasticModel.ESTIMATED):
-        figures["model"] = {n: getattr(stages.weighting.instrument, n) for n in _MODEL_FIELDS}
+        figures["model"] = {n: getattr(stages.weighting.instrument, n) for n in MODEL_FIELDS}
     figures["control_misfits"] = [
         {
             "stations": view.stations.name[list(misfit.stations)],

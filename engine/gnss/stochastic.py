@@ -18,6 +18,7 @@ from ..network import Network, Use
 from ..quality.critical import EXACT_FIT
 from ..settings import Instrument, Settings
 
+MODEL_FIELDS = ("baseline_plan_mm", "baseline_plan_ppm", "baseline_up_mm", "baseline_up_ppm")
 FEWEST_DOF = 12  # to estimate four parameters from
 MOST_ROUNDS = 30
 SETTLED = 0.003  # the largest relative change of a standard deviation in the last round
@@ -119,49 +120,53 @@ def _refitted(solution: Solution, weight_factor: Floats | None) -> Instrument:
     axes = solution.frame.horizon_axes(origin)
     covariance_m2 = axes @ observed.covariance(rows) @ axes.transpose(0, 2, 1)
     weight = np.linalg.inv(covariance_m2)
-    residual_m = np.einsum("kij,kj->ki", axes, solution.residual[rows])
     adjusted_m2 = solution.relative_covariance_m2(origin, target) / solution.precision_factor
-    redundancy = 1 - np.einsum("kij,kji->ki", adjusted_m2, weight)
-    squares = residual_m * np.einsum("kij,kj->ki", weight, residual_m)
-
-    variance_mm2 = 1e6 * np.einsum("kii->ki", covariance_m2)
-    if weight_factor is not None:
-        variance_mm2 *= weight_factor[rows[:, :1]]
+    sd_m = np.sqrt(np.einsum("kii->ki", covariance_m2))
+    to_mm = 1000 * (1 if weight_factor is None else np.sqrt(weight_factor[rows[:, :1]]))
     length_km = np.linalg.norm(observed.value[rows], axis=1) / 1000
-    centring_mm2 = np.maximum(variance_mm2 - model_sd_mm(instrument, length_km) ** 2, 0)
-    plan, up = (
-        _likeliest_line(
-            length_km[:, None], (squares * variance_mm2)[:, c], redundancy[:, c], centring_mm2[:, c]
-        )
-        for c in (slice(0, 2), slice(2, 3))
+    residuals = _Residuals(
+        length_km=length_km,
+        residual_mm=to_mm * np.einsum("kij,kj->ki", axes, solution.residual[rows]),
+        redundancy=1 - np.einsum("kij,kji->ki", adjusted_m2, weight),
+        inverse_correlation=weight * sd_m[:, :, None] * sd_m[:, None, :],
+        centring_mm2=np.maximum((to_mm * sd_m) ** 2 - model_sd_mm(instrument, length_km) ** 2, 0),
     )
-    return replace(
-        instrument,
-        baseline_plan_mm=plan[0],
-        baseline_plan_ppm=plan[1],
-        baseline_up_mm=up[0],
-        baseline_up_ppm=up[1],
-    )
+    return replace(instrument, **dict(zip(MODEL_FIELDS, residuals.likeliest_model())))
 
 
-def _likeliest_line(
-    length_km: Floats, squares_mm2: Floats, redundancy: Floats, centring_mm2: Floats
-) -> tuple[float, float]:
-    """a in mm and b in ppm, neither negative, where each square averages redundancy · σ²."""
-    from scipy.optimize import minimize  # slow to load, and seldom needed
+@dataclass(frozen=True)
+class _Residuals:
+    """Of k baselines, along east, north and up."""
 
-    typical_mm = max(math.sqrt(abs(squares_mm2.sum() / redundancy.sum())), SMALLEST_MM)
-    units = np.array([typical_mm, typical_mm / length_km.mean()])
+    length_km: Floats
+    residual_mm: Floats
+    redundancy: Floats
+    inverse_correlation: Floats
+    centring_mm2: Floats
 
-    def cost(scaled: Floats) -> tuple[float, Floats]:
-        a_mm, b_ppm = scaled * units
-        sd_mm = a_mm + b_ppm * length_km
-        variance_mm2 = sd_mm**2 + centring_mm2
-        slope = 2 * sd_mm * (redundancy - squares_mm2 / variance_mm2) / variance_mm2
-        value = np.mean(redundancy * np.log(variance_mm2) + squares_mm2 / variance_mm2)
-        return value, units * (slope.mean(), (slope * length_km).mean())
+    def likeliest_model(self) -> list[float]:
+        """In the order of MODEL_FIELDS, and none negative."""
+        from scipy.optimize import minimize  # slow to load, and seldom needed
 
-    bounds = [(SMALLEST_MM / typical_mm, None), (0, None)]
-    best = minimize(cost, (0.5, 0.5), jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-10)
-    a_mm, b_ppm = best.x * units
-    return float(a_mm), float(b_ppm)
+        typical_mm = math.sqrt((self.residual_mm**2).sum() / self.redundancy.sum())
+        units = np.tile([typical_mm, typical_mm / self.length_km.mean()], 2)
+
+        def cost(scaled: Floats) -> tuple[float, Floats]:
+            value, slopes = self._cost(scaled * units)
+            return value, slopes * units
+
+        bounds = [(SMALLEST_MM / typical_mm, None), (0, None)] * 2
+        best = minimize(cost, [0.5] * 4, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-10)
+        return (best.x * units).tolist()
+
+    def _cost(self, model: Floats) -> tuple[float, Floats]:
+        """Twice the negative log-likelihood per baseline, and its derivatives."""
+        sd_mm = model[[0, 0, 2]] + np.outer(self.length_km, model[[1, 1, 3]])
+        variance_mm2 = sd_mm**2 + self.centring_mm2
+        standard = self.residual_mm / np.sqrt(variance_mm2)
+        squares = standard * np.einsum("kij,kj->ki", self.inverse_correlation, standard)
+        by_sd = 2 * sd_mm * (self.redundancy - squares) / variance_mm2
+        by_a, by_b = by_sd.sum(axis=0), self.length_km @ by_sd
+        slopes = np.array([by_a[:2].sum(), by_b[:2].sum(), by_a[2], by_b[2]])
+        value = (self.redundancy * np.log(variance_mm2) + squares).sum()
+        return value / len(sd_mm), slopes / len(sd_mm)

@@ -51,9 +51,8 @@ def gnss(
 
 def _add_stages(result: Result, stages: Stages) -> None:
     result.log.note(report.model_text(stages))
-    if stages.control:
-        for finding in report.control_findings(result.view, stages.control):
-            result.add_finding(finding)
+    for finding in report.stages_findings(result.view, stages):
+        result.add_finding(finding)
     result.sections.append(partial(report.stages_section, result.view, stages))
     result.figures["stages"] = partial(report.stages_figures, result.view, stages)
 

@@ -84,7 +84,7 @@ def test_a_hole_gets_the_loop_round_its_edge():
 
 
 def test_the_set_is_complete_when_rounds_are_cut_short(monkeypatch):
-    for name, value in ("STEPS_PER_ROUND", 1), ("STEPS_PER_LINK", 0), ("STEPS_PER_BATCH", 1):
+    for name, value in ("STEPS_PER_ROUND", 1), ("STEPS_PER_SOURCE", 0), ("STEPS_PER_BATCH", 1):
         monkeypatch.setattr(loop_module, name, value)
     links = lattice(12, hole=4)
     loops = find_loops(links, np.ones(len(links)), Log())
