@@ -74,6 +74,11 @@ def line_name(row: Row) -> str:
     return f"{row['from_id']}–{row['to_id']}"
 
 
+def face_one_zenith_deg(zenith_deg: float) -> float:
+    """For formats whose directions have no face: one beside this would be turned by 180°."""
+    return 360 - zenith_deg if 180 < zenith_deg <= 360 else zenith_deg
+
+
 def is_positive_definite(covariance: Floats) -> bool:
     try:
         np.linalg.cholesky(covariance)

@@ -19,7 +19,7 @@ from ..log import Log
 
 MAX_XML_BYTES = 1_000_000_000
 MAX_XML_DEPTH = 64
-MAX_TREE_ELEMENTS = 10_000_000
+MAX_TREE_ELEMENTS = 5_000_000
 MAX_TAG_BYTES = 16_000_000
 CHUNK_BYTES = 1 << 20
 
@@ -76,10 +76,7 @@ def parse_xml(
     def start(tag: str, attributes: dict[str, str]) -> None:
         nonlocal count
         count += 1
-        if count > MAX_TREE_ELEMENTS:
-            raise InputError(
-                tr("{name} has more than {limit:,} elements.", name=name, limit=MAX_TREE_ELEMENTS)
-            )
+        _check_count(count, name)
         local = {key.rpartition(":")[2]: value for key, value in attributes.items()}
         element = Element(tag, local, reader.line)
         open_elements[-1][0].children.append(element)
@@ -95,6 +92,8 @@ def parse_xml(
 
     _check_size(len(data), name)
     data = data if isinstance(data, str) else _decoded(data, name, encoding)
+    if take is None:  # so that a tree which is too large is never begun
+        _check_count(_closed_elements(data), name)
     reader = XmlReader(name, start, end, lambda text: open_elements[-1][1].append(text))
     reader.read((data[at : at + CHUNK_BYTES] for at in range(0, len(data), CHUNK_BYTES)), log)
     return document.children[0]
@@ -181,6 +180,19 @@ class XmlReader:
                 line=self.line,
                 entity=entity[:40],
             )
+        )
+
+
+def _closed_elements(data: bytes | str) -> int:
+    if isinstance(data, str):
+        return data.count("/>") + data.count("</")
+    return data.count(b"/>") + data.count(b"</")
+
+
+def _check_count(count: int, name: str) -> None:
+    if count > MAX_TREE_ELEMENTS:
+        raise InputError(
+            tr("{name} has more than {limit:,} elements.", name=name, limit=MAX_TREE_ELEMENTS)
         )
 
 

@@ -98,7 +98,8 @@ def test_every_convention_gives_the_same_ground(gama, axes, handedness):
 
 def test_gon_go_with_cc_and_degrees_with_seconds(gama):
     body = """<obs from="A"><direction to="B" val="63.9347"/>
-      <direction to="C" val="57-32-28.428" stdev="3.24"/><angle bs="B" fs="C" val="-0-30-00"/></obs>"""
+      <direction to="C" val="57-32-28.428" stdev="3.24"/>
+      <angle bs="B" fs="C" val="-0-30-00"/></obs>"""
     first, second, angle = rows(
         gama(body, defaults='direction-stdev="10" angle-stdev="5"'), "OBSERVATIONS"
     )
@@ -124,7 +125,7 @@ def test_height_differences_take_sigma_apr_by_length_unless_they_state_their_own
 
 def test_each_cluster_is_a_set_and_heights_keep_sightings_apart(gama):
     body = """<obs from="A" from_dh="1.5"><direction to="B" val="0"/>
-      <s-distance to="B" val="100" to_dh="1.2"/><z-angle to="B" val="99" to_dh="1.2"/>
+      <s-distance to="B" val="100" to_dh="1.2"/><z-angle to="B" val="301" to_dh="1.2"/>
       <z-angle to="C" val="98" from_dh="1.6"/><s-distance to="C" val="100"/></obs>
       <obs from="A"><direction to="B" val="50"/></obs>"""
     result = gama(body)
@@ -142,7 +143,10 @@ def test_roles(gama):
     result = gama('<obs from="A"><distance to="F" val="9" stdev="1"/></obs>', points=points)
     roles = {name: f"{row['role']} {row['h_role']}" for name, row in by_id(result).items()}
     assert roles == {
-        "A": "fixed new", "B": "new fixed", "C": "new datum", "D": "datum new",
+        "A": "fixed new",
+        "B": "new fixed",
+        "C": "new datum",
+        "D": "datum new",
         **dict.fromkeys("EF", "new new"),
     }
     assert rows(result, "OBSERVATIONS")[0]["use"] == "no"
@@ -153,7 +157,8 @@ def test_roles(gama):
 def test_observed_coordinates_become_weighted_control(gama):
     body = """<coordinates><point id="B" x="100" y="2" z="12"/><point id="C" z="14"/>
       <cov-mat dim="4" band="1">4 1 9 0 16 2 25</cov-mat></coordinates>
-      <coordinates><point id="C" z="14.010"/><cov-mat dim="1" band="0">100</cov-mat></coordinates>"""
+      <coordinates><point id="C" z="14.010"/><cov-mat dim="1" band="0">100</cov-mat>
+      </coordinates>"""
     result = gama(body)
     b, c = by_id(result)["B"], by_id(result)["C"]
     assert (b["role"], b["h_role"], c["role"], c["h_role"]) == ("weighted",) * 2 + (

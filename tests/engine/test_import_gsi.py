@@ -147,6 +147,13 @@ def test_set_ups_by_other_codes_by_coordinates_and_by_nothing(gsi):
     assert (by_id(result)["K"]["east"], by_id(result)["K"]["north"]) == (5, -7)
 
 
+def test_station_records_that_carry_angles(gsi):
+    here = [("84..10", 5000), ("85..10", 7000)]
+    record = sighting("K", 123, *here)
+    got = rows(gsi(record, sighting("A", 1, *here), record, sighting("B", 2)), "OBSERVATIONS")
+    assert [f"{r['from_id']} {r['to_id']} {r['set_id']}" for r in got] == ["K A 1", "K B 2"]
+
+
 def test_coordinates_of_set_ups_that_all_stand_at_the_origin_are_not_kept(gsi):
     origin = [("84..10", 0), ("85..10", 0)]
     result = gsi([("110001", "A"), *origin], sighting("B", 0), [("110001", "B"), *origin])
@@ -216,10 +223,17 @@ def test_each_part_has_one_datum_and_reused_turning_points_are_named(gsi):
 
 @pytest.mark.parametrize(
     "word",
-    ["21.322+1792086", "21.320+17920860", "21.324+17961000", "31..02+00001000", "31..00+0000x000"]
-    + ["21.322+40100000", "31..00 00001000"],
+    [
+        "21.322+1792086",
+        "21.320+17920860",
+        "21.324+17961000",
+        "31..02+00001000",
+        "31..00+0000x000",
+        "21.322+40100000",
+        "31..00 00001000",
+    ],
 )
 def test_faults_name_the_file_line_and_word(tmp_path, word):
-    with pytest.raises(InputError, match="a.gsi, line 2") as error:
+    with pytest.raises(InputError, match=r"a\.gsi, line 2") as error:
         imported(tmp_path / "a.gsi", f"{block(*STATION)}\n110002+0000000A {word}")
     assert word in str(error.value)

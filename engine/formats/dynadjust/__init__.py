@@ -17,8 +17,9 @@ def read(source: Source, survey: Survey) -> None:
     stations = Stations(files, read_geoid_file(files), survey)
     control = ObservedControl(survey)
     measurements = Measurements(stations, control, survey)
-    for file in files:
+    for place, file in enumerate(file for file in files if file.measurements):
         for measurement in file.measurements:
+            measurement.set_name += "′" * place
             if not measurement.frame.name:
                 measurement.frame = file.frame
             with file.source.at(measurement.line):

@@ -81,6 +81,6 @@ def _tell_of_settings(network: Element, survey: Survey) -> None:
 
 FORMAT = Format(
     translatable("GNU Gama (gama-local XML)"),
-    lambda source: source.has_xml_root("gama-local"),
+    lambda source: source.has_xml_root("gama-local") or source.has_xml_root("gama-xml"),
     read,
 )

@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...i18n import tr
 from ...tables.safe_xml import Element
 from ..source import Source, bad_value, is_number, number, positive, sexagesimal
+from ..survey import face_one_zenith_deg
 
 AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
 COMPASS = {"e": (1, 0, 0), "n": (0, 1, 0), "w": (-1, 0, 0), "s": (0, -1, 0)}
@@ -75,12 +76,12 @@ class Conventions:
         if parts := _SEXAGESIMAL.fullmatch(text):
             degrees, unit_arcsec = sexagesimal(parts[1], parts[2], parts[3], "val", text), 1.0
         elif is_number(text):
-            degrees, unit_arcsec = float(text) * 0.9, CC_ARCSEC
+            degrees, unit_arcsec = round(float(text) * 0.9, 12), CC_ARCSEC
         else:
             raise bad_value("val", text, tr("Write gon as 63.9347, or degrees as 57-32-28.4."))
-        if self.is_clockwise or element.tag == "z-angle":
-            return degrees % 360, unit_arcsec
-        return -degrees % 360, unit_arcsec
+        if element.tag == "z-angle":
+            return face_one_zenith_deg(degrees), unit_arcsec
+        return (degrees if self.is_clockwise else -degrees) % 360, unit_arcsec
 
 
 def _one_of(element: Element, attribute: str, choices: tuple[str, ...]) -> str:

@@ -149,7 +149,7 @@ def _add_rows(readings: list[Reading], survey: Survey) -> None:
             continue
         key = (cells["from_id"], cells["to_id"], cells.get("back_id", ""), cells["use"])
         row = latest.get(key)
-        if row is None or field in row or any(row.get(k, v) != v for k, v in cells.items()):
+        if row is None or field in row or any(row.get(k, v) != v for k, v in reading.row.items()):
             row = latest[key] = {}
             survey.observations.append(row)
         row.update(cells)

@@ -38,16 +38,14 @@ class FieldBook:
             return
         values = _measured(block)
         position = _position(block, STATION_COORDINATES)
-        has_moved = position is not None and position != self._position
-        has_distance = "slope_dist" in values or "distance" in values
         if block.has(STATION_NAME):
             if block.text(STATION_NAME) != self._station or not values:
                 self._set_up(block.text(STATION_NAME), block)
-        elif has_moved and has_distance:  # the name is the target's, and the station has none
-            self._set_up(self._names_at.get(position or (0, 0), ""), block)
-        elif has_moved or (not values and block.has(*STATION_COORDINATES, INSTRUMENT_HEIGHT)):
-            self._set_up(station_name(block.text(NAME), tr("Word {index}", index=NAME)), block)
-            values = {}
+        elif self._is_station_record(block, values, position):
+            self._set_up(_name(block, NAME), block)
+            values = {}  # where the telescope happened to point
+        elif position is not None and position != self._position:  # a sighting, from somewhere new
+            self._set_up(self._names_at.get(position, ""), block)
         self._take_heights(block.length_m(INSTRUMENT_HEIGHT), block.length_m(TARGET_HEIGHT))
         if values:
             self._add_sighting(block, values)
@@ -73,10 +71,21 @@ class FieldBook:
                 tr("GSI does not say which stations are control. Set their role in STATIONS.")
             )
 
+    def _is_station_record(self, block: Block, values: Row, position: Position | None) -> bool:
+        """Some masks record angles with a station, and some the station with every sighting."""
+        if not values:
+            return block.has(*STATION_COORDINATES, INSTRUMENT_HEIGHT)
+        if position is None or "slope_dist" in values or "distance" in values:
+            return False
+        name = block.text(NAME)
+        return name == self._station or (
+            position != self._position and self._names_at.get(position, name) == name
+        )
+
     def _add_code_block(self, block: Block) -> None:
         code = block.text(CODE)
         if code.upper() in self._station_codes:
-            self._set_up(station_name(block.text("42"), tr("Word {index}", index="42")), block)
+            self._set_up(_name(block, "42"), block)
             self._take_heights(*(block.length_m(i, self._code_unit_m) for i in ("43", "44")))
         elif code == TARGET_HEIGHT_CODE:
             self._take_heights(None, block.length_m("42", self._code_unit_m))
@@ -114,7 +123,7 @@ class FieldBook:
         self._target_h = self._target_h if target_m is None else target_m
 
     def _add_sighting(self, block: Block, values: Row) -> None:
-        target = station_name(block.text(NAME), tr("Word {index}", index=NAME))
+        target = _name(block, NAME)
         if not self._setups:
             self._set_up("", block)
             self._take_heights(block.length_m(INSTRUMENT_HEIGHT), None)
@@ -144,6 +153,10 @@ class FieldBook:
                 known["east"], known["north"] = position
         if height is not None:
             known.setdefault("height", height)
+
+
+def _name(block: Block, index: str) -> str:
+    return station_name(block.text(index), tr("Word {index}", index=index))
 
 
 def _position(block: Block, words: tuple[str, ...]) -> Position | None:

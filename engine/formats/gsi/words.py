@@ -66,7 +66,7 @@ class Block:
             angle = sexagesimal(degrees, rest[:2], seconds, _field(word), word)
         elif word[5] in ANGLE_UNITS:
             decimals, unit_deg = ANGLE_UNITS[word[5]]
-            angle = _value(word, decimals) * unit_deg
+            angle = round(_value(word, decimals) * unit_deg, 12)
         else:
             raise _bad_word(word, tr("Its sixth character is not a unit of angle."))
         if abs(angle) > 360:
