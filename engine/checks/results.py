@@ -46,6 +46,7 @@ def add_level_checks(
     control_m = np.where(is_control, view.given_height_m, np.nan)
     checks = check_levels(view.solution, control_m, limits, log, correction_m)
     _describe(result, checks, "level_checks", tr("Fore and back runs, loops and lines"))
+    result.values["LINES_FAILED"] = int(checks.closures[Check.LINE].failed.sum())
     if (signs := checks.signs(Check.SECTION)).count and signs.chance < SIGNS_CHANCE:
         result.add_finding(signs_finding(signs))
     return checks
@@ -54,8 +55,7 @@ def add_level_checks(
 def add_check_outputs(result: Result, every: Sequence[Checks]) -> None:
     """The layers and values that the baselines and the levels share."""
     made = [closures for checks in every for closures in checks.closures.values()]
-    values = {"LOOPS_FAILED": LOOPS, "LINES_FAILED": (Check.LINE,), "CHECKS_FAILED": REPEATS}
-    for name, kinds in values.items():
+    for name, kinds in ("LOOPS_FAILED", LOOPS), ("CHECKS_FAILED", REPEATS):
         result.values[name] = sum(int(c.failed.sum()) for c in made if c.check in kinds)
     if every:
         result.layers["LOOPS"] = partial(loops_layer, result.view, every)

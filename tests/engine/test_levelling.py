@@ -164,7 +164,7 @@ def test_the_three_precisions_recover_the_simulated_one():
     rng, node = np.random.default_rng(3), np.arange(1600).reshape(40, 40)
     origin, target = np.append(node[:, :-1], node[:-1]), np.append(node[:, 1:], node[1:])
     km, dh = rng.uniform(1, 2, len(origin)), 0.01 * (target - origin)
-    fore, back = rng.normal(0, 0.0015 * np.sqrt(2 * km), (2, len(km))) + [dh, -dh]
+    fore, back = rng.normal([dh, -dh], 0.0015 * np.sqrt(2 * km))
     sections = table(
         "levels", from_id=origin, to_id=target, dh_fore=fore, dh_back=back, length_km=km
     )
