@@ -15,9 +15,9 @@ def _sd_of(*names: str) -> str:
 
 FIELD_ALIASES = {
     "id": "name station station_id station_name point_id point_name pt_id stn benchmark 점명 측점 "
-    "측점명 점이름 기준점명 수준점명 | point pt point_no point_number no number "
-    "점번호 측점번호 번호 명칭",
-    "role": "plan_role 역할 | 구분 점구분",
+    "측점명 점이름 기준점명 수준점명 point pt point_no point_number 점번호 "
+    "측점번호 | no number 번호 명칭",
+    "role": "plan_role 역할 | type 구분 점구분",
     "h_role": "height_role 높이역할 표고역할 | 높이구분 표고구분",
     "east": "easting eastings x_east y_east x(e) y(e) e(x) e(y) 동거 동좌표 횡좌표 횡선좌표 "
     "e좌표 | e 횡선",
@@ -96,6 +96,9 @@ OUTPUT_FIELDS = (
     "mdb_effect"
 )
 
+# Each could be a slope distance or any standard deviation, so it is never taken for one.
+VAGUE_HEADINGS = ("sd", "sigma", "std", "stdev", "σ", "표준편차")
+
 _ROLES = (
     "new unknown free adjust adjusted approximate approx 신점 신설 신설점 미지 미지점 구점 소구점",
     "fixed fix known control held hold 고정 고정점 기지 기지점",
@@ -124,7 +127,7 @@ UNIT_ALIASES = {
     "ftUS": "ftus usft sft",
     "m²": "m2 m^2",
     "mm²": "mm2 mm^2",
-    "°": "° deg degree degrees 도",
+    "°": "° d deg degree degrees 도",
     "dms": "dms d-m-s 도분초 °'\" °′′′",
     "′": "' ′ min minutes 분",
     "″": '" ′′ s sec seconds arcsec 초',

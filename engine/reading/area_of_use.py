@@ -11,7 +11,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Stations
 
-MARGIN_DEG = 0.5  # zones are commonly carried a little past their edges
+MARGIN_DEG = 1.0  # zones are commonly carried some way past their edges
 
 
 def warn_outside_area(stations: Stations, system: CoordinateSystem, log: Log) -> None:

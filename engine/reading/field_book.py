@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Ints
+from ..arrays import Bools, Ints, Texts
 from ..i18n import translatable
 from .aliases import DITTO_MARKS
 from .sheet import Sheet
@@ -15,16 +15,19 @@ USUAL_SHARE = 0.25  # with fewer rows left blank, a blank is more likely a slip 
 def fill_stations_down(sheet: Sheet) -> Bools:
     """Fills each empty or dittoed station from above. Returns the rows that continue a set-up."""
     origins, targets = sheet.stations
-    for names in sheet.stations:
-        if not DITTO_MARKS.isdisjoint(names.tolist()):
-            dittoed = np.array([name in DITTO_MARKS for name in names])
-            names[dittoed] = ""
-            names[:] = names[source_rows(names != "", dittoed | (names is origins))]
+    dittoed = ditto_marks(targets)
+    if dittoed.any():
+        targets[:] = np.where(dittoed, "", targets)[source_rows(~dittoed, dittoed)]
+    dittoed = ditto_marks(origins)
+    origins[dittoed] = ""
     blank = origins == ""
     if sheet.table.line_ends is not None:  # a drawn line has its own start
         blank &= ~np.isfinite(sheet.table.line_ends[:, 0]).all(axis=1)
+    blank |= dittoed
+    if not blank.any():
+        return sheet.merged("from_id")
     origins[:] = origins[source_rows(~blank, blank)]
-    filled = blank & (origins != "") & (targets != "")
+    filled = blank & ~dittoed & (origins != "") & (targets != "")
     sheet.mention(
         filled,
         translatable(
@@ -32,8 +35,11 @@ def fill_stations_down(sheet: Sheet) -> Bools:
         ),
         is_warning=bool(filled.sum() < USUAL_SHARE * len(sheet)),
     )
-    written = sheet.texts("from_id").tolist()
-    return blank | np.array([name in DITTO_MARKS for name in written], bool)
+    return blank | sheet.merged("from_id")
+
+
+def ditto_marks(words: Texts) -> Bools:
+    return np.fromiter(map(DITTO_MARKS.__contains__, words.tolist()), bool, len(words))
 
 
 def source_rows(written: Bools, continues: Bools) -> Ints:

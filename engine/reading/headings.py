@@ -1,4 +1,4 @@
-"""Which field a heading names, and in what unit."""
+"""Which field a heading names and in what unit, and which value a word stands for."""
 
 from __future__ import annotations
 
@@ -8,12 +8,14 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
-from .aliases import FIELD_ALIASES, UNIT_ALIASES
+from .aliases import FIELD_ALIASES, UNIT_ALIASES, VALUE_ALIASES
 from .fields import LAYERS, Field
 
 MAX_HEADING_CHARACTERS = 80
 EXACT, ALIAS, WEAK = range(3)
+NO_SUCH_VALUE = -2
 
+_EVERY_FIELD = tuple(field.name for fields in LAYERS.values() for field in fields)
 _UNITS = {word: unit for unit, words in UNIT_ALIASES.items() for word in words.split()}
 _WITH_UNIT = re.compile(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]]|[ _/]([^ _/]+))")
 
@@ -35,29 +37,40 @@ def unit_named(text: str) -> str:
 
 
 def split_unit(heading: str) -> tuple[str, str]:
-    """ "dist_sd (mm)" and "dist_sd_mm" both give "dist_sd" and "mm"."""
+    """The name and the unit in a heading such as `dist_sd (mm)` or `dist_sd_mm`."""
     parts = _WITH_UNIT.fullmatch(unicodedata.normalize("NFKC", heading).strip())
     unit = unit_named(parts[2] or parts[3] or "") if parts else ""
     return (parts[1], unit) if parts and unit else (heading, "")
 
 
 def meaning_of(heading: str, fields: Sequence[Field]) -> Meaning | None:
-    if len(heading) > MAX_HEADING_CHARACTERS:
-        return None
-    meanings = vocabulary(tuple(field.name for field in fields))
-    stem, unit = split_unit(heading)
-    whole, bare = meanings.get(key_of(heading)), meanings.get(key_of(stem))
-    meaning = whole or bare
-    return meaning and meaning._replace(unit=unit)
+    return _meaning(heading, _vocabulary(tuple(field.name for field in fields)))
 
 
 def is_known(heading: str) -> bool:
     """Whether a heading names a field of any layer."""
-    return meaning_of(heading, _EVERY_FIELD) is not None
+    return _meaning(heading, _vocabulary(_EVERY_FIELD)) is not None
+
+
+def place_of(field: str, word: str) -> int:
+    """Which of a field's allowed values a word stands for, or NO_SUCH_VALUE."""
+    key = key_of(word)
+    places = (place for place, words in enumerate(VALUE_ALIASES[field]) if key in words.split())
+    return next(places, NO_SUCH_VALUE)
+
+
+def _meaning(heading: str, vocabulary: dict[str, Meaning]) -> Meaning | None:
+    if len(heading) > MAX_HEADING_CHARACTERS:
+        return None
+    stem, unit = split_unit(heading)
+    whole, bare = vocabulary.get(key_of(heading)), vocabulary.get(key_of(stem))
+    if whole is None:
+        return bare and bare._replace(unit=unit)
+    return whole._replace(unit=unit) if bare and bare.field == whole.field else whole
 
 
 @cache
-def vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
+def _vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
     """The meaning of every name for these fields, by its key."""
     meanings = {}
     for field in fields:
@@ -66,6 +79,3 @@ def vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
         meanings.update({key_of(alias): Meaning(field, ALIAS) for alias in usual.split()})
     meanings.update({key_of(field): Meaning(field, EXACT) for field in fields})
     return meanings
-
-
-_EVERY_FIELD = tuple(field for fields in LAYERS.values() for field in fields)

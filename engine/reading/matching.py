@@ -9,12 +9,22 @@ from typing import NamedTuple
 from ..errors import listed
 from ..i18n import tr
 from ..log import Log
-from ..tables.cells import cells_of, text_of
+from ..tables.cells import cells_of, text_of, texts_of
 from ..tables.table import Table
-from .aliases import OUTPUT_FIELDS
+from .aliases import OUTPUT_FIELDS, VAGUE_HEADINGS, VALUE_ALIASES
 from .faults import Faults
 from .fields import LAYERS, Field, Holds
-from .headings import EXACT, MAX_HEADING_CHARACTERS, key_of, meaning_of, split_unit, unit_named
+from .headings import (
+    EXACT,
+    MAX_HEADING_CHARACTERS,
+    NO_SUCH_VALUE,
+    WEAK,
+    key_of,
+    meaning_of,
+    place_of,
+    split_unit,
+    unit_named,
+)
 
 MAPPED = -1  # outranks every other way of naming a field
 
@@ -96,6 +106,8 @@ def _candidates(
         meaning = meaning_of(heading, fields)
         if _minutes_and_seconds_follow(table, column):
             taken |= {column + 1, column + 2}
+        if meaning and meaning.rank == WEAK and _holds_other_words(table, column, meaning.field):
+            continue
         if meaning and column not in taken and meaning.field not in mapped:
             match = Match(column, meaning.rank, meaning.unit)
             candidates.setdefault(meaning.field, []).append(match)
@@ -120,10 +132,21 @@ def _best(table: Table, field: str, rivals: list[Match], faults: Faults) -> Matc
 
 
 def _minutes_and_seconds_follow(table: Table, column: int) -> bool:
-    following = table.headings[column + 1 : column + 3]
-    units = [unit_named(heading) or split_unit(heading)[1] for heading in following]
-    is_sd = any("sd" in key_of(heading) for heading in following)
-    return units in (["′", "″"], ["m", "″"]) and not is_sd
+    """As in angle, min, sec or angle_d, angle_m, angle_s."""
+    stem = split_unit(table.headings[column])[0]
+    units = [
+        unit_named(heading.removeprefix(stem).lstrip(" _")) or unit_named(heading)
+        for heading in table.headings[column + 1 : column + 3]
+    ]
+    return units in (["′", "″"], ["m", "″"])
+
+
+def _holds_other_words(table: Table, column: int, field: str) -> bool:
+    """A column headed "type" may hold roles, or kinds of monument."""
+    if field not in VALUE_ALIASES:
+        return False
+    words = set(texts_of(cells_of(table.columns[column]))) - {""}
+    return sum(place_of(field, word) == NO_SUCH_VALUE for word in words) > len(words) / 2
 
 
 def _has_cells(table: Table, column: int) -> bool:
@@ -163,9 +186,18 @@ def _report(table: Table, fields: Sequence[Field], matches: Mapping[str, Match],
 def _warn_if_misspelt(layer: str, heading: str, absent: Sequence[Field], log: Log) -> None:
     keys = {key_of(field.name): field.name for field in absent}
     stem = heading[:MAX_HEADING_CHARACTERS].partition("(")[0].partition("[")[0]
-    meaning = meaning_of(stem, absent)
+    meaning = meaning_of(stem, absent) if stem != heading else None
     close = [keys[key] for key in difflib.get_close_matches(key_of(stem), keys, 1, 0.82)]
-    if meaning or close:
+    if key_of(stem) in VAGUE_HEADINGS:
+        log.warn(
+            tr(
+                "{layer}: the field “{heading}” is not used, because its name does not say what "
+                "it holds. Rename it, or name it in FIELD_MAP.",
+                layer=layer,
+                heading=heading,
+            )
+        )
+    elif meaning or close:
         log.warn(
             tr(
                 "{layer}: the field “{heading}” is not used. If it holds {field}, rename it or "

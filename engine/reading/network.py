@@ -48,7 +48,7 @@ def read_network(
         layer: Sheet(table, LAYERS[layer], source, settings, faults, log)
         for source, (layer, table) in enumerate(tables.items())
     }
-    listed, system = read_stations(sheets.pop("STATIONS"), system, is_plan, baselines is not None)
+    listed, system = read_stations(sheets.pop("STATIONS"), system, is_plan, tables)
     register = Register(listed, system)
     parts = [Observations.of(Kind.DISTANCE, [], [], [])]
     for done, (layer, sheet) in enumerate(sheets.items(), 1):

@@ -115,8 +115,11 @@ def _columns(sheet: Sheet, *fields: str) -> Floats:
 
 def _geocentric_columns(sheet: Sheet) -> Floats:
     xyz_m = _columns(sheet, *ECEF)
+    in_length_unit_m = xyz_m * LengthUnit(sheet.settings.length_unit).metres
+    if _are_on_earth(in_length_unit_m):  # their size leaves no doubt of their unit
+        return in_length_unit_m
     off_earth = _off_earth(xyz_m)
-    problem = tr("These geocentric coordinates, taken as metres, are not on the Earth's surface.")
+    problem = tr("These geocentric coordinates are not on the Earth's surface.")
     sheet.refuse(off_earth, "ecef_x", problem)
     xyz_m[off_earth] = np.nan
     return xyz_m
@@ -172,6 +175,8 @@ def _compare_geometry(
 ) -> None:
     """Editing a coordinate in the attribute table does not move the point."""
     limit = GEOMETRY_AGREES_WITHIN_M / (111_000 if system.is_geographic else system.unit_m)
+    if "east" not in sheet and sheet.settings.xy_order == XyOrder.X_EAST:
+        geometries = [*geometries, geometries[-1][:, ::-1]]  # points rightly made with x as north
     differs = [(np.abs(xy - grid) > limit).any(axis=1) for xy in geometries]
     sheet.mention(
         np.logical_and.reduce(differs),

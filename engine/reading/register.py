@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from functools import cached_property
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -33,10 +34,10 @@ class Register:
     def indices(self, names: Texts) -> Ints:
         """Of an array of names, adding those that are new; -1 for an empty one."""
         flat = names.ravel().tolist()
-        found = dict.fromkeys(flat, -1)
-        for name in filter(None, found):
-            found[name] = self._index.setdefault(name, len(self._index))
-        return np.fromiter(map(found.__getitem__, flat), np.int32, len(flat)).reshape(names.shape)
+        places = np.fromiter(map(self._index.get, flat, repeat(-1)), np.int32, len(flat))
+        for row in np.flatnonzero((places < 0) & names.ravel().astype(bool)).tolist():
+            places[row] = self._index.setdefault(flat[row], len(self._index))
+        return places.reshape(names.shape)
 
     def nearest_two(self, plane_m: Floats) -> tuple[Floats, Texts]:
         """(n, 2) distances and names of the listed stations; infinite and "" for lack of any."""
@@ -59,17 +60,40 @@ class Register:
                     names=listed(mangled),
                 )
             )
-        unobserved = np.ones(len(names) + 1, bool)
+        self._warn_of_unmatched(names, observations, log)
+
+    def _warn_of_unmatched(self, names: list[str], observations: Observations, log: Log) -> None:
+        unobserved = np.ones(len(names) + 1, bool)  # the last takes the -1 of a missing backsight
         for ends in (observations.origin, observations.target, observations.back):
             unobserved[ends] = False
-        idle = {_loosely(name): name for name in self.listed.name[unobserved[: len(self.listed)]]}
-        unlisted = names[len(self.listed) :] if idle else []
-        pairs = [f"{name} ≠ {idle[key]}" for name in unlisted if (key := _loosely(name)) in idle]
+        idle_names, unlisted = (
+            self.listed.name[unobserved[: len(self.listed)]],
+            names[len(self.listed) :],
+        )
+        if not unlisted:
+            return
+        if 0 < len(idle_names) == len(self.listed):
+            log.warn(
+                tr(
+                    "None of the listed stations ({listed}) is among the observed ones "
+                    "({observed}). Check which field holds the names.",
+                    listed=listed(idle_names, 5),
+                    observed=listed(unlisted, 5),
+                )
+            )
+        # Leading zeros do tell stations apart, so they count only beside one that is left over.
+        idle = {_without_zeros(name): name for name in idle_names}
+        first = {_loosely(name): name for name in reversed(names)}
+        twins = (
+            (name, idle.get(_without_zeros(name) if idle else "") or first[_loosely(name)])
+            for name in unlisted
+        )
+        pairs = [f"{name} ≠ {twin}" for name, twin in twins if name != twin]
         if pairs:
             log.warn(
                 tr(
-                    "These observed stations are not listed, but nearly match a listed one that "
-                    "is never observed: {pairs}. They are taken as different stations.",
+                    "These names are nearly the same, but are taken as different stations: "
+                    "{pairs}.",
                     pairs=listed(pairs),
                 )
             )
@@ -83,4 +107,8 @@ class Register:
 
 
 def _loosely(name: str) -> str:
-    return key_of(_LEADING_ZEROS.sub("", name.removesuffix(".0")))
+    return name.removesuffix(".0").replace(" ", "").casefold()
+
+
+def _without_zeros(name: str) -> str:
+    return key_of(_LEADING_ZEROS.sub("", _loosely(name)))

@@ -46,7 +46,7 @@ def combine_repeats(
     """The readings in face one, with each mean in the first of its rows and NaN in the others."""
     values = readings.values.copy()
     pointing = labels_of(set_of_row, lines.target, lines.use == Use.NO)
-    is_second = _reduce_to_face_one(sheet, values, pointing, face)
+    is_second = _reduce_to_face_one(sheet, values, set_of_row, pointing, face)
     readings = readings.replace(values=values)
     mode = sheet.settings.repeats
     if mode == Repeats.KEEP or (mode == Repeats.AVERAGE_FACES and not is_second.any()):
@@ -79,7 +79,9 @@ def _ranks(label: Ints) -> Ints:
     return ranks
 
 
-def _reduce_to_face_one(sheet: Sheet, values: Floats, pointing: Ints, face: Ints) -> Bools:
+def _reduce_to_face_one(
+    sheet: Sheet, values: Floats, set_of_row: Ints, pointing: Ints, face: Ints
+) -> Bools:
     """Changes `values`, and returns which rows were read in face two."""
     direction, zenith = values[:, Kind.DIRECTION], values[:, Kind.ZENITH]
     beyond_nadir = zenith > np.pi * (1 + 1e-12)
@@ -94,19 +96,21 @@ def _reduce_to_face_one(sheet: Sheet, values: Floats, pointing: Ints, face: Ints
     apart = np.abs(wrap_pi(direction - direction[reference]))
     opposite = apart > np.pi - OPPOSITE_WITHIN_RAD
     direction[opposite] = (direction[opposite] - np.pi) % (2 * np.pi)
+    guessed = opposite & ~is_known[reference]
+    is_reference = (reference == np.arange(len(reference))) & np.isfinite(direction)
     sheet.mention(
         is_marked,
         translatable("{layer}: face-two readings were reduced to face one in rows {rows}."),
         is_warning=False,
     )
     sheet.mention(
-        opposite & ~is_known[reference],
+        guessed,
         translatable(
             "{layer}: the directions in rows {rows} are opposite to the first one to the same "
             "target, so they were taken as face two. If any target was read in face two first, "
             "add a field named face."
         ),
-        is_warning=False,
+        is_warning=bool(guessed.any()) and _faces_alternate(set_of_row, is_reference, guessed),
     )
     sheet.mention(
         (apart > OPPOSITE_WITHIN_RAD) & ~opposite & ~sheet.excused,
@@ -116,6 +120,13 @@ def _reduce_to_face_one(sheet: Sheet, values: Floats, pointing: Ints, face: Ints
         ),
     )
     return is_marked | opposite
+
+
+def _faces_alternate(set_of_row: Ints, is_first: Bools, is_second: Bools) -> bool:
+    """Whether a set reaches a new target after changing face, when either face may come first."""
+    last_new = np.full(len(set_of_row), -1)
+    np.maximum.at(last_new, set_of_row[is_first], np.flatnonzero(is_first))
+    return bool((np.flatnonzero(is_second) < last_new[set_of_row[is_second]]).any())
 
 
 def _averaged(sheet: Sheet, readings: Readings, cluster: Ints) -> Readings:

@@ -41,3 +41,13 @@ def scale_of(holds: Holds, unit: str, settings: Settings) -> float | None:
         Holds.KILOMETRES: (1000.0, lengths_m),
     }.get(holds, (1.0, {}))
     return stated.get(unit) if unit else usual
+
+
+def symbol_of(holds: Holds, settings: Settings) -> str:
+    """The unit that may follow a number in a column whose heading states none."""
+    return {
+        Holds.LENGTH: "m" if settings.length_unit == LengthUnit.METRE else "ft",
+        Holds.KILOMETRES: "km",
+        Holds.SMALL_ANGLE: "mgon" if settings.angle_unit == AngleUnit.GON else '"',
+        Holds.ARCSECONDS: '"',
+    }.get(holds, "")

@@ -12,20 +12,16 @@ from ..arrays import Bools, Floats, Ints, Texts, texts
 from ..errors import NAMES_SHOWN, listed
 from ..i18n import tr
 from ..log import Log
-from ..settings import AngleUnit, LengthUnit, Settings
+from ..settings import AngleUnit, Settings
 from ..tables.angles import parse_angles, parse_geographic
-from ..tables.cells import PLACEHOLDERS, cells_of, text_of
-from ..tables.numbers import NOT_A_NUMBER, Notation, Parsed, parse_numbers
+from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of
+from ..tables.numbers import NumberColumn, Parsed
 from ..tables.table import Table
-from .aliases import VALUE_ALIASES
 from .faults import Faults
 from .fields import Field, Holds
-from .headings import key_of
+from .headings import NO_SUCH_VALUE, place_of
 from .matching import match_fields
-from .scales import scale_of
-
-LARGEST_NUMBER = 1e12  # beyond any survey, and far from overflowing when squared
-_SPELT_OUT = (Holds.TEXT, Holds.ANGLE, Holds.GEOGRAPHIC)
+from .scales import scale_of, symbol_of
 
 
 class Sheet:
@@ -72,27 +68,22 @@ class Sheet:
     def texts(self, field: str) -> Texts:
         if field not in self:
             return np.full(len(self), "", object)
-        cells = self.cells(field)
-        distinct = {cell: text_of(cell) for cell in set(cells)}
-        return texts(list(map(distinct.__getitem__, cells)))
+        return texts(texts_of(self.cells(field)))
 
     def choices(self, field: str) -> Ints:
         """Each cell's place among the field's allowed values; -1 where empty."""
         if field not in self:
             return np.full(len(self), -1, np.int8)
-        places = {
-            alias: place
-            for place, aliases in enumerate(VALUE_ALIASES[field])
-            for alias in aliases.split()
-        }
         words = self.texts(field).tolist()
         distinct = {
-            word: -1 if not word or word.lower() in PLACEHOLDERS else places.get(key_of(word), -2)
+            word: -1 if not word or word.lower() in PLACEHOLDERS else place_of(field, word)
             for word in set(words)
         }
         chosen = np.array(list(map(distinct.__getitem__, words)), np.int8)
         allowed = listed(self.fields[field].values)
-        self.refuse(chosen == -2, field, tr("It must be one of: {values}.", values=allowed))
+        self.refuse(
+            chosen == NO_SUCH_VALUE, field, tr("It must be one of: {values}.", values=allowed)
+        )
         return np.maximum(chosen, -1)
 
     def numbers(self, field: str) -> Floats:
@@ -105,10 +96,12 @@ class Sheet:
 
     def observed(self, field: str) -> Floats:
         """A copy of `numbers`, in which a cell that is merged over several rows counts once."""
-        values = self.numbers(field).copy()
-        if field in self:
-            values[self.table.merged.get(self.matches[field].column, [])] = np.nan
-        return values
+        return np.where(self.merged(field), np.nan, self.numbers(field))
+
+    def merged(self, field: str) -> Bools:
+        """The rows whose cell is merged with the one above."""
+        column = self.matches[field].column if field in self else -1
+        return self._mask(self.table.merged.get(column, []))
 
     def refuse(self, where: Bools, field: str, problem: str | Callable[[int], str]) -> None:
         """A fault in each of these rows. `field` may be "" where no one field is to blame."""
@@ -179,35 +172,36 @@ class Sheet:
         if field not in self._numbers:
             self.log.check_cancelled()
             parsed = self._parse(field)
-            huge = np.abs(parsed.values) > LARGEST_NUMBER
-            parsed.refuse(np.flatnonzero(huge).tolist(), NOT_A_NUMBER)
             filled = ~np.isnan(parsed.values)
             for problem, rows in parsed.problems.items():
                 filled[rows] = True
                 self.refuse(self._mask(rows), field, tr(problem))
-            if parsed.placeholders:
-                self.log.note(
-                    tr(
-                        "{layer}: “{text}” in the field {field} was read as an empty cell.",
-                        layer=self.table.name,
-                        text=self.cells(field)[parsed.placeholders[0]],
-                        field=self.heading(field),
-                    )
-                )
+            self._note_readings(field, parsed)
             self._numbers[field] = parsed.values * self._scale(field), filled
         return self._numbers[field]
 
     def _parse(self, field: str) -> Parsed:
         holds, cells = self.fields[field].holds, self.cells(field)
         if holds == Holds.ANGLE:
-            return parse_angles(cells, AngleUnit(self.settings.angle_unit))
+            return parse_angles(cells, AngleUnit(self.settings.angle_unit), self.log)
         if holds == Holds.GEOGRAPHIC:
-            return parse_geographic(cells, "NS" if field == "lat" else "EW")
-        length = "m" if self.settings.length_unit == LengthUnit.METRE else "ft"
-        seconds = "mgon" if self.settings.angle_unit == AngleUnit.GON else '"'
-        usual = {Holds.LENGTH: length, Holds.KILOMETRES: "km", Holds.SMALL_ANGLE: seconds}
-        unit = self.matches[field].unit or usual.get(holds, "")
-        return parse_numbers(cells, self._notation, self.table.delimiter, unit)
+            return parse_geographic(cells, "NS" if field == "lat" else "EW", self.log)
+        columns = self._numeric_columns
+        return columns[field].parse(list(columns.values()), self.table.delimiter)
+
+    def _note_readings(self, field: str, parsed: Parsed) -> None:
+        for row in (parsed.placeholder, parsed.inferred):
+            if row is not None:
+                value = parsed.values[row]
+                self.log.note(
+                    tr(
+                        "{layer}: “{text}” in the field {field} was read as {value}.",
+                        layer=self.table.name,
+                        text=self.cells(field)[row],
+                        field=self.heading(field),
+                        value=tr("an empty cell") if np.isnan(value) else f"{value:g}",
+                    )
+                )
 
     def _scale(self, field: str) -> float:
         unit = self.matches[field].unit
@@ -227,21 +221,19 @@ class Sheet:
         return scale or 1.0
 
     @cached_property
-    def _notation(self) -> Notation:
-        columns = [self.cells(n) for n in self.matches if self.fields[n].holds not in _SPELT_OUT]
-        return Notation.of(columns if any(map(_has_comma, columns)) else [])
+    def _numeric_columns(self) -> dict[str, NumberColumn]:
+        return {
+            name: NumberColumn(
+                self.cells(name), self.log, match.unit or symbol_of(holds, self.settings)
+            )
+            for name, match in self.matches.items()
+            if (holds := self.fields[name].holds) != Holds.TEXT
+        }
 
-    def _mask(self, rows: list[int]) -> Bools:
+    def _mask(self, rows: list[int] | Ints) -> Bools:
         mask = np.zeros(len(self), bool)
         mask[rows] = True
         return mask
-
-
-def _has_comma(cells: list[Any]) -> bool:
-    try:
-        return "," in "".join(filter(None, cells))
-    except TypeError:
-        return any("," in cell for cell in cells if isinstance(cell, str))
 
 
 def _joined_angle(*parts: Any) -> str | None:

@@ -10,8 +10,9 @@ from ..arrays import Bools, Floats, Texts
 from ..i18n import tr, translatable
 from ..network import Kind, Observations
 from ..network.observations import ANGULAR
-from .aliases import DITTO_MARKS
-from .field_book import fill_stations_down, source_rows, warn_of_gaps
+from ..settings import AngleUnit
+from ..tables.angles import look_packed
+from .field_book import ditto_marks, fill_stations_down, source_rows, warn_of_gaps
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
 from .repeats import KINDS, Readings, combine_repeats, labels_of
@@ -51,7 +52,8 @@ def read_sightings(
     lines, sound = finish_rows(sheet, register, use, present.any(axis=1))
 
     present &= sound[:, None]
-    back = register.indices(np.where(has_angle & sound, backs, ""))
+    back = np.full(len(sheet), -1)
+    back[has_angle & sound] = register.indices(backs[has_angle & sound])
     is_sloping = present[:, Kind.ZENITH] | present[:, Kind.SLOPE_DIST]
     warn_of_gaps(sheet, "inst_h", lines.origin, np.isfinite(inst_h_m), is_sloping)
     warn_of_gaps(sheet, "set_id", lines.origin, sets != "", present[:, Kind.DIRECTION])
@@ -84,10 +86,11 @@ def read_sightings(
 
 def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
     words = sheet.texts(field)
-    if not DITTO_MARKS.isdisjoint(words.tolist()):
-        dittoed = np.array([word in DITTO_MARKS for word in words])
-        words[dittoed], continues = "", continues | dittoed
-    return words[source_rows(words != "", continues)]
+    if field not in sheet:
+        return words
+    dittoed = ditto_marks(words)
+    words[dittoed] = ""
+    return words[source_rows(words != "", continues | dittoed)]
 
 
 def _values(sheet: Sheet) -> Floats:
@@ -98,6 +101,21 @@ def _values(sheet: Sheet) -> Floats:
             values[:, kind] <= 0,
             VALUE_FIELDS[kind],
             tr("A distance must be above zero. Leave the cell empty if it was not measured."),
+        )
+    _check_angles(sheet, values)
+    return values
+
+
+def _check_angles(sheet: Sheet, values: Floats) -> None:
+    if sheet.settings.angle_unit == AngleUnit.DEGREES and look_packed(
+        np.degrees(values[:, ANGULAR])
+    ):
+        sheet.log.warn(
+            tr(
+                "{layer}: the angles were read as decimal degrees, but the digits of every one "
+                "would do as minutes and seconds. If they are packed (DDD.MMSS), set ANGLE_UNIT.",
+                layer=sheet.table.name,
+            )
         )
     sheet.mention(
         (np.abs(values[:, ANGULAR]) > PAST_FULL_CIRCLE_RAD).any(axis=1),
@@ -124,7 +142,6 @@ def _values(sheet: Sheet) -> Floats:
                 "measured from the horizon, subtract them from a right angle."
             ),
         )
-    return values
 
 
 def _planned_kinds(sheet: Sheet, planned: Sequence[Kind], has_back: Bools) -> Bools:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Texts
@@ -18,15 +20,20 @@ SAME_WITHIN_M = 1e-6
 
 
 def read_stations(
-    sheet: Sheet, system: CoordinateSystem | None, is_plan: bool, has_baselines: bool
+    sheet: Sheet, system: CoordinateSystem | None, is_plan: bool, others: Collection[str]
 ) -> tuple[Stations, CoordinateSystem]:
-    """The listed stations, and the system that they are in: `system`, if one is given."""
+    """The listed stations, and the system that they are in: `system`, if one is given.
+
+    `others` are the names of the job's other layers.
+    """
     names = _names(sheet, is_plan)
     sheet.stations = [names]
     positions = read_positions(sheet, system)
     geoid_m = _geoid_heights(sheet, positions)
-    height_m, is_ellipsoidal = _heights(sheet, positions, has_baselines & np.isnan(geoid_m))
-    role, h_role = _roles(sheet, np.isfinite(height_m))
+    height_m, is_ellipsoidal = _heights(
+        sheet, positions, ("BASELINES" in others) & np.isnan(geoid_m)
+    )
+    role, h_role = _roles(sheet, np.isfinite(height_m), "BASELINES" in others or "LEVELS" in others)
     sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
     stations = Stations(
         name=names,
@@ -114,14 +121,16 @@ def _heights(sheet: Sheet, positions: Positions, needs_ellipsoidal: Bools) -> tu
     return height_m, is_ellipsoidal
 
 
-def _roles(sheet: Sheet, has_height: Bools) -> tuple[Ints, Ints]:
+def _roles(sheet: Sheet, has_height: Bools, needs_heights: bool) -> tuple[Ints, Ints]:
     role, h_role = np.maximum(sheet.choices("role"), Role.NEW), sheet.choices("h_role")
-    sheet.refuse(
-        np.isin(h_role, (Role.FIXED, Role.WEIGHTED)) & ~has_height & ~sheet.faulty,
-        "h_role",
-        tr("This role needs a height. Give one, or leave the role empty."),
-    )
-    h_role = np.where(h_role < 0, np.where(has_height, role, Role.NEW), h_role)
+    lacking = np.isin(h_role, (Role.FIXED, Role.WEIGHTED)) & ~has_height & ~sheet.faulty
+    if needs_heights:
+        problem = tr("This role needs a height. Give one, or leave the role empty.")
+        sheet.refuse(lacking, "h_role", problem)
+    else:
+        message = translatable("{layer}: rows {rows} have no height, so their h_role is ignored.")
+        sheet.mention(lacking, message)
+    h_role = np.where((h_role < 0) | lacking, np.where(has_height, role, Role.NEW), h_role)
     return role.astype(np.int8), h_role.astype(np.int8)
 
 

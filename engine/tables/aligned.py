@@ -17,7 +17,7 @@ MAX_LINE_CHARACTERS = 2_000
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
-_REMARK = re.compile(r"\s*(# |//|[-=+| ]*$)")
+_REMARK = re.compile(r"# |//|[-=+| ]*$")
 _SECOND_HALF = "\x00"  # stands for the second screen column of a wide character
 
 
@@ -30,7 +30,9 @@ def words_of(line: str) -> list[str]:
 def aligned_rows(lines: list[str], numbers: Ints, name: str) -> list[list[str]]:
     """One row for each line, of which the first holds the headings."""
     lines = [re.sub(r"^\s*#", lambda mark: " " * len(mark[0]), lines[0]), *lines[1:]]
-    wanted = [0] + [index for index in range(1, len(lines)) if not _REMARK.match(lines[index])]
+    wanted = [0] + [
+        index for index in range(1, len(lines)) if not _REMARK.match(lines[index].strip())
+    ]
     content = [lines[index] for index in wanted]
     rows = (
         _by_gaps(content, lambda line: _WIDE_GAP.split(line.strip()))

@@ -12,9 +12,11 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Floats
 from ..i18n import translatable
+from ..log import Log
 from ..settings import AngleUnit
-from .numbers import Parsed, Unreadable, parse_each, plain_numbers, ungrouped_number
+from .numbers import ROWS_PER_STEP, Parsed, Unreadable, parse_each, simple_numbers, ungrouped_number
 
 NOT_AN_ANGLE = translatable("This is not an angle. Write it as 182-19-04, 182°19′04″ or a number.")
 OVER_SIXTY = translatable("Minutes and seconds must be less than 60.")
@@ -54,13 +56,13 @@ _QUADRANT = re.compile(r"([NS북남]) *(\d.*?) *([EW동서])", re.IGNORECASE)
 _HEMISPHERE = re.compile(r"([NSEWnsew]|북위|남위|동경|서경)? *(\d.*?) *([NSEWnew]|(?<!\d)s)?")
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?(?:[T ].*)?|\d\d?/\d\d?/\d{2,4}|\d+-[A-Za-z]{3}.*")
 _PLAIN_DMS = re.compile(r"(?:\d{1,3}-[0-5]?\d-[0-5]?\d(?:\.\d+)?\n)*", re.ASCII)
+TELLING_ANGLES = 12  # each has about one chance in three of looking packed
 _SOUTH_AND_WEST = ("S", "W", "남위", "서경")
-_ROWS_PER_STEP = 10_000
 
 
-def parse_angles(cells: Sequence[Any], unit: AngleUnit) -> Parsed:
+def parse_angles(cells: Sequence[Any], unit: AngleUnit, log: Log) -> Parsed:
     """The angles in a column from `cells_of`: in gon if that is the unit, else in degrees."""
-    values = plain_numbers(cells)
+    values, _ = simple_numbers(cells)
     if values is not None:
         parsed = Parsed(values)
         if unit == AngleUnit.PACKED_DMS:
@@ -68,18 +70,24 @@ def parse_angles(cells: Sequence[Any], unit: AngleUnit) -> Parsed:
             parsed.refuse(np.flatnonzero(invalid).tolist(), NOT_PACKED)
     else:
         hyphenated = None if unit == AngleUnit.GON else _hyphenated(cells)
-        parsed = hyphenated or parse_each(_as_text(cells), lambda text: _angle(text, unit))
+        parsed = hyphenated or parse_each(_as_text(cells), lambda text: _angle(text, unit), log)
     too_large = np.abs(parsed.values) > (800 if unit == AngleUnit.GON else 720)
     parsed.refuse(np.flatnonzero(too_large).tolist(), TOO_LARGE)
     return parsed
 
 
-def parse_geographic(cells: Sequence[Any], hemispheres: str) -> Parsed:
+def parse_geographic(cells: Sequence[Any], hemispheres: str, log: Log) -> Parsed:
     """Longitudes ("EW") or latitudes ("NS") in degrees, decimal or sexagesimal."""
-    values = plain_numbers(cells)
+    values, _ = simple_numbers(cells)
     if values is not None:
         return Parsed(values)
-    return parse_each(cells, lambda text: _geographic(text, hemispheres))
+    return parse_each(cells, lambda text: _geographic(text, hemispheres), log)
+
+
+def look_packed(degrees: Floats) -> bool:
+    """Whether decimal degrees all have digits that could be MMSS, too many to be chance."""
+    telling = np.unique(degrees[np.round(np.abs(degrees) * 1e4) % 25 > 0])
+    return len(telling) >= TELLING_ANGLES and not _unpacked(telling)[1].any()
 
 
 def _as_text(cells: Sequence[Any]) -> list[str | None]:
@@ -92,8 +100,8 @@ def _hyphenated(cells: Sequence[Any]) -> Parsed | None:
     values = np.full(len(cells), np.nan)
     if not all(cell is None or isinstance(cell, str) for cell in cells):
         return None
-    for start in range(0, len(rows), _ROWS_PER_STEP):
-        step = rows[start : start + _ROWS_PER_STEP]
+    for start in range(0, len(rows), ROWS_PER_STEP):
+        step = rows[start : start + ROWS_PER_STEP]
         text = "".join([cells[row] + "\n" for row in step])
         if text.count("\n") != len(step) or not _PLAIN_DMS.fullmatch(text):
             return None

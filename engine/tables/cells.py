@@ -54,6 +54,18 @@ def text_of(cell: Any) -> str:
     return "" if cell is None else str(cell)
 
 
+def texts_of(cells: list[Any]) -> list[str]:
+    """`text_of` for a column from `cells_of`."""
+    try:
+        joined = "".join(cells)
+        if joined.isascii() and joined.isprintable() and " " not in joined:
+            return cells
+    except TypeError:
+        pass
+    distinct = {cell: text_of(cell) for cell in set(cells)}
+    return list(map(distinct.__getitem__, cells))
+
+
 def with_plain_signs(text: str) -> str:
     """The text with ASCII for the digits, dashes, spaces and primes of word processors."""
     return (text if text.isascii() else text_of(text).translate(_PLAIN_SIGNS)).strip()

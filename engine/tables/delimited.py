@@ -138,7 +138,7 @@ def _swallows_a_row(row: list[str], delimiter: str, width: int) -> bool:
 
 
 def _without_formula(cell: str | None) -> str | None:
-    """Exports write ="001" so that a spreadsheet keeps the zeros, and '=A so that it is text."""
+    """Exports write ="001" so that a spreadsheet keeps the zeros, and '=A to keep it text."""
     if cell and GUARDED_FORMULA.match(cell):
         return cell[1:]
     if cell and cell.startswith('="') and cell.endswith('"'):

@@ -20,14 +20,17 @@ HEADER_WITHIN_ROWS = 100
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 
-_NUMERIC = re.compile(r"[-+]?[\d.,:° -]*\d[\d.,'\"′″]*")
+_REMARK_STARTS = ("#", "//", "--", "==")
+_NUMERIC = re.compile(r"[-+]?[.,]?\d[-+eE\d.,:° '\"′″]*")
 
 
 def header_score(row: Sequence[Any]) -> tuple[int, int]:
     """How much a row looks like headings: its known field names, then its width."""
     cells = [str(cell).strip() for cell in row[:MAX_COLUMNS] if cell is not None]
-    known = len({cell for cell in cells if is_known(cell)})
-    if known < 2 and any(_NUMERIC.fullmatch(cell[:40]) for cell in cells):
+    words = [cell for cell in cells if not _NUMERIC.fullmatch(cell[:40])]
+    known = len(set(filter(is_known, words)))
+    numbers = len(cells) - len(words)
+    if numbers and known < max(3, numbers + 1):  # data, even if its stations are called E and N
         return 0, 0
     return known if known > 1 else 0, sum(map(bool, cells))
 
@@ -96,7 +99,7 @@ def tidy_table(
 
 
 def _filled_rows(columns: list[list[Any]], count: int) -> Bools:
-    blank: Sequence[int] = range(count)
+    blank: Sequence[int] = () if any(map(all, columns)) else range(count)
     for column in columns:
         blank = [row for row in blank if column[row] is None]
     filled = np.ones(count, bool)
@@ -107,17 +110,13 @@ def _filled_rows(columns: list[list[Any]], count: int) -> Bools:
 def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
     """Rows that repeat the headings, rule them off, or hold a "# comment" and nothing else."""
     first = str(header[0]).strip()
-    suspects = {
-        cell
-        for cell in set(columns[0])
-        if isinstance(cell, str) and (cell == first or cell.startswith(("#", "//", "--", "==")))
-    }
-    if not suspects:
+    starts = "\n" + "\n".join(map(str, columns[0]))
+    if not any("\n" + start in starts for start in (first, *_REMARK_STARTS)):
         return []
     headings = [str(cell).strip() for cell in header if cell]
     rows = []
     for row, cell in enumerate(columns[0]):
-        if cell in suspects:
+        if isinstance(cell, str) and (cell == first or cell.startswith(_REMARK_STARTS)):
             cells = [str(column[row]) for column in columns if column[row] is not None]
             is_comment = cell.startswith(("# ", "//")) or (cell[0] == "#" and len(cells) == 1)
             if is_comment or cells == headings or not "".join(cells).strip("-=+| "):

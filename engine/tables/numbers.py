@@ -9,12 +9,14 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats
 from ..i18n import translatable
+from ..log import Log
 from .cells import PLACEHOLDERS, with_plain_signs
 
 NOT_A_NUMBER = translatable("This is not a number.")
@@ -23,13 +25,17 @@ AMBIGUOUS = translatable(
     "the column without grouped digits, and with one decimal mark throughout."
 )
 MAX_CELL_CHARACTERS = 80
+LARGEST_NUMBER = 1e12  # beyond any survey, and far from overflowing when squared
+ROWS_PER_STEP = 20_000
+DECIMAL, GROUPING = "decimal", "grouping"
 
-_NOT_PLAIN = re.compile(r"[^0-9.eE+\- ]")
-_UNGROUPED = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d+)?", re.ASCII)
+_UNGROUPED = re.compile(r"[-+]?(?:\d+(?:([.,])\d*)?|([.,])\d+)(?:[eE][-+]?\d+)?", re.ASCII)
 _GROUPED = re.compile(  # in threes, or in India's twos and a three
     r"[-+]?[1-9]\d{0,2}(?=([.,' ]))(?:(?:\1\d{3})+|(?:,\d\d)+,\d{3})(?:(?!\1)([.,])\d*)?", re.ASCII
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
+
+Evidence = set[tuple[str, str]]  # a mark, and what some cell with only one reading uses it for
 
 
 class Unreadable(ValueError):
@@ -40,7 +46,8 @@ class Unreadable(ValueError):
 class Parsed:
     values: Floats  # NaN where empty or unreadable
     problems: dict[str, list[int]] = field(default_factory=dict)  # untranslated reason: rows
-    placeholders: list[int] = field(default_factory=list)  # rows with "-", "NULL" and the like
+    placeholder: int | None = None  # a row with "-", "NULL" or the like
+    inferred: int | None = None  # a row such as "1,234" that its own column did not settle
 
     def refuse(self, rows: Iterable[int], problem: str) -> None:
         for row in rows:
@@ -48,71 +55,93 @@ class Parsed:
             self.values[row] = np.nan
 
 
-@dataclass(frozen=True)
-class Notation:
-    """The marks that cells with only one reading use for decimals and for grouping."""
+class NumberColumn:
+    """Cells from `cells_of`, each of which may end in `unit`."""
 
-    decimal: frozenset[str] = frozenset()
-    grouping: frozenset[str] = frozenset()
+    def __init__(self, cells: Sequence[Any], log: Log, unit: str = "") -> None:
+        self.cells, self._log, self._unit = cells, log, unit
 
-    @classmethod
-    def of(cls, columns: Iterable[Sequence[Any]]) -> Notation:
-        decimal, grouping = set(), set()
-        for column in columns:
-            for text in {with_plain_signs(cell) for cell in column if isinstance(cell, str)}:
-                text = text.rstrip("kcmft ")
-                if len(text) > MAX_CELL_CHARACTERS or _EITHER.fullmatch(text):
-                    continue
-                if plain := _UNGROUPED.fullmatch(text):
-                    decimal.add(plain[1] or plain[2])
-                elif grouped := _GROUPED.fullmatch(text):
-                    grouping.add(grouped[1])
-                    decimal.add(grouped[2])
-        return cls(frozenset(decimal - {None}), frozenset(grouping))
+    @cached_property
+    def simple(self) -> tuple[Floats | None, str]:
+        return simple_numbers(self.cells)
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        values, mark = self.simple
+        found: Evidence = set()
+        for row, cell in enumerate(self.cells if mark or values is None else ()):
+            if isinstance(cell, str) and len(cell) <= MAX_CELL_CHARACTERS:
+                found |= _evidence_in(self._bare(with_plain_signs(cell)))
+            if found and values is not None:  # a simple column has nothing more to show
+                break
+            if row % ROWS_PER_STEP == 0:
+                self._log.check_cancelled()
+        return found
+
+    def parse(self, table: Sequence[NumberColumn], delimiter: str = "") -> Parsed:
+        """`table` holds all the table's numeric columns, which settle what this one cannot."""
+        values, mark = self.simple
+        if values is not None and (not mark or self.evidence):
+            return Parsed(values)
+        in_table = self.evidence.union(*(column.evidence for column in table))
+        roles = {mark: _role_of(mark, self.evidence, in_table, delimiter) for mark in ".,"}
+        if values is not None and roles[mark] == DECIMAL:
+            parsed = Parsed(values)
+        else:
+            parsed = parse_each(
+                self.cells, lambda text: _number(self._bare(text), roles), self._log
+            )
+        doubtful = {m for m, role in roles.items() if role and (m, role) not in self.evidence}
+        if roles["."] == DECIMAL:
+            doubtful.discard(".")
+        parsed.inferred = self._first_with(doubtful) if doubtful else None
+        return parsed
+
+    def _bare(self, text: str) -> str:
+        return text.removesuffix(self._unit).rstrip()
+
+    def _first_with(self, marks: set[str]) -> int | None:
+        for row, cell in enumerate(self.cells):
+            either = isinstance(cell, str) and _EITHER.fullmatch(cell)
+            if either and either[1] in marks:
+                return row
+        return None
 
 
-def parse_numbers(
-    cells: Sequence[Any], in_table: Notation | None = None, delimiter: str = "", unit: str = ""
-) -> Parsed:
-    """The numbers in a column from `cells_of`, each of which may end in `unit`.
-
-    `in_table` is the notation of all the table's numbers, needed only if any holds a comma.
+def simple_numbers(cells: Sequence[Any]) -> tuple[Floats | None, str]:
+    """The quick way, for a column of bare numbers: its values if its one mark is decimal, and
+    that mark. The values are None for any other column.
     """
-    in_table = in_table or Notation()
-    values = None if in_table.grouping or "," in in_table.decimal else plain_numbers(cells)
-    if values is not None:
-        return Parsed(values)
-    in_column = Notation.of([cells])
-    roles = {mark: _role_of(mark, in_column, in_table, delimiter) for mark in ".,"}
-    return parse_each(cells, lambda text: _number(text.removesuffix(unit).rstrip(), roles))
-
-
-def plain_numbers(cells: Sequence[Any]) -> Floats | None:
-    """The quick way, for a column with nothing unusual in it; otherwise None."""
     try:
-        text = "".join(filter(None, cells))
+        text, is_full = "".join(cells), "" not in cells
     except TypeError:
-        text = "".join(cell for cell in cells if isinstance(cell, str))
-    if _NOT_PLAIN.search(text):  # float() would take "nan", "inf" and "1_000"
-        return None
+        text, is_full = "".join([cell for cell in cells if isinstance(cell, str)]), False
+    mark = "," if "," in text else "." if "." in text else ""
+    # float() would take "nan", "inf" and "1_000".
+    if not text.isascii() or text.encode().translate(None, f"0123456789eE+- {mark}".encode()):
+        return None, ""
+    if mark == ",":
+        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+    if not is_full:
+        cells = [math.nan if cell is None or cell == "" else cell for cell in cells]
     try:
-        values = np.array([math.nan if c is None or c == "" else float(c) for c in cells], float)
+        values = np.fromiter(map(float, cells), float, len(cells))
     except (ValueError, OverflowError):
-        return None
-    return None if np.isinf(values).any() else values
+        return None, ""
+    return (None, "") if (np.abs(values) > LARGEST_NUMBER).any() else (values, mark)
 
 
-def parse_each(cells: Sequence[Any], parse: Callable[[str], float]) -> Parsed:
+def parse_each(cells: Sequence[Any], parse: Callable[[str], float], log: Log) -> Parsed:
     """A column through a parser of one cell's text, which may raise Unreadable."""
     parsed = Parsed(np.full(len(cells), np.nan))
     for row, cell in enumerate(cells):
-        if cell is None:
-            continue
+        if row % ROWS_PER_STEP == 0:
+            log.check_cancelled()
         try:
             if not isinstance(cell, str):
-                parsed.values[row] = _finite(cell)
+                parsed.values[row] = math.nan if cell is None else _finite(cell)
             elif (text := with_plain_signs(cell)).lower() in PLACEHOLDERS:
-                parsed.placeholders.append(row)
+                parsed.placeholder = row
             elif len(text) > MAX_CELL_CHARACTERS:
                 raise Unreadable(NOT_A_NUMBER)
             elif text:
@@ -128,34 +157,39 @@ def ungrouped_number(text: str) -> float | None:
 
 
 def _finite(number: float) -> float:
-    if not abs(number) < 1e300:
+    if not abs(number) <= LARGEST_NUMBER:
         raise Unreadable(NOT_A_NUMBER)
     return number
 
 
-def _role_of(mark: str, in_column: Notation, in_table: Notation, delimiter: str) -> str:
-    """What the mark is in "1,234" or "1.234": "decimal", "grouping", or "" if in doubt."""
+def _evidence_in(text: str) -> Evidence:
+    if _EITHER.fullmatch(text):
+        return set()
+    if plain := _UNGROUPED.fullmatch(text):
+        return {(mark, DECIMAL) for mark in plain.groups() if mark}
+    if grouped := _GROUPED.fullmatch(text):
+        return {(mark, role) for mark, role in zip(grouped.groups(), (GROUPING, DECIMAL)) if mark}
+    return set()
+
+
+def _role_of(mark: str, in_column: Evidence, in_table: Evidence, delimiter: str) -> str:
+    """What the mark is in "1,234" or "1.234": DECIMAL, GROUPING, or "" if in doubt."""
     other = "," if mark == "." else "."
-    if mark in in_column.decimal:
-        return "" if mark in in_column.grouping else "decimal"
-    if mark in in_column.grouping:
-        return "grouping"
-    if mark in in_table.grouping:
-        return "" if mark in in_table.decimal else "grouping"
-    if other in in_column.decimal:
+    for evidence in (in_column, in_table):
+        if (mark, GROUPING) in evidence:
+            return "" if (mark, DECIMAL) in evidence else GROUPING
+        if (mark, DECIMAL) in evidence:
+            return DECIMAL if evidence is in_column or (other, DECIMAL) not in in_column else ""
+    if (other, DECIMAL) in in_table:  # grouped by a program, or typed by another hand
         return ""
-    if mark in in_table.decimal or other in in_table.grouping:
-        return "decimal"
-    if other in in_table.decimal:
-        return ""
-    return "decimal" if mark == "." or delimiter == ";" else ""
+    return DECIMAL if mark == "." or delimiter == ";" or (other, GROUPING) in in_table else ""
 
 
 def _number(text: str, roles: dict[str, str]) -> float:
     if either := _EITHER.fullmatch(text):
         if not roles[either[1]]:
             raise Unreadable(AMBIGUOUS)
-        return float(text.replace(either[1], "." if roles[either[1]] == "decimal" else ""))
+        return float(text.replace(either[1], "." if roles[either[1]] == DECIMAL else ""))
     number = ungrouped_number(text)
     if number is not None:
         return number

@@ -6,8 +6,9 @@ import re
 from functools import partial
 from typing import Any
 
+from ..errors import InputError
+from ..i18n import tr
 from .archive import Archive
-from .grid import MAX_COLUMNS, check_size
 from .worksheet import Sheets, Worksheet, number_cell, time_cell
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
@@ -87,7 +88,13 @@ class _Reader:
         if count > 20:
             self._repeated_cells += count
         if self._repeated_cells > _MOST_REPEATED_CELLS:
-            check_size(self._sheet.workbook, 1, MAX_COLUMNS + 1)
+            raise InputError(
+                tr(
+                    "{name} repeats more than {limit:,} cells. Save the sheet as CSV.",
+                    name=self._sheet.workbook,
+                    limit=_MOST_REPEATED_CELLS,
+                )
+            )
 
 
 def _local(attributes: dict[str, str]) -> dict[str, str]:
