@@ -15,6 +15,7 @@ from ..log import Log
 from .layer import Field, Layer, Shape
 
 _STEPS_M = np.array([[1.0, 0.0], [0.0, 1.0]])
+_STEP_RAD = 1e-6
 
 
 class Canvas:
@@ -98,7 +99,8 @@ class Canvas:
         xy, slopes = self._linearised(plane_m)
         if self.output.crs is not None and self.output.is_geographic:
             lat_rad = xy[:, 1] * self.output.crs.axis_info[0].unit_conversion_factor
-            return _turn_on_ellipsoid_rad(self.output, lat_rad, slopes)
+            meridian_m, prime_m = self.output.ellipsoid.radii_m(lat_rad)
+            slopes *= np.column_stack([prime_m * np.cos(lat_rad), meridian_m])[:, :, None]
         return _turn_rad(slopes[:, ::-1] if self.output.is_mirrored else slopes)
 
     def points(self, title: str, fields: Sequence[Field], plane_m: Floats) -> Layer:
@@ -148,20 +150,17 @@ class Canvas:
 
 def convergence_rad(system: CoordinateSystem, plane_m: Floats) -> Floats:
     """What to add to a bearing in the working plane to get the true azimuth."""
-    lon_lat = system.to_geodetic(plane_m)
-    slopes = np.stack([system.to_geodetic(plane_m + step) - lon_lat for step in _STEPS_M], axis=2)
-    return _turn_on_ellipsoid_rad(system, lon_lat[:, 1], wrap_pi(slopes))
+    lon_lat_rad = system.to_geodetic(plane_m)
+    # A step along the meridian towards the equator, so that none passes a pole.
+    northward = np.where(lon_lat_rad[:, 1:] > 0, -1, 1)
+    step_m = system.from_geodetic(lon_lat_rad + northward * (0, _STEP_RAD)) - plane_m
+    return -np.nan_to_num(np.arctan2(*(northward * step_m).T))
 
 
 def turned(east_north: Floats, turn_rad: Floats) -> Floats:
     """(n, 2) vectors with `turn_rad` added to their bearings."""
     sin, cos, (east, north) = np.sin(turn_rad), np.cos(turn_rad), east_north.T
     return np.column_stack([cos * east + sin * north, cos * north - sin * east])
-
-
-def _turn_on_ellipsoid_rad(system: CoordinateSystem, lat_rad: Floats, slopes: Floats) -> Floats:
-    meridian_m, prime_m = system.ellipsoid.radii_m(lat_rad)
-    return _turn_rad(slopes * np.column_stack([prime_m * np.cos(lat_rad), meridian_m])[:, :, None])
 
 
 def _turn_rad(slopes: Floats) -> Floats:

@@ -24,16 +24,21 @@ def residuals_layer(view: SolutionView) -> Layer:
     return view.canvas.lines(tr("Residuals"), fields, plane_m, origin, observed.target)
 
 
-def ranked(solution: Solution, among: Bools, score: Floats | None = None) -> Ints:
+def ranked(
+    solution: Solution, among: Bools, score: Floats | None = None, most: int | None = None
+) -> Ints:
     """Of these rows, the worst of each observation, worst first; by default by its test.
 
     A baseline is one observation, and so is the position of a weighted station.
     """
-    score = np.abs(solution.test_statistic) if score is None else score
-    rows, observed = np.flatnonzero(among), solution.network.observations
-    place = observed.are(Kind.DY, Kind.NORTH) + 2 * observed.are(Kind.DZ)
-    rows = rows[best_by(rows - place[rows], np.nan_to_num(score[rows]))]
-    return rows[np.argsort(-np.nan_to_num(score[rows]), kind="stable")]
+    score = np.nan_to_num(np.abs(solution.test_statistic) if score is None else score)
+    rows = np.flatnonzero(among)
+    if most is not None and len(rows) > 3 * most:
+        rows = np.sort(rows[np.argpartition(-score[rows], 3 * most)[: 3 * most]])
+    kind = solution.network.observations.kind[rows]
+    first_row = rows - np.isin(kind, (Kind.DY, Kind.NORTH)) - 2 * (kind == Kind.DZ)
+    rows = rows[best_by(first_row, score[rows])]
+    return rows[np.argsort(-score[rows], kind="stable")][:most]
 
 
 def with_status(solution: Solution, status: Status) -> Ints:

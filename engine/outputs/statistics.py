@@ -63,6 +63,15 @@ def mean_standard_errors_m(view: SolutionView) -> dict[str, tuple[float, float]]
     return {name: (mean, mean * solution.variance_factor**0.5) for name, mean in means.items()}
 
 
+def baseline_parameters(view: SolutionView) -> dict[str, tuple[float, float]]:
+    """The value and σ of the scale in ppm, and of the rotations in arc-seconds or milligon."""
+    found, factor = {}, view.solution.precision_factor**0.5
+    for name, (value, sd) in view.solution.parameters.items():
+        unit = 1e6 if name == "scale" else view.units.small_angle(1.0)
+        found[name] = (unit * value, unit * factor * sd)
+    return found
+
+
 def _mean(values: Floats) -> float:
     known = values[np.isfinite(values)]
     return float(known.mean()) if len(known) else float("nan")

@@ -12,12 +12,13 @@ from ..estimator.solution import Solution, Status
 from ..i18n import tr
 from ..network.observations import ANGULAR, Use
 from ..network.stations import Role
-from ..quality.critical import EXACT_FIT
+from ..quality.critical import EXACT_FIT, local_limit
 from ..report.blocks import Finding, Severity
 from .residuals import estimated_blunder, ranked, with_status
 from .units import Units
 
-NAMED = 5  # observations in one finding
+NAMED = 4  # observations in one finding
+NETWORK_ALPHA = 0.01  # the chance that any one of a sound network's observations stands out
 DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
 
 
@@ -26,7 +27,7 @@ def adjustment_findings(solution: Solution) -> Iterator[Finding]:
         yield _no_redundancy()
     elif not solution.is_plan:
         suspects = with_status(solution, Status.SUSPECT)
-        yield _global_test(solution, bool(len(suspects)))
+        yield _global_test(solution, suspects)
         yield _suspects(solution, suspects) if len(suspects) else _no_suspects(solution)
     if len(removed := with_status(solution, Status.REMOVED)):
         yield _removed(solution, removed)
@@ -51,7 +52,7 @@ def _no_redundancy() -> Finding:
     )
 
 
-def _global_test(solution: Solution, has_suspects: bool) -> Finding:
+def _global_test(solution: Solution, suspects: Ints) -> Finding:
     test, factor = solution.global_test, solution.variance_factor
     figures = {
         "factor": significant(factor),
@@ -72,7 +73,7 @@ def _global_test(solution: Solution, has_suspects: bool) -> Finding:
             "deviations lead one to expect (variance factor {factor}, accepted up to {high}).",
             **figures,
         )
-        return Finding(Severity.FAILED, text, _advice_on_misfit(solution, has_suspects))
+        return Finding(Severity.FAILED, text, _advice_on_misfit(solution, suspects))
     text = tr(
         "The global test failed on the safe side: the residuals are smaller than the standard "
         "deviations lead one to expect (variance factor {factor}, accepted from {low}).",
@@ -91,8 +92,9 @@ def _global_test(solution: Solution, has_suspects: bool) -> Finding:
     return Finding(Severity.CAUTION, text, advice)
 
 
-def _advice_on_misfit(solution: Solution, has_suspects: bool) -> str:
-    if has_suspects:
+def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
+    excess = solution.weighted_square_sum - solution.dof
+    if np.sum(solution.w[suspects] ** 2) > excess / 2:  # leaving one out takes its w² off vᵀPv
         return tr("Deal with the suspect observations first: one blunder can fail this test.")
     controlled = np.isin(solution.network.stations.roles, (Role.FIXED, Role.WEIGHTED))
     if (controlled & solution.observed).any(axis=1).sum() > 1:
@@ -105,23 +107,36 @@ def _advice_on_misfit(solution: Solution, has_suspects: bool) -> str:
 
 def _no_suspects(solution: Solution) -> Finding:
     limit = solution.critical_value
-    # |τ| cannot exceed √DOF, so with very little redundancy the test is blind.
+    # |τ| cannot exceed √DOF, so with very little redundancy that test is blind.
     if solution.is_a_posteriori and limit > 0.99 * solution.dof**0.5:
-        return Finding(
-            Severity.CAUTION,
-            tr(
-                "There is too little redundancy (degrees of freedom: {dof}) for the τ test to "
-                "single out a faulty observation.",
-                dof=solution.dof,
-            ),
-            tr("Add observations, or test against the a-priori variance."),
-        )
+        return _by_w_instead(solution)
     text = tr(
         "No observation is suspect: every |{statistic}| is within {limit}.",
         statistic=statistic_symbol(solution),
         limit=f"{limit:.2f}",
     )
     return Finding(Severity.PASSED, text)
+
+
+def _by_w_instead(solution: Solution) -> Finding:
+    limit = local_limit(solution.settings.alpha)
+    figures = {"dof": solution.dof, "limit": f"{limit:.2f}"}
+    beyond = ranked(solution, np.abs(solution.w) > limit, np.abs(solution.w))
+    if not len(beyond):
+        text = tr(
+            "No observation is suspect: every |w| is within {limit}. The τ test needs more "
+            "degrees of freedom than {dof}.",
+            **figures,
+        )
+        return Finding(Severity.PASSED, text)
+    text = tr(
+        "The τ test needs more degrees of freedom than {dof}, but by the standard deviations as "
+        "given, |w| exceeds {limit} for {names}.",
+        **figures,
+        **_named(solution, beyond),
+    )
+    advice = tr("So little redundancy cannot single out a blunder. Check each, or observe more.")
+    return Finding(Severity.CAUTION, text, advice)
 
 
 def _suspects(solution: Solution, rows: Ints) -> Finding:
@@ -137,6 +152,14 @@ def _suspects(solution: Solution, rows: Ints) -> Finding:
         limit=f"{solution.critical_value:.2f}",
         size=Units.of(solution.settings).error_text(estimated_blunder(solution)[worst], is_angle),
     )
+    if (expected := _expected_by_chance(solution, worst)) >= 1:
+        chance = tr(
+            "Among so many observations, about {count} exceed the limit by chance, and none "
+            "stands out from those.",
+            count=round(expected),
+        )
+        advice = tr("Lower ALPHA to leave only the suspects that matter in so large a network.")
+        return Finding(Severity.CAUTION, f"{text} {chance}", advice)
     advice = tr(
         "Check the worst observation against the field record, then correct it or set its use to "
         "“no”, and adjust again. One blunder often makes its neighbours suspect too."
@@ -144,12 +167,18 @@ def _suspects(solution: Solution, rows: Ints) -> Finding:
     return Finding(Severity.FAILED, text, advice)
 
 
+def _expected_by_chance(solution: Solution, worst: int) -> float:
+    """The number of false alarms to expect; 0 if the suspects are too many or too large for it."""
+    tested = int(np.isin(solution.status, (Status.OK, Status.SUSPECT)).sum())
+    expected, found = solution.settings.alpha * tested, (solution.status == Status.SUSPECT).sum()
+    stands_out = abs(solution.test_statistic[worst]) > local_limit(NETWORK_ALPHA / tested)
+    return 0.0 if stands_out or found > expected + 3 * expected**0.5 else expected
+
+
 def _removed(solution: Solution, rows: Ints) -> Finding:
     return Finding(
         Severity.CAUTION,
-        tr(
-            "Observations removed as outliers: {count}. They are {names}.", **_named(solution, rows)
-        ),
+        tr("Observations removed as outliers ({count}): {names}.", **_named(solution, rows)),
         tr("Check the removed observations against the field record, and observe them again."),
     )
 
@@ -158,7 +187,7 @@ def _down_weighted(solution: Solution, rows: Ints) -> Finding:
     return Finding(
         Severity.CAUTION,
         tr(
-            "Observations left with less than half their weight: {count}. They are {names}.",
+            "Observations left with less than half their weight ({count}): {names}.",
             **_named(solution, rows),
         ),
         tr("Check the down-weighted observations against the field record."),
@@ -169,8 +198,8 @@ def _unchecked(solution: Solution, rows: Ints) -> Finding:
     return Finding(
         Severity.CAUTION,
         tr(
-            "Observations that no other checks, so that a blunder in them cannot show: {count}. "
-            "They are {names}.",
+            "Observations that no other checks, so that a blunder in them cannot show "
+            "({count}): {names}.",
             **_named(solution, rows),
         ),
         tr("Tie in the stations that depend on unchecked observations a second time."),

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from ..estimator.solution import Solution
-from ..i18n import tr
-from ..outputs.statistics import observation_statistics
+from ..i18n import tr, translatable
+from ..outputs.statistics import baseline_parameters, observation_statistics
 from ..outputs.verdict import significant, statistic_symbol
 from ..outputs.view import SolutionView
 from .blocks import Block, Column, Facts, Figure, Grid, Section
@@ -18,6 +18,12 @@ from .observations import TYPE_NAMES
 from .svg import BLUE, INK, RED, Pen
 
 REACH = 5.0  # of the histogram, each side of zero
+_PARAMETER_NAMES = {
+    "scale": translatable("Scale (ppm)"),
+    "rotation_east": translatable("Rotation about east ({unit})"),
+    "rotation_north": translatable("Rotation about north ({unit})"),
+    "rotation_up": translatable("Rotation about the vertical ({unit})"),
+}
 
 
 def fit_section(view: SolutionView) -> Section:
@@ -26,6 +32,8 @@ def fit_section(view: SolutionView) -> Section:
     if np.isfinite(solution.test_statistic[view.observations.in_use]).sum() > 2:
         blocks.append(_histogram(solution))
     blocks.append(_by_type(view))
+    if solution.parameters:
+        blocks.append(_parameters(view))
     return Section(tr("Redundancy") if solution.is_plan else tr("Fit of the observations"), blocks)
 
 
@@ -108,3 +116,14 @@ def _by_type(view: SolutionView) -> Grid:
             Column(tr("Suspect"), [row.suspects for row in rows], 0),
         ]
     return Grid(columns, tr("Observations by type"))
+
+
+def _parameters(view: SolutionView) -> Grid:
+    found, unit = baseline_parameters(view), view.units.small_angle_symbol
+    values, sds = np.array(list(found.values())).T
+    columns = [
+        Column("", [tr(_PARAMETER_NAMES[name], unit=unit) for name in found]),
+        Column(tr("Value"), values, 3),
+        Column("σ", sds, 3),
+    ]
+    return Grid(columns, tr("From the coordinates to the baselines"))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from ..settings import LengthUnit
 from .blocks import Figure
 from .svg import INK, PALE, WIDTH, Drawing, Pen, text_width
 
-MARGIN, TALLEST, LOWEST = 56, 470, 120  # pixels; the last two without the margins
+MARGIN, TALLEST, LOWEST = 48, 420, 120  # pixels; the last two without the margins
 MOST_LINES, MOST_MARKS, MOST_SYMBOLS, MOST_LABELS = 12_000, 4_000, 500, 400
 LONGEST_LABEL = 18
 _LABEL_CELL = 3  # pixels
@@ -55,13 +56,15 @@ class MapPlot:
 
     def exaggeration(self, sizes_m: Floats, spacing_m: float = math.inf) -> float:
         """A round factor for figures that can be seen on this plot, and mostly stay on it."""
-        spacing = min(max(spacing_m * self.pixels_per_m, 45), 130)
+        spacing = min(max(spacing_m * self.pixels_per_m, 70), 130)
         return visible_exaggeration(sizes_m, spacing / self.pixels_per_m)
 
     def lines(self, first: Ints, second: Ints, pen: Pen, label: str = "") -> None:
         ends = np.stack([self._at[first], self._at[second]], axis=1)
         ends = ends[np.isfinite(ends).all(axis=(1, 2))]
         self._name(label, pen, len(ends))
+        if np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum() > WIDTH * self._height / 8:
+            pen = replace(pen, width=pen.width / 2.5)  # or they would blacken the plot
         cell = 0.5
         while len(ends) > MOST_LINES:  # join the lines whose ends fall in the same cells
             cell *= 1.5
@@ -69,6 +72,14 @@ class MapPlot:
             kept = np.unique(keys[:, 0] << 32 | keys[:, 1], return_index=True)[1]
             ends = np.round(ends[kept] / cell) * cell
         self._drawing.paths(ends, pen)
+
+    def highlight(self, first: Ints, second: Ints, pen: Pen, label: str = "") -> None:
+        """As `lines`, with a ring round those that are too short to be seen."""
+        self.lines(first, second, pen, label)
+        middles = (self._at[first] + self._at[second]) / 2
+        middles = middles[np.hypot(*(self._at[first] - self._at[second]).T) < 10]
+        apart = np.unique(_cell_keys(middles, 8), return_index=True)[1]
+        self._drawing.marks(middles[apart], replace(pen, width=1.2, mark="circle", size=6))
 
     def marks(self, stations: Ints, pen: Pen, label: str = "") -> None:
         stations = self._spread(stations, np.zeros(len(self._at)), MOST_MARKS, 2)
@@ -142,7 +153,7 @@ class MapPlot:
     def _symbols(self, size_m: Floats, scale: float, pen: Pen, label: str) -> Ints:
         """The stations whose figure is drawn; it also gets a scale bar."""
         sized = self._placed[size_m[self._placed] > 0]
-        shown = self._spread(sized, size_m, MOST_SYMBOLS, 14)
+        shown = self._spread(sized, size_m, MOST_SYMBOLS, 26)
         self.is_thinned |= len(shown) < len(sized)
         if len(shown):
             self._scales.append((f"{label}, × {scale:.10g}", scale, pen))
@@ -166,10 +177,10 @@ class MapPlot:
         self._drawing.text(x, y + 4, "N", "middle")
 
     def _scale_bar(self, x: float, y: float, label: str, scale: float, pen: Pen) -> None:
-        units = self._units
-        longest = units.length(150 / (scale * self.pixels_per_m))
+        units, room = self._units, 150 if scale == 1 else 70
+        longest = units.length(room / (scale * self.pixels_per_m))
         length, symbol = round_down(longest), units.length_symbol
-        end = x + 150 * length / longest
+        end = x + room * length / longest
         if units.length_unit == LengthUnit.METRE and not 1 <= length < 1000:
             length, symbol = (length * 1000, "mm") if length < 1 else (length / 1000, "km")
         self._drawing.text(x, y, label, colour=pen.stroke)

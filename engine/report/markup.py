@@ -35,26 +35,26 @@ def _facts_html(facts: Facts) -> str:
         for (label, value), long in zip(facts.rows, is_long)
     )
     caption = f"<h3>{escaped(facts.caption)}</h3>" if facts.caption else ""
-    layout = "prose" if 4 * sum(is_long) >= len(is_long) else "pairs"
+    layout = "prose" if len(is_long) < 6 or 4 * sum(is_long) > len(is_long) else "pairs"
     return f'{caption}<dl class="{layout}">{rows}</dl>'
 
 
 def _grid_html(grid: Grid) -> str:
     count = len(grid.columns[0].cells)
     shown = min(count, grid.most_rows)
-    sides = [" class=t" * (c.decimals is None and not c.numeric) for c in grid.columns]
-    head = "".join(f"<th{side}>{escaped(c.heading)}</th>" for c, side in zip(grid.columns, sides))
-    cells = [
-        [f"<td{side}>{text}</td>" for text in _cell_texts(column, shown)]
-        for column, side in zip(grid.columns, sides)
-    ]
+    head, cells = "", []
+    for column in grid.columns:
+        if any(texts := _cell_texts(column, shown)):  # an empty column is left out
+            side = " class=t" * (column.decimals is None and not column.numeric)
+            head += f"<th{side}>{escaped(column.heading)}</th>"
+            cells.append([f"<td{side}>{text}</td>" for text in texts])
     flagged = [False] * shown if grid.flagged is None else grid.flagged
     body = "\n".join(
         f"<tr{' class=flagged' * bool(flag)}>{''.join(row)}</tr>"
         for row, flag in zip(zip(*cells), flagged)
     )
     caption = f"<caption>{escaped(grid.caption)}</caption>" if grid.caption else ""
-    kind = "grid" + " short" * (shown <= SHORT_TABLE) + " dense" * (len(sides) > 10)
+    kind = "grid" + " short" * (shown <= SHORT_TABLE) + " dense" * (len(cells) > 10)
     rest = f'<p class="rest">{escaped(_rest(grid, shown, count))}</p>' if shown < count else ""
     return (
         f'<div class="{kind}"><table>{caption}<thead><tr>{head}</tr></thead>\n'

@@ -23,9 +23,11 @@ ROLE_NAMES = {
     Role.WEIGHTED: translatable("Weighted"),
     Role.DATUM: translatable("Datum"),
 }
-_STATUS_PENS = {
+_QUIET_PENS = {
     Status.OK: (translatable("Observation"), Pen(GREY, 0.7)),
     Status.UNCHECKED: (translatable("Unchecked"), Pen(GREY, 0.7, dashed=True)),
+}
+_ALARM_PENS = {
     Status.REMOVED: (translatable("Removed"), Pen(AMBER, 1.8, dashed=True)),
     Status.SUSPECT: (translatable("Suspect"), Pen(RED, 2.0)),
 }
@@ -34,13 +36,13 @@ MOST_BARS = 60
 
 
 def network_section(view: SolutionView) -> Section:
-    blocks: list[Block] = []
+    blocks: list[Block] = [Facts(list(_facts(view)))]
     placed = np.isfinite(view.drawn_m[:, 0])
     if placed.sum() > 1:
         blocks.append(_plan(view))
     if not view.has_plan and placed.mean() < 0.5 and (view.precision.regions.bar_m > 0).any():
         blocks.append(_height_chart(view))
-    return Section(tr("Network"), [*blocks, Facts(list(_facts(view)))])
+    return Section(tr("Network"), blocks)
 
 
 def shown_roles(view: SolutionView) -> Ints:
@@ -52,29 +54,39 @@ def shown_roles(view: SolutionView) -> Ints:
 
 
 def _plan(view: SolutionView) -> Figure:
-    plot = MapPlot(view.drawn_m, view.units, view.canvas.system)
-    observed, status, roles = view.observations, view.solution.status, shown_roles(view)
-    for kind, (label, pen) in _STATUS_PENS.items():
-        pairs = view.pairs_of(status == kind)
-        plot.lines(pairs[:, 0], pairs[:, 1], pen, tr(label))
+    plot, status = MapPlot(view.drawn_m, view.units, view.canvas.system), view.solution.status
+    for kind, (label, pen) in _QUIET_PENS.items():
+        first, second = view.pairs_of(status == kind).T
+        plot.lines(first, second, pen, tr(label))
     _draw_precision(plot, view)
-    is_crowded = len(roles) > MOST_LABELS
+    _draw_stations(plot, shown_roles(view))
+    for kind, (label, pen) in _ALARM_PENS.items():
+        control = view.observations.origin[(status == kind) & view.observations.are(*CONTROL)]
+        first, second = np.vstack([view.pairs_of(status == kind), np.c_[control, control]]).T
+        plot.highlight(first, second, pen, tr(label))
+    plot.labels(view.stations.name, _named_stations(view))
+    return plot.figure(tr("The network and the precision of its stations."))
+
+
+def _draw_stations(plot: MapPlot, roles: Ints) -> None:
     dot = Pen(INK, 0.9, "#fff", mark="circle", size=2.4)
-    dot = Pen("none", fill=INK, mark="circle", size=0.9) if is_crowded else dot
+    if len(roles) > MOST_LABELS:
+        dot = Pen("none", fill=INK, mark="circle", size=0.7)
     plot.marks(np.flatnonzero(roles == Role.NEW), dot, tr("New"))
     for role, mark in _MARKS.items():
         stations = np.flatnonzero(roles == role)
-        pen = Pen("#fff", 0.5, INK, mark=mark, size=4.5 if len(stations) < 40 else 2.6)
-        plot.marks(stations, pen, tr(ROLE_NAMES[role]))
-    suspect = status == Status.SUSPECT
-    ring = Pen(RED, 1.8, mark="circle", size=8)
-    plot.marks(observed.origin[suspect & observed.are(*CONTROL)], ring, tr("Suspect control"))
-    priority = (roles != Role.NEW).astype(float)
+        size = 4.5 if len(stations) < 40 else 2.6 if len(stations) < MOST_LABELS else 1.4
+        plot.marks(stations, Pen("#fff", 0.5, INK, mark=mark, size=size), tr(ROLE_NAMES[role]))
+
+
+def _named_stations(view: SolutionView) -> Ints:
+    """The ends of the worst suspects first, then control; in a crowd, only a few of those."""
+    observed, suspect = view.observations, view.solution.status == Status.SUSPECT
+    priority = (shown_roles(view) != Role.NEW).astype(float)
     for ends in (observed.origin, observed.target):
         np.maximum.at(priority, ends[suspect], 1 + np.abs(view.solution.test_statistic[suspect]))
     order = np.argsort(-priority, kind="stable")
-    plot.labels(view.stations.name, order[priority[order] > 0][:40] if is_crowded else order)
-    return plot.figure(tr("The network and the precision of its stations."))
+    return order if len(order) <= MOST_LABELS else order[priority[order] > 0][:20]
 
 
 def _draw_precision(plot: MapPlot, view: SolutionView) -> None:

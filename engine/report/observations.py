@@ -38,6 +38,7 @@ _STATUS_NAMES = {
     Status.UNUSED: translatable("Unused"),
 }
 WORST, MOST_SUSPECTS, MOST_LISTED = 10, 50, 500
+MOST_FOR_RELIABILITY = 200_000  # observations; for more, that one table would take seconds
 
 
 def worst_section(view: SolutionView) -> Section:
@@ -60,7 +61,7 @@ def _worst(view: SolutionView) -> Iterator[Block]:
     solution = view.solution
     tested = np.isin(solution.status, (Status.OK, Status.SUSPECT))
     suspects = len(with_status(solution, Status.SUSPECT))
-    worst = ranked(solution, tested)[: max(WORST, min(suspects, MOST_SUSPECTS))]
+    worst = ranked(solution, tested, most=max(WORST, min(suspects, MOST_SUSPECTS)))
     removed = with_status(solution, Status.REMOVED)
     for rows, caption in (
         (worst, tr("The largest standardised residuals")),
@@ -79,13 +80,14 @@ def _worst(view: SolutionView) -> Iterator[Block]:
                 "observation is too large, if it alone is wrong."
             )
         )
-    yield from _least_checked(view)
+    if len(view.observations) <= MOST_FOR_RELIABILITY:
+        yield from _least_checked(view)
 
 
 def _least_checked(view: SolutionView) -> Iterator[Block]:
     solution = view.solution
     checked = np.isin(solution.status, (Status.OK, Status.SUSPECT))
-    rows = ranked(solution, checked, solution.bias_effect_m)[: WORST // 2]
+    rows = ranked(solution, checked, solution.bias_effect_m, WORST // 2)
     if len(rows):
         caption = tr("Where a blunder that escapes the test would move the stations most")
         yield _grid(view, rows, _reliability(view, rows), caption)

@@ -64,8 +64,8 @@ def record_section(result: Result) -> Section:
         (tr("Settings of this algorithm"), result.options),
         (tr("Shared settings"), result.settings),
     ):
-        if rows := [(name, _text(value)) for name, value in named_settings(settings).items()]:
-            blocks.append(Facts(rows, caption))
+        if named := named_settings(settings):
+            blocks.append(Facts([(name, _text(value)) for name, value in named.items()], caption))
     return Section(tr("Record of the run"), blocks)
 
 

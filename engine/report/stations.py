@@ -16,29 +16,26 @@ from .blocks import Block, Column, Facts, Grid, Paragraph, Section
 from .network import ROLE_NAMES, shown_roles
 
 MOST_STATIONS, LEAST_PRECISE, MOST_PAIRS = 5000, 100, 25
+MOST_FOR_RELATIVE = 100_000  # pairs; to rank more would take seconds
 
 
 def precision_section(view: SolutionView) -> Section:
     blocks: list[Block] = [Facts(list(_basis(view)))]
     if means := mean_standard_errors_m(view):
-        labels = {"east": tr("East"), "north": tr("North"), "height": tr("Height")}
-        labels["position"] = tr("Position")
-        columns = [Column("", [tr("A priori"), tr("A posteriori")])]
-        columns += [_small(view, labels[name], np.array(pair), 1) for name, pair in means.items()]
-        caption = tr(
-            "Mean standard errors of the adjusted stations ({unit})",
-            unit=view.units.small_length_symbol,
+        blocks.append(_mean_errors(view, means))
+    if len(view.pairs) > MOST_FOR_RELATIVE and not len(view.requested_pairs):
+        text = tr(
+            "The precision of all {count} pairs is in the RELATIVE layer.", count=len(view.pairs)
         )
-        shown = 2 if np.isfinite(view.solution.variance_factor) else 1
-        columns = [Column(c.heading, c.cells[:shown], c.decimals) for c in columns]
-        blocks.append(Grid(columns, caption))
-    if len(view.pairs):
+        blocks.append(Paragraph(text))
+    elif len(view.pairs):
         blocks.extend(_relative(view))
     return Section(tr("Precision"), blocks)
 
 
 def coordinates_section(view: SolutionView) -> Section:
-    count, blocks = len(view.stations), list[Block]()
+    count = len(view.stations)
+    blocks: list[Block] = []
     rows = np.arange(count)
     if count > MOST_STATIONS:
         rows = _worst_first(view.precision)[:LEAST_PRECISE]
@@ -55,7 +52,7 @@ def coordinates_section(view: SolutionView) -> Section:
         *_standard_errors(view, rows),
         *_regions(view, view.precision, rows),
     ]
-    blocks.append(Grid(columns, _key(view), layer="ADJUSTED", most_rows=MOST_STATIONS))
+    blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MOST_STATIONS)]
     return Section(tr("Coordinates") if view.has_plan else tr("Heights"), blocks)
 
 
@@ -76,11 +73,25 @@ def _basis(view: SolutionView) -> Iterator[tuple[str, str]]:
         yield tr("Factor of the height bars"), f"{bar_factor(confidence, dof):.4f}, {source}"
 
 
+def _mean_errors(view: SolutionView, means: dict[str, tuple[float, float]]) -> Grid:
+    labels = {
+        "east": tr("East"),
+        "north": tr("North"),
+        "position": tr("Position"),
+        "height": tr("Height"),
+    }
+    count = 2 if np.isfinite(view.solution.variance_factor) else 1
+    columns = [Column("", [tr("A priori"), tr("A posteriori")][:count])]
+    columns += [_small(view, labels[key], np.array(pair[:count]), 1) for key, pair in means.items()]
+    unit = view.units.small_length_symbol
+    return Grid(columns, tr("Mean standard errors of the adjusted stations ({unit})", unit=unit))
+
+
 def _relative(view: SolutionView) -> Iterator[Block]:
     """The pairs that were asked for, and the least precise of the observed ones."""
     asked = np.arange(len(view.requested_pairs))
     worst = _worst_first(view.relative)
-    worst = worst[worst >= len(asked)]
+    worst = worst[(worst >= len(asked)) & (view.relative.sd_m[worst] > 0).any(axis=1)]
     for rows, caption, most_rows in (
         (asked, tr("Relative precision of the pairs asked for"), MOST_STATIONS),
         (worst, tr("Relative precision of observed pairs, least precise first"), MOST_PAIRS),
@@ -99,7 +110,7 @@ def _relative(view: SolutionView) -> Iterator[Block]:
             columns.append(_small(view, "σH", view.relative.sd_m[rows, 2]))
         columns += _regions(view, view.relative, rows)
         if view.has_plan:
-            columns.append(Column("r (ppm)", view.relative_ppm[rows], 1))
+            columns.append(Column("R (ppm)", view.relative_ppm[rows], 1))
         yield Grid(columns, caption, layer="RELATIVE", most_rows=most_rows)
     yield Paragraph(_key(view))
 
@@ -135,7 +146,7 @@ def _regions(view: SolutionView, precision: Precision, rows: Ints) -> Iterator[C
         yield _small(view, "a", regions.major_m[rows])
         yield _small(view, "b", regions.minor_m[rows])
         yield Column(f"φ ({units.angle_symbol})", units.angle(azimuth_rad[rows]), 0)
-        yield _small(view, "r", regions.radius_m[rows])
+        yield _small(view, "R", regions.radius_m[rows])
     if view.has_height:
         yield _small(view, "± H", regions.bar_m[rows])
 
@@ -151,7 +162,7 @@ def _key(view: SolutionView) -> str:
     if view.has_plan:
         sentences.append(
             tr(
-                "At {confidence} %, a and b are the semi-axes of the ellipse, φ its azimuth and r "
+                "At {confidence} %, a and b are the semi-axes of the ellipse, φ its azimuth and R "
                 "the radius of the circle.",
                 **at,
             )

@@ -15,7 +15,7 @@ from ..estimator.solution import Status
 from ..network.observations import ANGULAR, CONTROL
 from ..outputs.residuals import estimated_blunder, with_status
 from ..outputs.result import Result
-from ..outputs.statistics import mean_standard_errors_m, observation_statistics
+from ..outputs.statistics import baseline_parameters, mean_standard_errors_m, observation_statistics
 from ..outputs.view import SolutionView
 from ..quality.regions import bar_factor, ellipse_factor
 from .record import named_settings, versions
@@ -65,6 +65,10 @@ def _adjustment(view: SolutionView) -> dict[str, Any]:
             "critical_value": solution.critical_value,
         },
         "observation_types": _types(view),
+        "baseline_parameters": {
+            name: {"value": value, "sd": sd}
+            for name, (value, sd) in baseline_parameters(view).items()
+        },
         "suspects": _listed(view, Status.SUSPECT),
         "removed": _listed(view, Status.REMOVED),
         "precision": _precision(view),

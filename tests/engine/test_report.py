@@ -195,3 +195,30 @@ def test_report_opens_and_prints_in_a_browser(awkward, tmp_path):
     assert "CONSOLE" not in run.stderr  # where faulty SVG and refused requests are reported
     size = re.search(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", printed.read_bytes())
     assert [float(points) for points in size.groups()] == pytest.approx([595, 842], abs=1.5)
+
+
+def test_scale_of_the_baselines_is_reported():
+    figure = baseline_figure("EPSG:5186", (2e5, 5e5))
+    figure.role[8], figure.given_m[8] = figure.role[0], figure.truth_m[8]
+    network = figure.network()
+    network = with_error(network, slice(None), 200e-6 * network.observations.value)
+    result = result_of(network, Space.SPATIAL, baseline_scale=True)
+    scale = summary_of(result)["baseline_parameters"]["scale"]
+    assert scale["value"] == pytest.approx(200, abs=3 * scale["sd"]) and scale["sd"] < 10
+    assert Page(report_html(result)).row("Scale (ppm)")[1] == f"{scale['value']:.3f}"
+
+
+def test_plot_is_to_the_scale_of_its_bars():
+    plot = MapPlot(np.array([[0.0, 0.0], [500.0, 0.0]]), Units.of(Settings()))
+    plot.lines(np.array([0]), np.array([1]), Pen("green"))
+    plot.arrows(np.array([[0.0, 0.02], [np.nan, np.nan]]), 1000, Pen("red"), "Shift")
+    svg = plot.figure("").svg
+
+    def outlines(colour):
+        found = re.findall(f'stroke="{colour}"[^>]* d="M([^"z]*)"', svg)
+        return [np.array(numbers.split(), float).reshape(-1, 2) for numbers in found]
+
+    (line,), (arrow, bar) = outlines("green"), outlines("red")
+    assert "50 mm" in Page(svg).texts
+    assert np.ptp(bar[:, 0]) == pytest.approx(np.ptp(line[:, 0]) * 50 / 500, abs=0.2)
+    assert arrow[1] - arrow[0] == pytest.approx([0, -np.ptp(bar[:, 0]) * 20 / 50], abs=0.2)

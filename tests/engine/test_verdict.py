@@ -44,8 +44,22 @@ def test_spur_is_named_as_unchecked():
     sides = [(0, 2), (1, 2), (3, 2), (2, 4)]
     figure = Figure([[0, 0], [100, 0], [50, 80], [0, 150], [120, 160]], fixed=[0, 1, 3])
     result = result_of(figure.distances(sides).azimuths([(2, 4)]).network())
-    assert "cannot show: 2. They are distance P2 → P4, azimuth P2 → P4." in warnings_of(result)
-    assert "too little redundancy" in warnings_of(result)
+    assert "cannot show (2): distance P2 → P4, azimuth P2 → P4." in warnings_of(result)
+
+
+def test_w_speaks_where_tau_is_blind():
+    figure = Figure([[0, 0], [100, 0], [50, 80], [0, 150]], fixed=[0, 1, 3])
+    network = figure.distances([(0, 2), (1, 2), (3, 2)]).network()
+    assert not result_of(network).log.warnings
+    faulty = result_of(with_error(network, 0, 0.5))
+    assert faulty.values["SUSPECTS"] == 0 and "|w| exceeds 3.29" in warnings_of(faulty)
+
+
+def test_false_alarms_of_a_large_network_are_told_from_a_blunder():
+    network = plane_figure(25).network()
+    sound, faulty = result_of(network), result_of(with_error(network, 4000, 0.03))
+    assert sound.values["SUSPECTS"] > 0 and "about 5 exceed the limit" in warnings_of(sound)
+    assert [r.findings[1].severity for r in (sound, faulty)] == [Severity.CAUTION, Severity.FAILED]
 
 
 def test_no_redundancy_is_no_pass():
