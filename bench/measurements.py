@@ -64,7 +64,12 @@ class Measurements:
         return self._checked(network, self.probe("engine", "alone", network))
 
     def processing(self, network: Network) -> Measured:
-        return self._checked(network, self.probe("plugin", "run", network))
+        """A first run, which has to import the engine and its libraries."""
+        return self._checked(network, self.probe("plugin", "cold", network))
+
+    def warm_processing(self, network: Network) -> Measured:
+        """Without the imports, whose constant cost would hide how the time grows."""
+        return self._checked(network, self.probe("plugin", "warm", network))
 
     def qgis_process(self, network: Network) -> Measured:
         job = self.job(network)

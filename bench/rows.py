@@ -71,7 +71,7 @@ class Rows:
     def scale(self) -> Iterator[Row]:
         ways = {
             "engine alone": self.measurements.engine,
-            "processing.run": self.measurements.processing,
+            "processing.run": self.measurements.warm_processing,
         }
         for kind in LARGE_KINDS:
             base, large = Case(kind, self.stations), Case(kind, 10 * self.stations)
@@ -93,7 +93,7 @@ class Rows:
         for kind, shape in AWKWARD:
             case = Case(kind, self.stations, shape, has_starting_values=False)
             quarter = replace(case, count=self.stations // 4)
-            measure = partial(_against_self, self.measurements.processing, case, quarter, 6)
+            measure = partial(_against_self, self.measurements.warm_processing, case, quarter, 6)
             yield _title(case, f"{shape}, processing.run"), measure
 
     def cancel(self) -> Iterator[Row]:

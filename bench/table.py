@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from .measurements import Measured
 
 MET, MISSED, FAILED = "met", "MISSED", "FAILED"
-LAYOUT = "{:46} {:>8} {:>8}  {:26} {:>7}  {:14} {}"
+LAYOUT = "{:46} {:>8} {:>8}  {:26} {:>7}  {:17} {}"
 HEADING = LAYOUT.format("Work", "Seconds", "Peak MB", "Against", "Ratio", "Target", "Verdict")
 
 

@@ -83,7 +83,7 @@ def _settings(job: Job) -> Settings:
 
 
 def _read(job: Job) -> Network:
-    layer = {job.layer.lower(): read_table(job.measurements)}
+    layer: dict[str, Any] = {job.layer.lower(): read_table(job.measurements)}
     return read_network(read_table(job.stations), **layer, settings=_settings(job), log=Log())
 
 

@@ -20,7 +20,6 @@ LIBRARIES = {"numpy", "scipy", "pyproj", "shapely"}
 
 
 def run(job: Job) -> dict[str, Any]:
-    """The process's first run, so its time includes importing the engine and its libraries."""
     feedback = QgsProcessingFeedback()
     moments = [time.perf_counter()]
     feedback.progressChanged.connect(lambda _: moments.append(time.perf_counter()))
@@ -75,7 +74,9 @@ def main(probe: str, job_json: str = "", delay_s: str = "") -> None:
     }
     if probe != "load":
         job = Job(**json.loads(job_json))
-        figures = run(job) if probe == "run" else cancel(job, float(delay_s))
+        if probe == "warm":
+            importlib.import_module(f"netadjust.engine.procedures.{job.algorithm}")
+        figures = cancel(job, float(delay_s)) if probe == "cancel" else run(job)
     print(json.dumps(figures), flush=True)
     # QGIS's own teardown can crash without a full application, and is not what is measured.
     os._exit(0)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import sqlite3
 import subprocess
 import sys
@@ -12,7 +13,7 @@ import pytest
 
 from tools.demo import OUTPUTS, adjust_incheon
 from tools.package import ROOT
-from tools.profile import QgisError, qgis_process
+from tools.profile import Profile, QgisError, qgis_process
 
 ALGORITHMS = "horizontal gnss levelling combined traverse join design compare import"
 
@@ -53,6 +54,16 @@ def test_the_railway_survey(profile, tmp_path, shared):
     assert results["DOF"] == 1868
     assert results["VARIANCE_FACTOR"] == pytest.approx(0.1593055, rel=1e-3)
     assert len(stations_in(results["ADJUSTED"])) == 833
+
+
+def test_a_clone_in_the_plugins_folder_works_whatever_it_is_called(tmp_path):
+    profile = Profile(tmp_path / "profile")
+    profile.plugins.mkdir(parents=True)
+    litter = shutil.ignore_patterns(".*", "build", "venv")
+    shutil.copytree(ROOT, profile.plugins / "NetAdjust-main", ignore=litter)
+    profile.call(qgis_process(), "plugins", "enable", "NetAdjust-main")
+
+    assert adjust_incheon(profile, ROOT / "examples/incheon", tmp_path)["DOF"] == 3
 
 
 def test_bad_input_fails_the_command_and_writes_nothing(profile, tmp_path):
