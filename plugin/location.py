@@ -13,7 +13,7 @@ HOLD_MANY_TABLES = (".gpkg", ".xlsx", ".ods")
 
 @dataclass(frozen=True)
 class Location:
-    """A file or a database, and perhaps one table in it. Empty for a layer in memory."""
+    """A file or database, and perhaps a table in it. Empty for a layer in memory."""
 
     path: Path | None = None
     table: str = ""  # "": the whole file
@@ -49,6 +49,10 @@ class Location:
         return _identity(self.path) == _identity(other.path)
 
     def overlaps(self, other: Location) -> bool:
+        if self.suffix == ".shp" and self.path and other.suffix == ".csv" and other.path:
+            # A shapefile would replace the .prj in which a CSV of the same name has its CRS.
+            own, theirs = self.path.with_suffix(".prj"), other.path.with_suffix(".prj")
+            return theirs.exists() and _identity(own) == _identity(theirs)
         tables = {self.table.lower(), other.table.lower()}
         return self.shares_store(other) and (len(tables) == 1 or "" in tables)
 

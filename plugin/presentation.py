@@ -28,6 +28,8 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
     """`layers` come in the order in which those of one shape should lie, from the top down."""
     stacked = sorted(layers, key=lambda layer: TOP_TO_BOTTOM.index(layer.shape))
     for rank, layer in enumerate(reversed(stacked)):
+        if layer.destination.appends:
+            continue  # the user's own layer keeps its name and style
         in_memory = context.temporaryLayerStore().mapLayer(layer.uri)
         if in_memory is not None:
             in_memory.setName(layer.destination.title or layer.title)
@@ -70,9 +72,9 @@ class _Finisher(QgsProcessingLayerPostProcessorInterface):
             group = root.findGroup(self.group)
             if group is None:
                 group = root.insertGroup(0, self.group)
-            above = sum(
-                int(other.customProperty(RANK, 0)) > self.rank for other in group.children()
-            )
+            # The desktop may have put the node into the group already, without a rank.
+            ranks = [int(other.customProperty(RANK, -1)) for other in group.children()]
+            above = max((i + 1 for i, rank in enumerate(ranks) if rank > self.rank), default=0)
             moved = node.clone()
             moved.setCustomProperty(RANK, self.rank)
             group.insertChildNode(above, moved)

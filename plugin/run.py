@@ -106,7 +106,7 @@ class Run:
         tables = {}
         for (name, source), part in zip(self.sources.items(), log.shares([1] * len(self.sources))):
             table = tables[name] = source.read(encoding, part)
-            place = str(source.location) if source.location != Location() else table.name
+            place = table.name if source.location == Location() else source.location
             log.note(
                 tr("{name}: {count} rows from {place}.", name=name, count=len(table), place=place)
             )

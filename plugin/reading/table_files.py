@@ -43,7 +43,10 @@ class LoadedFileSource:
         self.location = self._layer.location
         self._edits = _edits_of(layer)
         self._is_whole = subset == Subset() and not (layer.subsetString() or layer.isModified())
-        self._adds_nothing = not layer.isSpatial() and None not in self._edits.origins
+        self._is_spatial = layer.isSpatial()
+        buffer = layer.editBuffer()
+        is_moved = buffer is not None and (buffer.changedGeometries() or buffer.addedFeatures())
+        self._is_placed_by_csvt = not is_moved and _csvt_has_coordinates(path)
         self._counts_records = (
             layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOK_SUFFIXES
         )
@@ -52,9 +55,14 @@ class LoadedFileSource:
     def read(self, encoding: str, log: Log) -> Table:
         file = self._file.read(encoding or self._encoding, log.part(0, 0.5))
         file = replace(file, name=self._layer.name, crs=self._layer.crs)
-        if self._is_whole and self._adds_nothing:
+        # A .csvt counts columns, and so goes wrong unseen when one is deleted in a spreadsheet.
+        by_heading = self._is_placed_by_csvt and {"east", "north"} <= set(file.headings)
+        needs_geometry = self._is_spatial and not by_heading
+        if self._is_whole and not needs_geometry and None not in self._edits.origins:
             return file
         shown = self._layer.read(encoding, log.part(0.5, 1))
+        if by_heading:
+            shown = replace(shown, points=None)
         lines = shown.row_numbers
         if self._counts_records:
             starts = _record_starts(self._file.path)
@@ -89,7 +97,12 @@ def may_have_geometry(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         headings = file.readline(10_000)
-    return b"WKT" in headings.upper() or path.with_suffix(".csvt").is_file()
+    return b"WKT" in headings.upper() or _csvt_has_coordinates(path)
+
+
+def _csvt_has_coordinates(path: Path) -> bool:
+    types = path.with_suffix(".csvt")
+    return types.is_file() and b"coordx" in types.read_bytes().lower()
 
 
 def _text_options(layer: QgsVectorLayer) -> dict[str, str]:

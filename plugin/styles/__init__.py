@@ -88,7 +88,7 @@ def _equals(field: str, value: Any) -> str:
 def _caption(legend: Mapping[str, float]) -> str:
     parts = []
     if "confidence" in legend:
-        parts.append(tr("{percent} % confidence", percent=f"{legend['confidence']:g}"))
+        parts.append(f"{legend['confidence']:g} %")
     if "exaggeration" in legend:
-        parts.append(tr("exaggerated × {factor}", factor=f"{legend['exaggeration']:,.10g}"))
+        parts.append(tr("drawn × {factor}", factor=f"{legend['exaggeration']:,.10g}"))
     return ", ".join(parts)

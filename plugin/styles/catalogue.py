@@ -75,14 +75,21 @@ RESIDUALS = Style(
         Class("status", "unused", translatable("Not used"), Look(GREY, 0.3, "dot", hollow=True)),
     ],
 )
-VERDICTS = Style(
-    Look(GREY, line="dot", hollow=True),
-    [
-        Class("verdict", "failed", translatable("Over the limit"), ALARM),
-        Class("verdict", "ok", translatable("Within the limit"), Look(GREEN, 0.25, hollow=True)),
-    ],
-    others=translatable("Not tested"),
-)
+
+
+def _verdicts(colour: str) -> Style:
+    """A failure is a broad band, so that it shows beneath the lines of the observations."""
+    band = Look(colour, width=2.6, size=5, opacity=0.45)
+    return Style(
+        Look(GREY, line="dot", hollow=True),
+        [
+            Class("verdict", "failed", translatable("Over the limit"), band),
+            Class("verdict", "ok", translatable("Within the limit"), Look(GREEN, 0.2, hollow=True)),
+        ],
+        others=translatable("Not tested"),
+    )
+
+
 SHIFTS = Style(
     Look(BLUE, ends="arrow"),
     [Class("significant", True, translatable("Significant"), Look(RED, 0.7, size=4, ends="arrow"))],
@@ -120,8 +127,8 @@ STYLES = {
     "BARS": Style(Look(PURPLE, 0.5, ends="ticks")),
     "RELATIVE": Style(Look(SKY, 0.3)),
     "RESIDUALS": RESIDUALS,
-    "LOOPS": VERDICTS,
-    "CHECKS": VERDICTS,
+    "LOOPS": _verdicts(RED),
+    "CHECKS": _verdicts(ORANGE),
     "SHIFTS": SHIFTS,
     "RUNS": RUNS,
     "JUNCTIONS": JUNCTIONS,

@@ -34,12 +34,14 @@ class Look:
     marker: str = "circle"
     size: float = 2.2
     hollow: bool = False
+    opacity: float = 1.0
     ends: str = ""  # of a line: "arrow" or "ticks"
 
 
 def symbol(look: Look, shape: Shape, level: int) -> QgsSymbol:
     """Higher levels are drawn over lower ones."""
     drawn = {Shape.POINT: _marker, Shape.LINE: _line, Shape.POLYGON: _fill}[shape](look)
+    drawn.setOpacity(look.opacity)
     for part in drawn.symbolLayers():
         part.setRenderingPass(level)
     return drawn
@@ -56,6 +58,7 @@ def labelling(field: str, shape: Shape) -> QgsVectorLayerSimpleLabeling:
     settings = QgsPalLayerSettings()
     settings.fieldName = field
     settings.setFormat(text)
+    settings.thinningSettings().setLimitNumberLabelsEnabled(True)  # or a large network draws slowly
     if shape == Shape.POINT:
         settings.placement, settings.dist = compat.AROUND_POINT, 2.0
     elif shape == Shape.LINE:

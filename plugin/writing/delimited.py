@@ -16,14 +16,14 @@ from .columns import batches, cells, kind_of
 COLUMN_TYPES = {float: "Real", int: "Integer64", bool: "Integer(Boolean)", str: "String"}
 
 
-def write_csv(path: Path, layer: Layer, log: Log) -> None:
+def write_csv(path: Path, layer: Layer, with_crs: bool, log: Log) -> None:
     """Beside it go a .csvt, which keeps 001 from becoming 1 in QGIS, and a .prj."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:  # Excel needs the mark
         writer = csv.writer(file)
         writer.writerow(field.name for field in layer.fields)
         for rows in batches(layer, log):
             writer.writerows(zip(*(_cells(field, rows) for field in layer.fields)))
-    special = _coordinate_types(layer)
+    special = _coordinate_types(layer) if with_crs else {}
     types = [special.get(field.name, COLUMN_TYPES[kind_of(field)]) for field in layer.fields]
     path.with_suffix(".csvt").write_text(",".join(types) + "\n", encoding="ascii")
     if special and layer.crs:

@@ -40,6 +40,7 @@ class Destination:
     location: Location
     project: Any = None  # to load the layer into
     title: str = ""  # that the caller wants for it
+    appends: bool = False
 
 
 def destination_of(value: Any, definition: Any, context: QgsProcessingContext) -> Destination:
@@ -51,7 +52,7 @@ def destination_of(value: Any, definition: Any, context: QgsProcessingContext) -
         return _parse(_text(value, context), definition)
     destination = _parse(_text(value.sink, context), definition)
     if value.useRemapping():
-        destination = replace(destination, kind=Kind.PROVIDER)
+        destination = replace(destination, kind=Kind.PROVIDER, appends=True)
     return replace(destination, project=value.destinationProject, title=value.destinationName)
 
 
@@ -135,7 +136,8 @@ def _check_file(name: str, destination: Destination) -> None:
             )
         )
     nearest = next(place for place in (path, *path.parents) if os.path.exists(place))
-    if nearest.is_dir() == (nearest == path) or not os.access(nearest, os.W_OK):
+    is_fit = nearest.is_file() if nearest == path else nearest.is_dir()
+    if not (is_fit and os.access(nearest, os.W_OK)):
         raise InputError(
             tr("{name}: {path} cannot be written. Choose another place.", name=name, path=path)
         )

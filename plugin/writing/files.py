@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import shutil
-import tempfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from uuid import uuid4
 
 from osgeo import gdal
 from qgis.core import QgsVectorFileWriter
@@ -23,15 +23,21 @@ from .destinations import driver_for
 
 DBASE_NAME_LENGTH = 10
 # What an earlier file of the same name may have left, and would now misdescribe the new one.
-COMPANIONS = {".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".shp", ".shx"), ".csv": (".prj",)}
+COMPANIONS = {
+    ".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".shp", ".shx"),
+    ".csv": (".prj",),
+    ".gpkg": (".gpkg-wal", ".gpkg-shm"),
+}
 ODS_FORMULA = "of:="  # GDAL writes text that begins so as a formula
 
 
 class StagedFile:
     def __init__(self, path: Path) -> None:
-        self.path = path
-        path.parent.mkdir(parents=True, exist_ok=True)
-        self.draft = Path(tempfile.mkdtemp(prefix=".netadjust-", dir=path.parent)) / path.name
+        self.path = path.resolve() if path.is_symlink() else path
+        # Not tempfile: on Windows, files keep the private permissions of its folders.
+        self.draft = self.path.with_name(f".netadjust-{uuid4().hex[:8]}") / self.path.name
+        self.draft.parent.mkdir(parents=True)
+        self._owns_prj = path.suffix.lower() != ".csv" or not path.with_suffix(".shp").exists()
         self._update: geopackage.Update | None = None
         self._has_other_tables = False
 
@@ -46,7 +52,7 @@ class StagedFile:
             self._write_geopackage(tables, styles, log)
             return
         if suffix == ".csv":
-            write_csv(self.draft, next(iter(tables.values())), log)
+            write_csv(self.draft, next(iter(tables.values())), self._owns_prj, log)
         else:
             self._convert(tables, log)
         if suffix == ".shp":
@@ -69,7 +75,7 @@ class StagedFile:
         if self._update is not None:
             self._update.commit()
             return
-        for suffix in COMPANIONS.get(self.path.suffix.lower(), ()) if self.path.exists() else ():
+        for suffix in COMPANIONS.get(self.path.suffix.lower(), ()) if self._owns_prj else ():
             self.path.with_suffix(suffix).unlink(missing_ok=True)
         for file in self.draft.parent.iterdir():
             file.replace(self.path.with_name(file.name))
@@ -100,6 +106,8 @@ class StagedFile:
             return not log.is_cancelled()
 
         options = ["-unsetFid"]
+        if driver == "DXF":
+            options += ["-select", geopackage.GEOMETRY]  # it holds no fields
         if not any(layer.crs for layer in tables.values()):
             options += ["-a_srs", "None"]
         try:

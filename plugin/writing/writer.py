@@ -95,10 +95,10 @@ class Writer:
     def _to_sink(self, output: Output, log: Log, undo: ExitStack) -> Written:
         fields, shape, crs = sinks.schema(output.layer)
         sink, uri = self.open_sink(output.name, fields, shape, crs)
-        undo.callback(self._withdraw, uri)
-        in_memory = self.context.temporaryLayerStore().mapLayer(uri)
-        if in_memory is not None:
-            in_memory.setCrs(crs)  # given none, QGIS 3.22 assumes WGS 84
+        if not output.destination.appends:
+            undo.callback(self._withdraw, uri)
+        if output.destination.kind == Kind.MEMORY:
+            self.context.getMapLayer(uri).setCrs(crs)  # given none, QGIS 3.22 assumes WGS 84
         with _explained(output.name):
             sinks.fill(sink, output.layer, log)
         return output.written(uri)

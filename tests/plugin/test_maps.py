@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from netadjust.engine.outputs.layer import Shape
-from netadjust.plugin.styles.catalogue import RED, STYLES
+from netadjust.plugin.styles.catalogue import STYLES
 from qgis.core import QgsProcessingOutputLayerDefinition
 from support.carrier import carrier, layer_of, points
 from support.maps import legend_of, render
@@ -30,7 +30,7 @@ def test_results_load_named_grouped_and_styled(run, project, tmp_path, suffix):
     stations, ellipses, residuals = (node.layer() for node in groups[0].children())
     assert [stations.name(), residuals.name()] == ["Adjusted stations", "Residuals"]
     assert list(legend_of(stations)) == ["Fixed", "New"]
-    assert list(legend_of(ellipses)) == ["95 % confidence, exaggerated × 2,000"]
+    assert list(legend_of(ellipses)) == ["95 %, drawn × 2,000"]
     assert stations.labelsEnabled()
     assert stations.attributeAlias(stations.fields().indexOf("east")) == "East (m)"
 
@@ -63,14 +63,17 @@ def test_each_station_gets_one_symbol(run):
         ("SHIFTS", "significant", [True, False]),
     ],
 )
-def test_failures_are_drawn_in_red_over_the_rest(run, tmp_path, suffix, name, field, values):
-    def colour_in_the_middle(chosen, file):
+def test_failures_are_drawn_in_warm_colours_over_the_rest(
+    run, tmp_path, suffix, name, field, values
+):
+    def warmth(chosen, file):
         algorithm = carrier(**{name: lines(len(chosen), **{field: chosen})})
         layer = as_layer(run(algorithm, **{name: tmp_path / f"{file}.{suffix}"})[name])
-        return render([layer], 101, 101).pixelColor(50, 50).name()
+        colour = render([layer], 101, 101).pixelColor(50, 50)
+        return colour.red() - colour.blue()
 
-    assert colour_in_the_middle(values, "both") == RED
-    assert colour_in_the_middle(values[1:], "good") != RED
+    assert warmth(values, "both") > 30
+    assert warmth(values[1:], "good") <= 0
 
 
 @pytest.mark.parametrize("name", STYLES)

@@ -75,13 +75,23 @@ def test_a_station_with_two_points_is_refused(read):
         read(memory_layer("MultiPoint", [("MULTIPOINT(0 0, 1 1)",)]))
 
 
-@pytest.mark.parametrize("suffix", ["gpkg", "shp", "csv"])
+@pytest.mark.parametrize("suffix", ["gpkg", "shp"])
 @pytest.mark.parametrize("crs", ["EPSG:5186", None])
 def test_results_read_back_with_their_positions_and_crs(run, read, tmp_path, suffix, crs):
     layer = points(NAMES, crs)
     table = read(run(carrier(A=layer), A=tmp_path / f"out.{suffix}")["A"])
     np.testing.assert_array_equal(table.points[:, :2], layer.vertices[:, 0])
     assert table.crs == crs
+
+
+def test_a_csv_result_keeps_its_crs_and_survives_the_loss_of_a_column(run, read, tmp_path):
+    path = tmp_path / "out.csv"
+    run(carrier(A=points(NAMES, height=[1.0, 2.0, 3.0])), A=path)
+    lines = path.read_text(encoding="utf-8-sig").splitlines()
+    path.write_text("\n".join(line.partition(",")[2] for line in lines), encoding="utf-8")
+    table = read(path)
+    assert (table.crs, table.points) == ("EPSG:5186", None)
+    assert column(table, "east")[0] == "200000.123456789"
 
 
 def test_selection_filter_and_limit(read, project):

@@ -7,7 +7,14 @@ import numpy as np
 import pytest
 from netadjust.engine.outputs.layer import Shape
 from netadjust.plugin.parameters import crs_text
-from qgis.core import QgsFeatureRequest, QgsProcessingException, QgsRectangle
+from qgis.core import (
+    QgsFeatureRequest,
+    QgsProcessingException,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRectangle,
+    QgsRemappingSinkDefinition,
+)
 from support.carrier import carrier, layer_of, points
 from support.qgis_app import TEMPORARY, Feedback, as_layer, rows
 
@@ -167,6 +174,36 @@ def test_an_input_is_never_overwritten(run, tmp_path, suffix):
         with pytest.raises(QgsProcessingException, match="would overwrite the input STATIONS"):
             run(carrier(A=points(["b"])), STATIONS=path, **{output: tmp_path / "link" / path.name})
     assert [row["id"] for row in rows(path)] == ["a"]
+
+
+def test_a_csv_and_a_shapefile_leave_each_others_crs_alone(run, tmp_path):
+    run(carrier(A=points(["a"])), A=tmp_path / "one.shp")
+    run(carrier(A=points(["a"], "EPSG:5179")), A=tmp_path / "one.csv")
+    assert as_layer(tmp_path / "one.shp").crs().authid() == "EPSG:5186"
+    assert not as_layer(tmp_path / "one.csv").isSpatial()
+    run(carrier(A=points(["a"])), A=tmp_path / "two.csv")
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        run(carrier(A=points(["b"])), STATIONS=tmp_path / "two.csv", A=tmp_path / "two.shp")
+
+
+def test_results_can_be_appended_but_not_to_an_input(run, tmp_path):
+    target = as_layer(run(carrier(A=points(["a"])), A=tmp_path / "all.gpkg")["A"])
+    remapping = QgsRemappingSinkDefinition()
+    remapping.setDestinationFields(target.fields())
+    remapping.addMappedField("id", QgsProperty.fromField("id"))
+    sink = QgsProcessingOutputLayerDefinition(target.source())
+    sink.setRemappingDefinition(remapping)
+    run(carrier(A=points(["b"])), A=sink)
+    with pytest.raises(QgsProcessingException, match="would overwrite"):
+        run(carrier(A=points(["c"])), STATIONS=target, A=sink)
+    assert [row["id"] for row in rows(target.source())] == ["a", "b"]
+
+
+@pytest.mark.parametrize("name", ["성과 it's.gpkg", "a.b.GPKG", "bare", "a.dxf", "a.kml", "a.fgb"])
+def test_other_names_and_formats(run, tmp_path, name):
+    for count in (3, 2):
+        written = run(carrier(A=points(NAMES[:count])), A=tmp_path / name)["A"]
+    assert len(rows(written)) == 2
 
 
 def test_results_may_join_their_input_in_a_geopackage(run, tmp_path):
