@@ -19,6 +19,7 @@ from .units import Units
 
 NAMED = 4  # observations in one finding
 NETWORK_ALPHA = 0.01  # the chance that any one of a sound network's observations stands out
+NEGLIGIBLE_MISFIT = 0.03  # no standard deviation is known better than to this share
 DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
 
 
@@ -67,6 +68,13 @@ def _global_test(solution: Solution, suspects: Ints) -> Finding:
             **figures,
         )
         return Finding(Severity.PASSED, text)
+    if abs(factor**0.5 - 1) < NEGLIGIBLE_MISFIT:
+        text = tr(
+            "The global test failed narrowly (variance factor {factor}, accepted from {low} to "
+            "{high}). With so much redundancy it finds misfits too small to matter.",
+            **figures,
+        )
+        return Finding(Severity.CAUTION, text)
     if test.too_large:
         text = tr(
             "The global test failed: the residuals are {ratio} times as large as the standard "

@@ -134,7 +134,7 @@ def _key_figures(result: Result) -> str:
         (tr("Largest {confidence} % bar", confidence=confidence), regions.bar_m),
     ):
         if (sizes_m > 0).any():
-            figures.append((label, view.units.small_text(np.nanmax(sizes_m), False)))
+            figures.append((label, view.units.small_text(float(np.nanmax(sizes_m)), False)))
     tiles = "".join(f"<div><b>{escaped(v)}</b>{escaped(label)}</div>" for label, v in figures)
     return f'<div class="figures">{tiles}</div>'
 

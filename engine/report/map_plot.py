@@ -20,7 +20,7 @@ from .svg import INK, PALE, WIDTH, Drawing, Pen, text_width
 
 MARGIN, TALLEST, LOWEST = 48, 420, 120  # pixels; the last two without the margins
 MOST_LINES, MOST_MARKS, MOST_SYMBOLS, MOST_LABELS = 12_000, 4_000, 500, 400
-LONGEST_LABEL = 18
+MOST_RINGS, LONGEST_LABEL = 30, 18
 _LABEL_CELL = 3  # pixels
 
 
@@ -56,7 +56,8 @@ class MapPlot:
 
     def exaggeration(self, sizes_m: Floats, spacing_m: float = math.inf) -> float:
         """A round factor for figures that can be seen on this plot, and mostly stay on it."""
-        spacing = min(max(spacing_m * self.pixels_per_m, 70), 130)
+        least = 70 if len(self._placed) <= 2 * MOST_SYMBOLS else 36
+        spacing = min(max(spacing_m * self.pixels_per_m, least), 130)
         return visible_exaggeration(sizes_m, spacing / self.pixels_per_m)
 
     def lines(self, first: Ints, second: Ints, pen: Pen, label: str = "") -> None:
@@ -74,11 +75,11 @@ class MapPlot:
         self._drawing.paths(ends, pen)
 
     def highlight(self, first: Ints, second: Ints, pen: Pen, label: str = "") -> None:
-        """As `lines`, with a ring round those that are too short to be seen."""
+        """As `lines`, with a ring round the first few that are too short to be seen."""
         self.lines(first, second, pen, label)
         middles = (self._at[first] + self._at[second]) / 2
         middles = middles[np.hypot(*(self._at[first] - self._at[second]).T) < 10]
-        apart = np.unique(_cell_keys(middles, 8), return_index=True)[1]
+        apart = np.sort(np.unique(_cell_keys(middles, 8), return_index=True)[1])[:MOST_RINGS]
         self._drawing.marks(middles[apart], replace(pen, width=1.2, mark="circle", size=6))
 
     def marks(self, stations: Ints, pen: Pen, label: str = "") -> None:

@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Ints
 from ..estimator.solution import Status
 from ..i18n import tr, translatable
-from ..network.observations import CONTROL
 from ..network.stations import Role
+from ..outputs.residuals import with_status
 from ..outputs.view import SolutionView
 from .blocks import Block, Facts, Figure, Section
 from .chart import Chart
@@ -61,9 +61,9 @@ def _plan(view: SolutionView) -> Figure:
     _draw_precision(plot, view)
     _draw_stations(plot, shown_roles(view))
     for kind, (label, pen) in _ALARM_PENS.items():
-        control = view.observations.origin[(status == kind) & view.observations.are(*CONTROL)]
-        first, second = np.vstack([view.pairs_of(status == kind), np.c_[control, control]]).T
-        plot.highlight(first, second, pen, tr(label))
+        worst = view.observations.take(with_status(view.solution, kind))
+        plot.lines(worst.origin[worst.back >= 0], worst.back[worst.back >= 0], pen)
+        plot.highlight(worst.origin, worst.target, pen, tr(label))
     plot.labels(view.stations.name, _named_stations(view))
     return plot.figure(tr("The network and the precision of its stations."))
 

@@ -99,7 +99,7 @@ def test_angles_are_in_the_users_notation(unit, text):
     network = Figure([[0, 0], [70, 70]], fixed=[0]).azimuths([(0, 1)]).distances([(0, 1)]).network()
     network = with_error(network, 0, np.radians(45.5) - network.observations.value[0])
     assert (
-        Page(report_html(result_of(network, angle_unit=unit))).row("Azimuth", "P0 → P1")[3] == text
+        Page(report_html(result_of(network, angle_unit=unit))).row("Azimuth", "P0 → P1")[2] == text
     )
 
 

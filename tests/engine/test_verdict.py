@@ -67,3 +67,11 @@ def test_no_redundancy_is_no_pass():
     result = result_of(figure.network())
     assert result.values["TEST_PASSED"] is False and np.isnan(result.values["VARIANCE_FACTOR"])
     assert "no redundancy" in warnings_of(result)
+
+
+def test_narrow_failure_on_much_redundancy_is_only_a_caution():
+    network = plane_figure(25).network()
+    factor = result_of(network).values["VARIANCE_FACTOR"]
+    result = result_of(with_sd_times(network, factor**0.5 / 1.028))
+    assert result.values["TEST_PASSED"] is False
+    assert result.findings[0].severity == Severity.CAUTION
