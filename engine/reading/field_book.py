@@ -39,7 +39,10 @@ def fill_stations_down(sheet: Sheet) -> Bools:
 
 
 def ditto_marks(words: Texts) -> Bools:
-    return np.fromiter(map(DITTO_MARKS.__contains__, words.tolist()), bool, len(words))
+    cells = words.tolist()
+    if DITTO_MARKS.isdisjoint(cells):
+        return np.zeros(len(cells), bool)
+    return np.array([cell in DITTO_MARKS for cell in cells])
 
 
 def source_rows(written: Bools, continues: Bools) -> Ints:

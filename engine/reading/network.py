@@ -60,12 +60,14 @@ def read_network(
             part = read(sheet, register, is_plan)
         if part is not None:
             parts.append(part)
-    observed = Observations.concatenate(parts)
+    log.check_cancelled()
+    observed = parts[1] if len(parts) == 2 else Observations.concatenate(parts)
     if sheets and not len(observed) and not faults.count and not is_plan:
         names = ", ".join(sheet.table.name for sheet in sheets.values())
         faults.add(tr("There are no observations in {layer}.", layer=names))
     faults.raise_any()
     warn_outside_area(listed, system, log)
+    log.check_cancelled()
     register.warn_of_doubtful_names(observed, log)
     log.progress(1.0)
     return Network(register.stations(), observed, system, tuple(t.name for t in tables.values()))

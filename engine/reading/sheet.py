@@ -68,6 +68,7 @@ class Sheet:
     def texts(self, field: str) -> Texts:
         if field not in self:
             return np.full(len(self), "", object)
+        self.log.check_cancelled()
         return texts(texts_of(self.cells(field)))
 
     def choices(self, field: str) -> Ints:
@@ -105,6 +106,7 @@ class Sheet:
 
     def refuse(self, where: Bools, field: str, problem: str | Callable[[int], str]) -> None:
         """A fault in each of these rows. `field` may be "" where no one field is to blame."""
+        self.log.check_cancelled()
         self.faulty |= where
         rows = np.flatnonzero(where & ~self.excused).tolist()
         first = [
@@ -150,6 +152,7 @@ class Sheet:
 
     def mention(self, where: Bools, message: str, is_warning: bool = True, **values: Any) -> None:
         """Logs a translatable message with {layer} and {rows}, if there are any such rows."""
+        self.log.check_cancelled()
         if where.any():
             rows = listed(self.table.row_numbers[where].tolist())
             text = tr(message, layer=self.table.name, rows=rows, **values)

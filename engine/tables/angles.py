@@ -86,8 +86,11 @@ def parse_geographic(cells: Sequence[Any], hemispheres: str, log: Log) -> Parsed
 
 def look_packed(degrees: Floats) -> bool:
     """Whether decimal degrees all have digits that could be MMSS, too many to be chance."""
+    degrees = degrees[np.isfinite(degrees)]
+    if _unpacked(degrees[:100])[1].any():  # settles it at once for most files
+        return False
     telling = np.unique(degrees[np.round(np.abs(degrees) * 1e4) % 25 > 0])
-    return len(telling) >= TELLING_ANGLES and not _unpacked(telling)[1].any()
+    return len(telling) >= TELLING_ANGLES and not _unpacked(degrees)[1].any()
 
 
 def _as_text(cells: Sequence[Any]) -> list[str | None]:

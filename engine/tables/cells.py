@@ -58,7 +58,7 @@ def texts_of(cells: list[Any]) -> list[str]:
     """`text_of` for a column from `cells_of`."""
     try:
         joined = "".join(cells)
-        if joined.isascii() and joined.isprintable() and " " not in joined:
+        if joined.isprintable() and " " not in joined and unicodedata.is_normalized("NFC", joined):
             return cells
     except TypeError:
         pass

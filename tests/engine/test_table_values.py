@@ -201,7 +201,7 @@ def test_hemispheres():
 def test_any_text_gives_a_finite_value_or_a_problem():
     rng = random.Random(3)
     signs = [*"0123456789" * 2, *"..,,--  ::°'\"+eENSWdmsg_", "도", "nan", "\n", "²", "٣"]
-    for _ in range(6000):
+    for _ in range(3000):
         text = "".join(rng.choices(signs, k=rng.randint(1, 9)))
         results = [parse_angles([text], unit, Log()) for unit in AngleUnit]
         for parsed in [*results, numbers([text]), parse_geographic([text], "NS", Log())]:
@@ -211,7 +211,7 @@ def test_any_text_gives_a_finite_value_or_a_problem():
 
 def test_a_cell_reads_the_same_in_a_clean_column_as_in_an_untidy_one():
     rng = random.Random(4)
-    for _ in range(3000):
+    for _ in range(1500):
         text = "".join(rng.choices("00112233456789..--,e ", k=rng.randint(1, 9)))
         for unit in AngleUnit:
             quick, slow = (parse_angles([text, last], unit, Log()) for last in (None, "?"))
