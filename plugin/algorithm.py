@@ -89,10 +89,10 @@ class Algorithm(QgsProcessingAlgorithm):
         return type(self)()
 
     def initAlgorithm(self, configuration: Any = None) -> None:
-        for parameter in self.parameters:
-            self.addParameter(parameter.definition())
-        for value in self.values:
-            self.addOutput(value.definition())
+        added = [self.addParameter(parameter.definition()) for parameter in self.parameters]
+        added += [self.addOutput(value.definition()) for value in self.values]
+        if not all(added):
+            raise ValueError(f"{self.key} declares a name twice")
 
     def validateInputCrs(self, parameters: Values, context: QgsProcessingContext) -> bool:
         return True  # the engine transforms; QGIS's own check would scan every CSV

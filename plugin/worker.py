@@ -45,7 +45,7 @@ def in_python_thread(work: Callable[[Log], T], log: Log) -> T:
     log.check_cancelled()
     if worker.error is not None:
         raise worker.error
-    return worker.result  # type: ignore[no-any-return]
+    return worker.result
 
 
 class _Worker(threading.Thread):

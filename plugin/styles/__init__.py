@@ -11,6 +11,7 @@ from qgis.core import (
     QgsExpression,
     QgsMapLayer,
     QgsMemoryProviderUtils,
+    QgsMessageLog,
     QgsReadWriteContext,
     QgsRuleBasedRenderer,
 )
@@ -48,7 +49,9 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
 def apply_qml(layer: QgsMapLayer, qml: str) -> None:
     document = QDomDocument()
     document.setContent(qml)
-    layer.importNamedStyle(document, CATEGORIES)
+    is_applied, reason = layer.importNamedStyle(document, CATEGORIES)
+    if not is_applied:  # the results stand, in QGIS's default style
+        QgsMessageLog.logMessage(reason, "NetAdjust")
 
 
 def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRuleBasedRenderer:

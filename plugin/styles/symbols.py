@@ -80,28 +80,22 @@ def _marker(look: Look) -> QgsSymbol:
 
 
 def _line(look: Look) -> QgsSymbol:
-    drawn = QgsLineSymbol.createSimple(
-        {
-            "color": look.colour,
-            "width": str(look.width),
-            "line_style": look.line,
-            "capstyle": "flat",
-        }
-    )
+    stroke = {"color": look.colour, "width": str(look.width), "line_style": look.line}
     places = {"arrow": ["lastvertex"], "ticks": ["firstvertex", "lastvertex"]}.get(look.ends, [])
-    for place in places:
-        is_arrow = look.ends == "arrow"
-        end = QgsMarkerLineSymbolLayer.create({"placement": place, "rotate": "1"})
-        mark = {
-            "name": "filled_arrowhead" if is_arrow else "line",
-            "size": "3.6" if is_arrow else "2",
-            "color": look.colour,
-            "outline_color": look.colour,
-            "outline_width": str(look.width),
-        }
-        end.setSubSymbol(QgsMarkerSymbol.createSimple(mark))
-        drawn.appendSymbolLayer(end)
+    drawn = QgsLineSymbol.createSimple({**stroke, "capstyle": "round", "joinstyle": "round"})
+    # Passing the layers to the constructor instead crashes QGIS 3.22.
+    if not all(drawn.appendSymbolLayer(_end(look, place)) for place in places):
+        raise TypeError("A line symbol takes only line layers")
     return drawn
+
+
+def _end(look: Look, place: str) -> QgsMarkerLineSymbolLayer:
+    name, size = ("filled_arrowhead", 3.6) if look.ends == "arrow" else ("line", 2)
+    mark = {"name": name, "size": str(size), "outline_width": str(look.width)}
+    colours = {"color": look.colour, "outline_color": look.colour}
+    end = QgsMarkerLineSymbolLayer.create({"placement": place, "rotate": "1"})
+    end.setSubSymbol(QgsMarkerSymbol.createSimple({**mark, **colours}))
+    return end
 
 
 def _fill(look: Look) -> QgsSymbol:

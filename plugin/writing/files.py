@@ -14,7 +14,7 @@ from qgis.core import QgsVectorFileWriter
 from ...engine.errors import Cancelled, InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
-from ...engine.outputs.layer import Layer
+from ...engine.outputs.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
 from . import geopackage
 from .columns import kind_of
@@ -39,7 +39,7 @@ class StagedFile:
         self.draft.parent.mkdir(parents=True)
         self._owns_prj = path.suffix.lower() != ".csv" or not path.with_suffix(".shp").exists()
         self._update: geopackage.Update | None = None
-        self._has_other_tables = False
+        self._needs_table_name = False
 
     def write_text(self, text: str) -> None:
         self.draft.write_text(text, encoding="utf-8")
@@ -47,7 +47,7 @@ class StagedFile:
     def write_layers(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
         """Both by table name."""
         suffix = self.path.suffix.lower()
-        self._has_other_tables = len(tables) > 1
+        self._needs_table_name = len(tables) > 1
         if suffix == ".gpkg":
             self._write_geopackage(tables, styles, log)
             return
@@ -59,7 +59,7 @@ class StagedFile:
             self.draft.with_suffix(".qml").write_text(next(iter(styles.values())), "utf-8")
 
     def uri(self, table: str) -> str:
-        if self._has_other_tables:
+        if self._needs_table_name:
             return f"{self.path}|layername={table}"
         is_bare_table = not self.draft.exists() and self.draft.with_suffix(".dbf").exists()
         return str(self.path.with_suffix(".dbf") if is_bare_table else self.path)
@@ -92,8 +92,10 @@ class StagedFile:
         geopackage.create(self.draft, tables, {}, log.part(0, 0.3))
         self._update = geopackage.Update(self.path)
         self._update.copy(self.draft, styles, log.part(0.3, 1))
+        # Written anew, a table without geometry is listed after that of the styles.
+        self._needs_table_name |= any(layer.shape == Shape.NONE for layer in tables.values())
         if set(map(str.lower, self._update.tables)) - set(map(str.lower, tables)):
-            self._has_other_tables = True
+            self._needs_table_name = True
             log.note(tr("The other tables in {path} are kept as they are.", path=self.path))
 
     def _convert(self, tables: dict[str, Layer], log: Log) -> None:

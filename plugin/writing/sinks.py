@@ -26,12 +26,10 @@ WKB_TYPES = {
 
 
 def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
-    """The fields, geometry type and CRS."""
+    """The fields, geometry type and CRS. Aliases come with the style: sinks warn of them."""
     fields = QgsFields()
     for column in layer.fields:
-        field = compat.new_field(column.name, kind_of(column))
-        field.setAlias(column.alias)
-        fields.append(field)
+        fields.append(compat.new_field(column.name, kind_of(column)))
     return fields, WKB_TYPES[layer.shape], QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
 
 

@@ -94,3 +94,14 @@ def test_the_demo_leaves_the_users_own_profile_alone(tmp_path):
     assert str(folder / "report.html") in demo.stdout
     assert (folder / "report.html").is_file()
     assert [path for path in home.rglob("*") if path.is_file()] == []
+
+
+def test_outputs_share_a_geopackage_that_keeps_their_styles(profile, tmp_path):
+    inputs = {n: ROOT / f"examples/incheon/{n.lower()}.csv" for n in ("STATIONS", "OBSERVATIONS")}
+    path = tmp_path / "all.gpkg"
+    profile.run("horizontal", {**inputs, "ADJUSTED": path, "ELLIPSES": path, "ELLIPSE_SCALE": 500})
+    with closing(sqlite3.connect(path)) as database:
+        query = "SELECT f_table_name, styleQML FROM layer_styles WHERE useAsDefault"
+        styles = dict(database.execute(query))
+    assert 'label="Fixed"' in styles["adjusted"]
+    assert "drawn × 500" in styles["ellipses"]

@@ -125,6 +125,25 @@ def test_selections_and_filters_of_a_loaded_file(read, project, text_file, provi
     assert column(read(layer), "점명") == ["001"]
 
 
+@pytest.mark.parametrize("provider", ["ogr", "delimitedtext"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,x\r\n001,1\r\n\r\n002,2\r\n003,3\r\n",
+        "id,x\r001,1\r002,2\r003,3",
+        '\ufeffid,note,x\n001,"two\nlines",1\n002,,2\n003,"",3\n',
+        "id,,x,\n001,,1,\n002,,2,\n003,,3,\n",
+        "id,x\n# 000,0\n001,1\n002,2\n003,3\n",
+    ],
+)
+def test_a_selection_finds_its_rows_however_lines_are_laid_out(
+    read, project, tmp_path, provider, text
+):
+    (tmp_path / "stations.csv").write_bytes(text.encode())
+    layer = loaded(tmp_path / "stations.csv", provider)
+    assert column(read(selection(layer, project, "x = 2")), "id") == ["002"]
+
+
 def test_the_geometry_and_crs_of_delimited_text(read, text_file):
     table = read(loaded(text_file, "delimitedtext", "xField=y&yField=x&crs=EPSG:5186"))
     assert table.points[:, :2].tolist() == [[20, 10], [40, 30], [60, 50]]

@@ -36,7 +36,9 @@ def test_values_nulls_and_geometry_arrive(run, tmp_path, suffix):
     layer = layer_of(
         Shape.POINT, vertices, id=["001", ""], sd=[np.nan, 0.25], n=[7, -1], ok=[True, False]
     )
-    written = as_layer(run(carrier(A=layer), A=into(tmp_path, suffix))["A"])
+    results = run(carrier(A=layer), A=into(tmp_path, suffix))
+    assert results.warnings == []
+    written = as_layer(results["A"])
     got = [{key: row[key] for key in ("id", "sd", "n", "ok")} for row in rows(written)]
     assert got == [
         {"id": "001", "sd": None, "n": 7, "ok": True},
@@ -66,7 +68,8 @@ def test_lines_of_unequal_length_polygons_and_no_crs(run, tmp_path, suffix):
 @pytest.mark.parametrize("count", [0, 2])
 def test_bare_and_empty_tables(run, tmp_path, suffix, count):
     table = layer_of(Shape.NONE, (), None, n=np.arange(count), x=np.ones(count))
-    written = run(carrier(A=table), A=into(tmp_path, suffix))["A"]
+    for _ in range(2):
+        written = run(carrier(A=table), A=into(tmp_path, suffix))["A"]
     if count or suffix != "xlsx":
         assert [row["n"] for row in rows(written)] == list(range(count))
 
