@@ -43,7 +43,8 @@ def ranked(
 
 def with_status(solution: Solution, status: Status) -> Ints:
     """One row for each observation that has this status, worst first."""
-    misfit = np.abs(solution.residual) / solution.network.observations.sd
+    sd = solution.network.observations.sd
+    misfit = np.abs(solution.residual) / np.where(sd > 0, sd, np.nan)  # a held row has none
     return ranked(solution, solution.status == status, None if status == Status.SUSPECT else misfit)
 
 
