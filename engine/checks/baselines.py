@@ -45,7 +45,7 @@ def check_baselines(solution: Solution, limits: BaselineLimits, log: Log) -> Che
         closures(Check.DUPLICATE, duplicates, abs(duplicates) @ length_m / 2, limits.duplicate_mm),
         closures(Check.BASELINE_LOOP, loops, abs(loops) @ length_m, loop_limit_mm),
     ]
-    doubt = np.nan_to_num(np.linalg.norm(solution.residual[rows] / observed.sd[rows], axis=1))
+    doubt = np.nan_to_num(np.linalg.norm(solution.residual[rows], axis=1))
     return Checks(links, first, {kind.check: kind for kind in made}, doubt)
 
 

@@ -78,12 +78,18 @@ def signs_finding(signs: Signs) -> Finding:
 
 
 def path_names(view: SolutionView, checks: Checks, closures: Closures, rows: Ints) -> list[str]:
-    """The stations of each row, with the middle of a long path left out."""
-    named = []
+    """The stations of each row. A long path is named by its ends and its first junctions."""
+    is_junction, named = checks.links.degrees() > 2, []
     for nodes in stations_of(checks, closures, rows):
         names = view.stations.name[nodes].tolist()
         if len(names) > STATIONS_NAMED:
-            names[STATIONS_NAMED - 3 : -2] = ["…"]
+            junctions = np.flatnonzero(is_junction[nodes[1:-1]])[: STATIONS_NAMED - 2] + 1
+            shown = [0, *(junctions if len(junctions) else [len(names) // 2]), len(names) - 1]
+            steps = [
+                (" → " if place == before + 1 else " … ") + names[place]
+                for before, place in zip(shown, shown[1:])
+            ]
+            names = [names[0] + "".join(steps)]
         named.append(" → ".join(names))
     return named
 

@@ -102,8 +102,6 @@ def check_levels(
     levels = observed.take(rows)
     links = Links(levels.origin, levels.target, len(control_height_m))
     variance_m2 = np.nan_to_num(levels.sd**2)
-    if solution.weight_factor is not None:
-        variance_m2 *= solution.weight_factor[rows]
     sections = _Sections(levels.length_m, variance_m2, local_limit(solution.settings.alpha))
     is_control = np.isfinite(control_height_m)
     routes = find_routes(links, levels.label, is_control)

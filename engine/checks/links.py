@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy import sparse
@@ -10,7 +11,10 @@ from scipy.sparse import csgraph
 
 from ..arrays import Bools, Floats, Ints, Texts, best_by
 
-Paths = sparse.csr_matrix  # (paths, links): 1 along a link, -1 against it
+if TYPE_CHECKING:
+    from typing_extensions import TypeAlias
+
+Paths: TypeAlias = sparse.csr_matrix  # (paths, links): 1 along a link, -1 against it
 
 
 @dataclass(frozen=True)
@@ -76,11 +80,6 @@ def paths_of(path: Ints, link: Ints, sign: Ints, shape: tuple[int, int]) -> Path
 
 def stacked(parts: list[Paths], link_count: int) -> Paths:
     return sparse.vstack(parts, format="csr") if parts else sparse.csr_matrix((0, link_count))
-
-
-def path_of_step(paths: Paths) -> Ints:
-    """The path that each of `paths.indices` belongs to."""
-    return np.repeat(np.arange(paths.shape[0]), np.diff(paths.indptr))
 
 
 def walk(paths: Paths, links: Links) -> list[list[int]]:

@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import texts
 from ..checks.report import small_lengths
 from ..errors import listed
 from ..estimator.solution import Solution, Status
 from ..i18n import tr, translatable
+from ..outputs.layer import Field
 from ..outputs.residuals import with_status
 from ..outputs.units import Units
 from ..outputs.verdict import significant
@@ -19,7 +21,7 @@ from ..report.blocks import Block, Column, Finding, Grid, Paragraph, Section, Se
 from ..settings import Datum
 from .accuracy import CLASS_NAMES, Accuracy, class_numbers
 from .cases import Case
-from .control import ControlTest, Misfit
+from .control import ControlFit, Misfit
 from .options import StochasticModel
 from .stages import Stages
 from .stochastic import MODEL_FIELDS
@@ -65,13 +67,12 @@ def stages_findings(view: SolutionView, stages: Stages) -> Iterator[Finding]:
         )
         advice = tr("Correct the suspect baselines, or let OUTLIERS remove them.")
         yield Finding(Severity.CAUTION, text, advice)
-    if stages.control:
-        yield from _control_findings(view, stages.control)
+    yield from _control_findings(view, stages.control)
 
 
-def _control_findings(view: SolutionView, control: ControlTest) -> Iterator[Finding]:
-    if not control.misfits:
-        yield Finding(Severity.PASSED, tr("Every control station fits the baselines."))
+def _control_findings(view: SolutionView, control: ControlFit) -> Iterator[Finding]:
+    if control.tested and not control.misfits:
+        yield Finding(Severity.PASSED, tr("The control fits the baselines."))
     advice = tr(
         "Check the coordinates, the mark and the antenna height of control that does not fit, "
         "and the geoid model. Until it is explained, make it a new station and adjust again."
@@ -84,6 +85,13 @@ def _control_findings(view: SolutionView, control: ControlTest) -> Iterator[Find
         yield Finding(Severity.FAILED, text, advice)
 
 
+def control_field(control: ControlFit, station_count: int) -> Field:
+    verdicts = texts([""] * station_count)
+    verdicts[control.tested] = "ok"
+    verdicts[control.suspects] = "suspect"
+    return Field("ctrl_test", tr("Test of the control station"), verdicts)
+
+
 def stages_section(view: SolutionView, stages: Stages) -> Section:
     names, solutions = zip(*_named_stages(stages).values())
     columns = [
@@ -93,8 +101,8 @@ def stages_section(view: SolutionView, stages: Stages) -> Section:
         Column(tr("Removed"), [len(with_status(s, Status.REMOVED)) for s in solutions], 0),
     ]
     blocks: list[Block] = [Grid(columns), Paragraph(model_text(stages))]
-    if stages.control and stages.control.misfits:
-        blocks.append(_misfit_grid(view, stages.control))
+    if stages.control.misfits:
+        blocks.append(_misfit_grid(view, stages.control.misfits))
     return Section(tr("Stages"), blocks)
 
 
@@ -107,12 +115,10 @@ def stages_figures(view: SolutionView, stages: Stages) -> dict[str, Any]:
         figures["model"] = {n: getattr(stages.weighting.instrument, n) for n in MODEL_FIELDS}
     figures["control_misfits"] = [
         {
-            "stations": view.stations.name[list(misfit.stations)],
-            "in": "height" if misfit.in_height else "plan",
-            "statistic": misfit.statistic,
+            "stations": view.stations.name[misfit.stations],
             "given_minus_adjusted": view.units.length(misfit.given_minus_adjusted_m),
         }
-        for misfit in (stages.control.misfits if stages.control else ())
+        for misfit in stages.control.misfits
     ]
     return figures
 
@@ -209,36 +215,29 @@ def _fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
 
 def _misfit_text(view: SolutionView, misfit: Misfit) -> str:
     east_m, north_m, up_m = misfit.given_minus_adjusted_m
-    size_m = abs(up_m) if misfit.in_height else np.hypot(east_m, north_m)
-    if len(misfit.stations) > 1 and misfit.in_height:
+    if len(misfit.stations) > 1:
         text = translatable(
-            "The heights of the control stations {names} disagree with the baselines by {size}. "
-            "There is too little other control to tell which is wrong."
+            "One of the control stations {names} does not fit, by {plan} in plan and {height} in "
+            "height. There is too little other control to tell which."
         )
-    elif len(misfit.stations) > 1:
-        text = translatable(
-            "The positions of the control stations {names} disagree with the baselines by {size}. "
-            "There is too little other control to tell which is wrong."
-        )
-    elif misfit.in_height:
-        text = translatable("The height of control station {names} does not fit, by {size}.")
     else:
-        text = translatable("The position of control station {names} does not fit, by {size}.")
-    names = listed(view.stations.name[sorted(misfit.stations)])
-    return tr(text, names=names, size=view.units.small_text(size_m, False))
+        text = translatable(
+            "The control station {names} does not fit, by {plan} in plan and {height} in height."
+        )
+    return tr(
+        text,
+        names=listed(view.stations.name[sorted(misfit.stations)]),
+        plan=view.units.small_text(np.hypot(east_m, north_m), False) or "—",
+        height=view.units.small_text(abs(up_m), False) or "—",
+    )
 
 
-def _misfit_grid(view: SolutionView, control: ControlTest) -> Grid:
-    misfits = control.misfits
+def _misfit_grid(view: SolutionView, misfits: Sequence[Misfit]) -> Grid:
+    names, axes = view.stations.name, (tr("East"), tr("North"), tr("Height"))
     off_m = np.array([misfit.given_minus_adjusted_m for misfit in misfits])
-    in_height = np.array([misfit.in_height for misfit in misfits])
-    off_m[in_height[:, None] != (False, False, True)] = np.nan
-    axes = (tr("East"), tr("North"), tr("Height"))
     columns = [
-        Column(tr("Station"), [view.stations.name[misfit.stations[0]] for misfit in misfits]),
+        Column(tr("Station"), [names[misfit.stations[0]] for misfit in misfits]),
         *(small_lengths(axis, m, view.units) for axis, m in zip(axes, off_m.T)),
-        Column(tr("Test statistic"), [misfit.statistic for misfit in misfits], 1),
-        Column(tr("Limit"), [control.limit] * len(misfits), 2),
-        Column(tr("Or else"), [listed(view.stations.name[list(m.stations[1:])]) for m in misfits]),
+        Column(tr("Or else"), [listed(names[misfit.stations[1:]]) for misfit in misfits]),
     ]
     return Grid(columns, tr("Control that does not fit: given minus adjusted without it"))

@@ -7,13 +7,15 @@ from functools import cached_property
 
 import numpy as np
 
+from ..blunders.robust import at_full_weight
+from ..blunders.screening import Culprits
 from ..estimator.solution import Solution
 from ..frames import Space
 from ..log import Log
-from ..network import Network, Role
+from ..network import Network
 from ..procedures.common import Screened, adjust_and_screen
 from ..settings import Datum, Instrument, Outliers, Settings, Variance, VarianceComponents
-from .control import ControlTest, check_control
+from .control import ControlFit, fit_control
 from .options import StochasticModel
 from .stochastic import Weighting, empirical, estimate_model, scale_factor, scaled
 
@@ -23,7 +25,7 @@ class Models:
 
     def __init__(self, network: Network, minimal: Solution, log: Log) -> None:
         self.minimal, self._log = minimal, log
-        use = minimal.network.observations.use[: len(network.observations)]
+        use = minimal.network.observations.use
         self._network = network.with_observations(network.observations.replace(use=use))
 
     def weighting(self, model: StochasticModel) -> Weighting:
@@ -46,7 +48,7 @@ class Stages:
     weighting: Weighting
     modelled: Solution  # minimally constrained, with the stochastic model
     final: Screened
-    control: ControlTest | None  # None without redundant control
+    control: ControlFit
 
     @property
     def minimal(self) -> Solution:
@@ -66,7 +68,8 @@ def adjust_in_stages(
     )
     if model != StochasticModel.GIVEN:  # the given covariances are not to be trusted: test by τ
         loose = replace(loose, variance=Variance.A_POSTERIORI)
-    minimal = adjust_and_screen(network, loose, Space.SPATIAL, log.part(0, 0.3).quiet()).solution
+    first = adjust_and_screen(network, loose, Space.SPATIAL, log.part(0, 0.3).quiet())
+    minimal = first.solution
 
     models = Models(network, minimal, log.part(0.3, 0.5))
     weighting, modelled = models.weighting(model), minimal
@@ -75,21 +78,19 @@ def adjust_in_stages(
 
     last = replace(settings, outliers=Outliers.FLAG, instrument=weighting.instrument)
     final = adjust_and_screen(weighting.network, last, Space.SPATIAL, log.part(0.6, 0.8))
-    control = None
-    if _has_redundant_control(final.solution, minimal):
-        control = check_control(weighting, final.solution, modelled, last, log.part(0.8, 1))
-    return Stages(model, models, weighting, modelled, _with_weights(final, minimal), control)
+    control = fit_control(weighting, final.solution, modelled, log.part(0.8, 1))
+    return Stages(model, models, weighting, modelled, _as_one(first, final, control), control)
 
 
-def _has_redundant_control(final: Solution, minimal: Solution) -> bool:
-    is_control = np.isin(final.network.stations.roles, (Role.FIXED, Role.WEIGHTED))
-    return final.dof > minimal.dof and bool(is_control.any())
-
-
-def _with_weights(final: Screened, minimal: Solution) -> Screened:
-    """Show the robust weights of the first stage, which the last has kept."""
-    if minimal.weight_factor is None:
-        return final
-    factor = np.ones(len(final.solution.residual))
-    factor[: len(minimal.weight_factor)] = minimal.weight_factor
-    return replace(final, solution=replace(final.solution, weight_factor=factor))
+def _as_one(first: Screened, final: Screened, control: ControlFit) -> Screened:
+    """The last stage, with what the first did to the outliers. `control` supersedes its test."""
+    solution, outliers = final.solution, first.solution.settings.outliers
+    solution = replace(solution, settings=replace(solution.settings, outliers=outliers))
+    if (weight_factor := first.solution.weight_factor) is not None:
+        factor = np.ones(len(solution.residual))
+        factor[: len(weight_factor)] = weight_factor
+        solution = at_full_weight(solution, factor)
+    culprits = first.culprits
+    if outliers == Outliers.FLAG:  # the last stage would blame the baselines to faulty control
+        culprits = Culprits() if control.misfits else final.culprits
+    return replace(final, solution=solution, culprits=culprits, control=[])

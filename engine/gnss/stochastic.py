@@ -39,8 +39,9 @@ class Weighting:
 
 def scaled(network: Network, minimal: Solution, factor: float) -> Weighting:
     """The covariances of the minimally constrained solution, centring included, times `factor`."""
-    used = minimal.network.observations.take(np.arange(len(network.observations)))
-    observations = used.replace(sd=used.sd * math.sqrt(factor))
+    used = minimal.network.observations
+    weight_factor = 1.0 if minimal.weight_factor is None else minimal.weight_factor
+    observations = used.replace(sd=used.sd * np.sqrt(factor / weight_factor))
     instrument = replace(
         minimal.settings.instrument, instrument_centring_mm=0.0, target_centring_mm=0.0
     )

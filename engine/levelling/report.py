@@ -30,6 +30,8 @@ def sigma_0_mm(solution: Solution) -> float:
     if not (solution.dof and redundancy > UNCHECKED_REDUNDANCY):
         return math.nan
     squares = (1000 * solution.residual[rows]) ** 2 / (levels.length_m[rows] / 1000)
+    if solution.weight_factor is not None:
+        squares *= solution.weight_factor[rows]
     return math.sqrt(squares.sum() / redundancy)
 
 
@@ -54,7 +56,7 @@ def levelling_section(
     view = routes.view
     blocks: list[Block] = [Facts(_facts(view.solution, checks))]
     if checks.eta_1_mm < HIGH_PRECISION_MM and checks.eta_2_mm < HIGH_PRECISION_MM:
-        blocks.append(Paragraph(tr("Both η are under 3 mm/√km: this is high-precision levelling.")))
+        blocks.append(Paragraph(tr("Both η are under 3 mm/√km, as in high-precision levelling.")))
     if correction_m is not None:
         text = tr(
             "The normal orthometric correction, at most {largest} on a section, is part of every "

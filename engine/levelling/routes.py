@@ -52,7 +52,10 @@ class AdjustedRoutes:
         # spares a solve for each route.
         redundancy = self._members @ np.nan_to_num(solution.redundancy[self._checks.rows])
         variance_m2 = solution.precision_factor * (self._members @ levels.sd**2) * (1 - redundancy)
-        other = ~self._routes.is_plain | (self._members @ (levels.use != Use.YES) > 0)
+        is_altered = levels.use != Use.YES
+        if solution.weight_factor is not None:
+            is_altered |= solution.weight_factor[self._checks.rows] < 1
+        other = ~self._routes.is_plain | (self._members @ is_altered > 0)
         if other.any():
             relative_m2 = solution.relative_covariance_m2(ends.origin[other], ends.target[other])
             variance_m2[other] = relative_m2[:, 2, 2]

@@ -53,6 +53,9 @@ def _add_stages(result: Result, stages: Stages) -> None:
     result.log.note(report.model_text(stages))
     for finding in report.stages_findings(result.view, stages):
         result.add_finding(finding)
+    names, control = result.view.stations.name, stages.control
+    result.values["SUSPECT_CONTROL"] = ", ".join(names[control.suspects])
+    result.add_fields("ADJUSTED", lambda: [report.control_field(control, len(names))])
     result.sections.append(partial(report.stages_section, result.view, stages))
     result.figures["stages"] = partial(report.stages_figures, result.view, stages)
 
