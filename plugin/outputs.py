@@ -165,5 +165,6 @@ FIT = (
     Value("VARIANCE_FACTOR", translatable("Variance factor")),
     Value("TEST_PASSED", translatable("Global test passed"), bool),
     Value("SUSPECTS", translatable("Number of suspect observations"), int),
+    Value("SUSPECT_CONTROL", translatable("Control stations that do not fit"), str),
 )
 LOOPS_FAILED = Value("LOOPS_FAILED", translatable("Number of failed loops"), int)

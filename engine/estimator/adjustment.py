@@ -7,27 +7,28 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import DivergenceError, InputError, NetAdjustError, UndeterminedError, listed
 from ..frames import Space
 from ..i18n import tr
 from ..log import Log
-from ..network import Kind, Network
-from ..network.observations import ANGULAR
+from ..network import Network
+from ..network.observations import ANGULAR, NONLINEAR
 from ..settings import Datum, Settings
 from .control import is_control
 from .determinacy import warn_of_feeble_stations
 from .preparation import Preparation, leave_out
 from .solution import Solution
-from .solving import readjust, solve, solve_plan
+from .solving import linear_tests, readjust, solve, solve_plan
 
-NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 GROSS_MISFIT = 1e-3  # radians, or of a distance: what a false minimum leaves
 GROSS_VARIANCE_FACTOR = 9.0
 STALE_WEIGHT = 1e-4
+TRIAL_ITERATIONS = 15
 
 
 def adjust(
@@ -41,6 +42,27 @@ def adjust(
         return _from_start(preparation, start_m, log)
 
     return _without_loose_control(network, settings, space, run, log)
+
+
+def try_adjusting(network: Network, settings: Settings, space: Space, log: Log) -> Solution | None:
+    """A trial, without messages and with little patience. None if it fails."""
+    quiet = log.quiet()
+
+    def run(preparation: Preparation) -> Solution:
+        return _from_computed_start(replace(preparation, most_iterations=TRIAL_ITERATIONS), quiet)
+
+    with suppress(NetAdjustError):
+        return _without_loose_control(network, settings, space, run, quiet)
+    return None
+
+
+def tests_at_start(network: Network, settings: Settings, space: Space, log: Log) -> Floats | None:
+    """Baarda's w before any iteration, which a gross error cannot upset. None if it fails."""
+    quiet = log.quiet()
+    with suppress(NetAdjustError):
+        preparation = Preparation.of(network, settings, space, quiet)
+        return linear_tests(preparation.problem(preparation.starting_values(quiet), quiet), quiet)
+    return None
 
 
 def predict(network: Network, settings: Settings, space: Space, log: Log) -> Solution:
@@ -105,7 +127,7 @@ def _from_computed_start(preparation: Preparation, log: Log) -> Solution:
         if second is None:
             raise
         return second
-    if _fits_grossly(solution):
+    if fits_grossly(solution):
         second = _second_attempt(preparation, start_m, log)
         if second is not None and second.weighted_square_sum < 0.9 * solution.weighted_square_sum:
             log.note(
@@ -127,13 +149,17 @@ def _second_attempt(preparation: Preparation, first_m: Floats, log: Log) -> Solu
     return None
 
 
-def _fits_grossly(solution: Solution) -> bool:
+def gross_rows(solution: Solution) -> Bools:
+    """The rows, in use or not, whose misfit is too large for the equations to be linear."""
+    observations = solution.network.observations
+    size = np.where(observations.are(*ANGULAR), 1.0, observations.value)
+    return observations.are(*NONLINEAR) & (np.abs(solution.residual) > GROSS_MISFIT * size)
+
+
+def fits_grossly(solution: Solution) -> bool:
     if not solution.variance_factor > GROSS_VARIANCE_FACTOR:
         return False
-    observations = solution.network.observations
-    rows = observations.are(*NONLINEAR) & observations.in_use
-    size = np.where(observations.are(*ANGULAR), 1.0, observations.value)
-    return bool((np.abs(solution.residual[rows]) > GROSS_MISFIT * size[rows]).any())
+    return bool((gross_rows(solution) & solution.network.observations.in_use).any())
 
 
 def _from_start(preparation: Preparation, start_m: Floats, log: Log) -> Solution:

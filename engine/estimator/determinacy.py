@@ -14,7 +14,6 @@ from .cofactors import Cofactors
 from .equations import Equations
 from .solution import Solution
 
-DOUBTFUL_PIVOT = 1e-7  # rounding can leave this much of a pivot that should vanish
 MOVES = 1e-4  # of the largest move in a motion that no observation sees
 FEEBLE = 0.02  # a standard deviation over the longest sight
 
@@ -47,21 +46,13 @@ def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
 
 def _unseen_motion(cofactors: Cofactors) -> Floats | None:
     """Corrections to the unknowns that change no observation, if there are any."""
-    factor = cofactors.factor
-    doubtful = np.flatnonzero(factor.pivot_ratio < DOUBTFUL_PIVOT)
-    if not len(doubtful):
+    pulled = cofactors.factor.pinned
+    if not len(pulled):
         return None
-    pulled = factor.pinned if len(factor.pinned) else doubtful
     diagonal = np.where(cofactors.diagonal > 0, cofactors.diagonal, 1.0)
     pull = np.zeros(len(diagonal))
     pull[pulled] = diagonal[pulled] * np.random.default_rng(0).uniform(1, 2, len(pulled))
-    motion = factor.solve(pull)
-    if len(factor.pinned):
-        return motion
-    # The work of the pull shows as strain in the observations, unless rounding alone resists it.
-    strain = cofactors.equations.whitened_design @ motion
-    energy = strain @ strain + cofactors.pin_weights @ motion**2
-    return motion if energy < 0.5 * (pull @ motion) else None
+    return cofactors.factor.solve(pull)
 
 
 def _loose_by_themselves(equations: Equations) -> Bools:

@@ -68,6 +68,20 @@ class Equations:
         """A, with the rows of unused and removed observations too."""
         return self._matrix([block.jacobian for block in self.blocks])
 
+    def root_matrix(self) -> sparse.csr_matrix:
+        """W"""
+        rows = [block.batch.rows for block in self.blocks]
+        return self._assembled([block.root for block in self.blocks], rows, len(self.observations))
+
+    def whitened_by_coordinates(self) -> sparse.csr_matrix:
+        """W A with a column for each of the 3 n coordinates, the fixed ones too."""
+        columns = [
+            np.hstack([3 * end[:, None] + batch.model.bears_on.axes for end in batch.stations.T])
+            for batch in self.unknowns.batches
+        ]
+        parts = [block.whitened(block.jacobian) for block in self.blocks]
+        return self._assembled(parts, columns, self.unknowns.of_coordinate.size)
+
     def normal_matrix(self) -> sparse.csr_matrix:
         return self.whitened_design.T.tocsr() @ self.whitened_design
 
@@ -83,18 +97,24 @@ class Equations:
         return replace(self, blocks=blocks)
 
     def _matrix(self, parts: Sequence[Floats]) -> sparse.csr_matrix:
+        columns = [block.batch.columns for block in self.blocks]
+        return self._assembled(parts, columns, len(self.unknowns))
+
+    def _assembled(
+        self, parts: Sequence[Floats], columns: Sequence[Ints], column_count: int
+    ) -> sparse.csr_matrix:
         """Every row gets the same number of slots, which spares sorting the entries."""
-        count, width = len(self.observations), max(part.shape[2] for part in parts)
-        data, columns = np.zeros((count, width)), np.zeros((count, width), np.int32)
-        for block, part in zip(self.blocks, parts):
-            rows, own = block.batch.rows, block.batch.columns[:, None, :]
-            data[rows, : part.shape[2]] = np.where(own >= 0, part, 0.0)
-            columns[rows, : part.shape[2]] = np.maximum(own, 0)
+        count, width = len(self.observations), max(own.shape[1] for own in columns)
+        data, indices = np.zeros((count, width)), np.zeros((count, width), np.int32)
+        for block, part, own in zip(self.blocks, parts, columns):
+            slots = block.batch.rows, slice(own.shape[1])
+            data[slots] = np.where(own[:, None] >= 0, part[:, :, slots[1]], 0.0)
+            indices[slots] = np.maximum(own[:, None], 0)
         starts = np.arange(0, data.size + 1, width)
-        shape = (count, max(len(self.unknowns), 1))
-        matrix = sparse.csr_matrix((data.ravel(), columns.ravel(), starts), shape)
+        shape = (count, max(column_count, 1))
+        matrix = sparse.csr_matrix((data.ravel(), indices.ravel(), starts), shape)
         matrix.eliminate_zeros()
-        return matrix if len(self.unknowns) else matrix[:, :0]
+        return matrix if column_count else matrix[:, :0]
 
 
 def linearise(

@@ -20,7 +20,6 @@ from .equations import Equations, linearise
 from .unknowns import Unknowns
 
 CONVERGED_M = 1e-5
-MOST_ITERATIONS = 80
 MOST_HALVINGS = 12
 LENIENT_ITERATIONS = 8  # in which a step may add LENIENCY to each row's share of vᵀPv
 LENIENCY = 100.0
@@ -66,12 +65,12 @@ class State:
 
 
 def iterate(
-    network: Network, state: State, datum: DatumDefinition, analysis: Analysis, log: Log
+    network: Network, state: State, datum: DatumDefinition, analysis: Analysis, most: int, log: Log
 ) -> tuple[State, Cofactors, int]:
     """The state at the solution, the cofactors there, and the number of iterations."""
     unknowns, cofactors = state.equations.unknowns, None
     largest_m, slow = np.inf, False
-    for iteration in range(1, MOST_ITERATIONS + 1):
+    for iteration in range(1, most + 1):
         stage = log.part(1 - 0.55 ** (iteration - 1), 1 - 0.55**iteration)
         stage.progress(0)
         _refuse_sights_of_no_length(network, state.equations)

@@ -18,7 +18,7 @@ from ..network import Kind, Network, Observations, Role, Use
 from ..settings import ObservationTypes, Settings
 from ..start import starting_coordinates
 from .control import is_control, with_control
-from .solving import Problem
+from .solving import MOST_ITERATIONS, Problem
 from .unknowns import observed_coordinates
 
 
@@ -30,6 +30,7 @@ class Preparation:
     space: Space
     slopes: Slopes | None
     observed: Bools
+    most_iterations: int = MOST_ITERATIONS
 
     @classmethod
     def of(cls, network: Network, settings: Settings, space: Space, log: Log) -> Preparation:
@@ -54,7 +55,7 @@ class Preparation:
         shares = self.slopes.shares(len(self.network.observations)) if self.slopes else None
         frame = frame_at(self.network, self.settings, self.space, start_m, log, shares)
         network = self.network.with_observations(self.weighted(frame, log))
-        return Problem(network, self.settings, frame)
+        return Problem(network, self.settings, frame, most_iterations=self.most_iterations)
 
     def weighted(self, frame: Frame, log: Log) -> Observations:
         observations = with_precision(self.network, frame, self.settings.instrument, log)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Bools
+from ..arrays import Bools, Floats
 from ..errors import InputError, listed
 from ..frames import Frame
 from ..i18n import tr
@@ -24,8 +24,10 @@ from .precision import residual_tests, station_cofactors
 from .solution import Solution
 from .unknowns import Unknowns, observed_coordinates
 
+MOST_ITERATIONS = 80
 BYTES_PER_ROW = 700  # three sets of equations, the normal matrix and the tests
 HOLD_TOLERANCE_M = 1e-4
+LINEAR_SHARE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,7 @@ class Problem:
     settings: Settings
     frame: Frame
     earlier: Solution | None = None  # of the same stations and rows; lends its ordering
+    most_iterations: int = MOST_ITERATIONS
 
 
 def readjust(solution: Solution, observations: Observations, log: Log) -> Solution:
@@ -52,8 +55,9 @@ def solve(problem: Problem, log: Log) -> Solution:
     analysis = _analysis(problem, unknowns, log.part(0, 0.12))
     datum = define_datum(network, frame, unknowns, log)
     log.progress(0.15)
+    state = State.starting(network, frame, unknowns, log)
     state, cofactors, iterations = iterate(
-        network, State.starting(network, frame, unknowns, log), datum, analysis, log.part(0.18, 0.7)
+        network, state, datum, analysis, problem.most_iterations, log.part(0.18, 0.7)
     )
     # Derivatives as factorised, so that the redundancy numbers sum to DOF exactly.
     equations = cofactors.equations.with_residuals_of(state.equations)
@@ -132,13 +136,9 @@ def _parameters(state: State, cofactors: Cofactors) -> dict[str, tuple[float, fl
 
 def solve_plan(problem: Problem, log: Log) -> Solution:
     """The precision of observations that have no values yet: those of the plan itself serve."""
-    network, frame = problem.network, problem.frame
-    planned, observed = network.observations, observed_coordinates(network, frame.space)
+    network, planned = problem.network, problem.network.observations
     blank = network.with_observations(planned.replace(value=np.nan_to_num(planned.value)))
-    unknowns = Unknowns.of(blank, problem.settings, frame.space, observed, _held(network, frame))
-    misfit = State.starting(blank, frame, unknowns, log).equations.residual
-    perfect = planned.replace(value=blank.observations.value + misfit)
-    solution = solve(replace(problem, network=network.with_observations(perfect)), log)
+    solution = _solve_with_less_misfit(replace(problem, network=blank), 0.0, log)
     nothing = np.full(len(planned), np.nan)
     return replace(
         solution,
@@ -148,3 +148,18 @@ def solve_plan(problem: Problem, log: Log) -> Solution:
         w=nothing,
         is_plan=True,
     )
+
+
+def linear_tests(problem: Problem, log: Log) -> Floats:
+    """Baarda's w as linearised at the starting values, however large the misclosures are."""
+    return _solve_with_less_misfit(problem, LINEAR_SHARE, log).w / LINEAR_SHARE
+
+
+def _solve_with_less_misfit(problem: Problem, share: float, log: Log) -> Solution:
+    """With each value moved towards what the frame gives, until `share` of the gap is left."""
+    network, frame = problem.network, problem.frame
+    observed, given = observed_coordinates(network, frame.space), network.observations
+    unknowns = Unknowns.of(network, problem.settings, frame.space, observed, _held(network, frame))
+    misfit = State.starting(network, frame, unknowns, log).equations.residual
+    closer = given.replace(value=given.value + (1 - share) * misfit)
+    return solve(replace(problem, network=network.with_observations(closer)), log)

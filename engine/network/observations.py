@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,7 @@ class Use(IntEnum):
 
 
 ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
+NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
 CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
@@ -92,6 +94,11 @@ class Observations(Columns):
     @property
     def type_names(self) -> Texts:
         return _KIND_NAMES[self.kind]
+
+    @cached_property
+    def first_rows(self) -> Ints:
+        """For each row, the first of its observation: a baseline or a position has several."""
+        return np.arange(len(self)) - self.are(Kind.DY, Kind.NORTH) - 2 * self.are(Kind.DZ)
 
     def baseline_rows(self) -> Ints:
         """(baselines, 3) the rows of dx, dy and dz."""

@@ -35,9 +35,7 @@ def ranked(
     rows = np.flatnonzero(among)
     if most is not None and len(rows) > 3 * most:
         rows = np.sort(rows[np.argpartition(-score[rows], 3 * most)[: 3 * most]])
-    kind = solution.network.observations.kind[rows]
-    first_row = rows - np.isin(kind, (Kind.DY, Kind.NORTH)) - 2 * (kind == Kind.DZ)
-    rows = rows[best_by(first_row, score[rows])]
+    rows = rows[best_by(solution.network.observations.first_rows[rows], score[rows])]
     return rows[np.argsort(-score[rows], kind="stable")][:most]
 
 

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
-from ..estimator import Solution, adjust
-from ..frames import Space
+from ..blunders.explanation import Explanation
+from ..blunders.report import diagnosis_section
+from ..blunders.screening import Screened, adjust_and_screen
 from ..log import Log
-from ..network import Network
 from ..outputs.adjustment import adjustment_result
 from ..outputs.result import Result
-from ..settings import Settings
 
-
-@dataclass(frozen=True)
-class Screened:
-    solution: Solution
-
-
-def adjust_and_screen(network: Network, settings: Settings, space: Space, log: Log) -> Screened:
-    return Screened(adjust(network, settings, space, log))
+__all__ = ["Screened", "adjust_and_screen", "screened_result"]
 
 
 def screened_result(algorithm: str, title: str, screened: Screened, log: Log) -> Result:
-    return adjustment_result(algorithm, title, screened.solution, log)
+    """The shared layers, values and verdict, with what explains a bad fit."""
+    result = adjustment_result(algorithm, title, screened.solution, log)
+    explanation = Explanation(screened, log)
+    for finding in explanation.findings():
+        result.add_finding(finding)
+    # A mix-up explains every other finding, so it opens the verdict.
+    result.findings.sort(key=lambda finding: finding.text not in screened.mixups)
+    names = explanation.control_names(explanation.suspect_control)
+    result.values["SUSPECT_CONTROL"] = ", ".join(names)
+    result.add_fields("ADJUSTED", explanation.station_fields)
+    result.add_fields("RESIDUALS", explanation.residual_fields)
+    result.sections.append(lambda: diagnosis_section(explanation))
+    result.figures["suspects"] = explanation.suspect_figures
+    result.figures["variance_components"] = explanation.component_figures
+    return result

@@ -94,7 +94,7 @@ def test_correlated_control():
 def test_held_observations_are_exact(fixed):
     network, truth = simulate(5, fixed=fixed)
     held = Observations.of([Kind.AZIMUTH, Kind.DISTANCE], [4, 6], [5, 9], 0.0, use=Use.HOLD)
-    held = held.replace(value=computed(held, truth, np.zeros(1)) + [2e-5, 0.004])
+    held = held.replace(value=computed(held, truth, np.zeros(1)) + np.array([2e-5, 0.004]))
     network = network.with_observations(Observations.concatenate([network.observations, held]))
     solution = adjust(network, Settings(), Space.PLAN, Log())
     assert_allclose(solution.residual[-2:], 0, atol=1e-9)

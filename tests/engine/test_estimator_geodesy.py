@@ -22,7 +22,7 @@ class Site:
 
     def __init__(self, crs, lon, lat):
         rng = np.random.default_rng(0)
-        self.lon, self.lat = rng.uniform(-0.03, 0.03, (2, COUNT)) + [[lon], [lat]]
+        self.lon, self.lat = rng.uniform(-0.03, 0.03, (2, COUNT)) + np.array([[lon], [lat]])
         self.height = rng.uniform(300, 1200, COUNT)
         self.geoid = 25 + 20 * (self.lon - lon)
         crs = pyproj.CRS(crs)

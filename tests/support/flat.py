@@ -163,3 +163,23 @@ def solve_densely(network, axes, start):
         dof=len(v) - basis.shape[1],
         square_sum=v @ weight @ v,
     )
+
+
+def traverse(seed, legs=12, noise=1.0):
+    """A winding traverse between two pairs of fixed stations, its angles first, and the truth."""
+    rng = np.random.default_rng(seed)
+    heading = np.cumsum(rng.uniform(-0.7, 0.7, legs + 3))
+    steps = rng.uniform(120, 300, (legs + 3, 1)) * np.column_stack(
+        [np.sin(heading), np.cos(heading)]
+    )
+    truth = np.column_stack([np.cumsum(steps, axis=0), np.zeros(legs + 3)])
+    at = np.arange(1, legs + 2)
+    planned = Observations.concatenate(
+        [
+            Observations.of(Kind.ANGLE, at, at + 1, np.nan, back=at - 1, sd=SD[Kind.ANGLE]),
+            Observations.of(Kind.DISTANCE, at[:-1], at[1:], np.nan, sd=SD[Kind.DISTANCE]),
+        ]
+    )
+    role = np.isin(np.arange(legs + 3), [0, 1, legs + 1, legs + 2]).astype(np.int8)
+    stations = Stations.named([f"T{n}" for n in range(legs + 3)], role=role, plane_m=truth[:, :2])
+    return Network(stations, measured(planned, truth, rng, noise)), truth

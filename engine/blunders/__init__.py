@@ -1,0 +1,1 @@
+"""Finding what is wrong with the data: outliers, bad control, slips and mix-ups."""

@@ -1,0 +1,147 @@
+"""Blunders so large that the iteration fails, or the linear tests point at the wrong row.
+
+The likeliest culprits are left out in turn, each with starting values of its own, and the one
+without which the rest fit best is removed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, zip_longest
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import NetAdjustError
+from ..estimator import Solution, readjust
+from ..estimator.adjustment import fits_grossly, gross_rows, tests_at_start, try_adjusting
+from ..frames import Space
+from ..log import Log
+from ..network import Network, Use
+from ..quality.critical import local_limit
+from ..settings import Settings
+from .influence import LIKELIHOOD_GAP, remaining_variance, rivals_of
+from .snooping import Removal, with_use
+
+MOST_TRIALS = 60
+TRIAL_ROWS = 6000  # all the trials of one removal adjust about this many rows
+MOST_BLIND_REMOVALS = 10  # on the word of the starting values, while nothing converges
+GOOD_FIT = 4.0
+
+
+@dataclass(frozen=True)
+class Job:
+    network: Network  # as read
+    settings: Settings
+    space: Space
+
+    def without(self, row: int) -> Job:
+        observations = with_use(self.network.observations, [row], Use.REMOVED)
+        return replace(self, network=self.network.with_observations(observations))
+
+    def attempt(self, log: Log) -> Solution | None:
+        return try_adjusting(self.network, self.settings, self.space, log)
+
+
+def remove_gross_errors(
+    job: Job, solution: Solution | None, log: Log, most: float = np.inf
+) -> tuple[Solution | None, list[Removal]]:
+    """`solution` is that of the whole job, or None if it diverged; so is the one returned."""
+    removals: list[Removal] = []
+    while (solution is None or fits_grossly(solution)) and len(removals) < most:
+        candidates = _candidates(job, solution, log)
+        trials = dict(_trials(job, candidates, log))
+        if trials:
+            row = min(trials, key=lambda each: trials[each].weighted_square_sum)
+            removal = _removal(row, solution, trials)
+            if solution is not None and not _is_significant(removal, solution):
+                break
+            solution = trials[row]
+        elif solution is None and candidates and len(removals) < MOST_BLIND_REMOVALS:
+            removal = Removal(candidates[0], np.inf, np.empty(0, np.intp))
+        else:
+            break
+        job = job.without(removal.row)
+        removals.append(removal)
+    if solution is None or len(removals) < 2:
+        return solution, removals
+    return restore_all_but_gross(solution, removals, log)
+
+
+def restore_all_but_gross(
+    solution: Solution, removals: list[Removal], log: Log
+) -> tuple[Solution, list[Removal]]:
+    """Give the others a fresh trial, now that the grounds for removing them have changed."""
+    first = solution.network.observations.first_rows
+    gross = set(first[gross_rows(solution)].tolist())
+    restored = [removal.row for removal in removals if first[removal.row] not in gross]
+    if restored:
+        observations = with_use(solution.network.observations, restored, Use.YES)
+        solution = readjust(solution, observations, log.quiet())
+    return solution, [removal for removal in removals if first[removal.row] in gross]
+
+
+def _candidates(job: Job, solution: Solution | None, log: Log) -> list[int]:
+    """Worst first, by turns after the tests at the solution and at the starting values."""
+    observations = job.network.observations
+    scores = [] if solution is None else [solution.w]
+    scores.append(tests_at_start(job.network, job.settings, job.space, log))
+    rankings = [_worst_first(w[: len(observations)]).tolist() for w in scores if w is not None]
+    by_turns = (row for row in chain(*zip_longest(*rankings)) if row is not None)
+    first, chosen = observations.first_rows, dict[int, int]()
+    for row in by_turns:
+        chosen.setdefault(int(first[row]), row)
+    return list(chosen.values())[: np.clip(TRIAL_ROWS // len(observations), 2, MOST_TRIALS)]
+
+
+def _worst_first(w: Floats) -> Ints:
+    checked = np.flatnonzero(np.isfinite(w))
+    return checked[np.argsort(-np.abs(w[checked]), kind="stable")[: 3 * MOST_TRIALS]]
+
+
+def _trials(job: Job, candidates: list[int], log: Log) -> Iterator[tuple[int, Solution]]:
+    """Stops two after the first that fits well: its rivals are next to it in the ranking."""
+    spare = len(candidates)
+    for row in candidates:
+        trial = job.without(row).attempt(log)
+        if trial is not None:
+            yield row, trial
+            if trial.variance_factor < GOOD_FIT:
+                spare = min(spare, 3)
+        if (spare := spare - 1) == 0:
+            return
+
+
+def _removal(row: int, before: Solution | None, trials: dict[int, Solution]) -> Removal:
+    best = trials[row]
+    gap = LIKELIHOOD_GAP * remaining_variance(best, best.weighted_square_sum, best.dof)
+    as_good = [
+        other
+        for other, trial in trials.items()
+        if other != row and trial.weighted_square_sum < best.weighted_square_sum + gap
+    ]
+    drop = np.inf if before is None else before.weighted_square_sum - best.weighted_square_sum
+    others = list(dict.fromkeys(as_good + _same_tests(best, row)))
+    return Removal(row, float(np.sqrt(max(drop, 0))), np.array(others, np.intp))
+
+
+def _same_tests(without: Solution, row: int) -> list[int]:
+    """The rows that only this one checks. Put back with a value that fits, it shows them."""
+    observations = without.network.observations
+    own = observations.first_rows == observations.first_rows[row]
+    value = observations.value + np.where(own, without.residual, 0)
+    try:
+        mended = readjust(
+            without, with_use(observations, [row], Use.YES).replace(value=value), Log()
+        )
+    except NetAdjustError:
+        return []
+    unchecked = np.isnan(without.bias_sd)
+    return [int(other) for other in rivals_of(mended, np.array([row]))[row] if unchecked[other]]
+
+
+def _is_significant(removal: Removal, solution: Solution) -> bool:
+    if not solution.is_a_posteriori:
+        return removal.w > local_limit(solution.settings.alpha)
+    return bool(removal.w > solution.critical_value * solution.variance_factor**0.5)

@@ -1,0 +1,156 @@
+"""Mix-ups that spoil a whole job. Each is tried and reported; none is ever applied."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from ..arrays import Floats
+from ..estimator import Solution
+from ..i18n import tr
+from ..log import Log
+from ..network import Kind
+from ..network.observations import ANGULAR, BASELINE
+from ..settings import AngleUnit, Azimuths, LengthUnit, Surface
+from .gross import GOOD_FIT, Job
+
+VERY_BAD_FIT = 50.0
+WIDESPREAD_W = 2.0  # the median |w|; one blunder in a large network leaves it under 1
+Trial = tuple[str, Job]  # what to tell the user, and the job with that mended
+
+
+def mixups_that_mend(job: Job, solution: Solution | None, log: Log) -> list[tuple[str, float]]:
+    """Each with the variance factor that it gives. `solution` is None if the job failed."""
+    factor = np.inf if solution is None else solution.variance_factor
+    if solution is not None and not (factor > GOOD_FIT and _is_widespread(solution)):
+        return []
+    trials = list(_other_reductions(job)) if solution is not None else []
+    if factor > VERY_BAD_FIT:
+        trials += [*_other_axes(job), *_other_angles(job), *_other_lengths(job)]
+    enough = min(factor / GOOD_FIT, max(GOOD_FIT, min(factor / 1000, 2 * VERY_BAD_FIT)))
+    mended = []
+    for index, (advice, trial) in enumerate(trials):
+        found = trial.attempt(log.part(index / len(trials), (index + 1) / len(trials)))
+        if found is not None and found.variance_factor < enough:
+            mended.append((advice, found.variance_factor))
+    best = min((factor for _, factor in mended), default=0.0)
+    return [each for each in mended if each[1] <= max(2 * best, 1.0)]
+
+
+def _is_widespread(solution: Solution) -> bool:
+    w = np.abs(solution.w[np.isfinite(solution.w)])
+    return len(w) < 500 or bool(np.median(w) > WIDESPREAD_W)
+
+
+def _has(job: Job, *kinds: Kind) -> bool:
+    observations = job.network.observations
+    return bool((observations.are(*kinds) & observations.in_use).any())
+
+
+def _with_values(job: Job, kinds: tuple[Kind, ...], values: Floats) -> Job:
+    observations = job.network.observations
+    value = np.where(observations.are(*kinds), values, observations.value)
+    return replace(job, network=job.network.with_observations(observations.replace(value=value)))
+
+
+def _other_axes(job: Job) -> Iterator[Trial]:
+    network = job.network
+    if _has(job, *ANGULAR, *BASELINE) and np.isfinite(network.stations.plane_m).any():
+        system = network.system
+        swapped_m = system.to_plane(system.from_plane(network.stations.plane_m)[:, ::-1])
+        swapped = network.with_stations(network.stations.replace(plane_m=swapped_m))
+        advice = tr(
+            "East and north seem to be swapped in the stations. Exchange the two columns, or "
+            "change XY_ORDER if they are named x and y."
+        )
+        yield advice, replace(job, network=swapped)
+    if _has(job, *(horizontal := (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH))):
+        advice = tr(
+            "The angles seem to run counter-clockwise, or back and fore sights are exchanged "
+            "throughout. They must run clockwise."
+        )
+        yield advice, _with_values(job, horizontal, -network.observations.value)
+
+
+def _other_angles(job: Job) -> Iterator[Trial]:
+    if not _has(job, *ANGULAR):
+        return
+    declared, observations = AngleUnit(job.settings.angle_unit), job.network.observations
+    written = _numbers_as_written(observations.value, declared)
+    readings = {
+        AngleUnit.DEGREES: (
+            tr("The angles seem to be in decimal degrees. Set ANGLE_UNIT to degrees."),
+            np.radians(written),
+        ),
+        AngleUnit.PACKED_DMS: (
+            tr("The angles seem to be packed as DDD.MMSS. Set ANGLE_UNIT to packed."),
+            np.radians(_regrouped(written, 100, 60)),
+        ),
+        AngleUnit.GON: (
+            tr("The angles seem to be in gon. Set ANGLE_UNIT to gon."),
+            written * AngleUnit.GON.rad,
+        ),
+    }
+    for unit, (advice, values) in readings.items():
+        if unit != declared:
+            yield advice, _with_values(job, ANGULAR, values)
+
+
+def _numbers_as_written(angle_rad: Floats, unit: AngleUnit) -> Floats:
+    number = angle_rad / unit.rad
+    return _regrouped(number, 60, 100) if unit == AngleUnit.PACKED_DMS else number
+
+
+def _regrouped(number: Floats, base: int, new_base: int) -> Floats:
+    """Take the fraction as minutes and seconds in one base, and write them in another."""
+    whole, rest = np.divmod(np.round(np.abs(number) * base**2, 6), base**2)
+    minutes, seconds = np.divmod(rest, base)
+    return np.sign(number) * (whole + minutes / new_base + seconds / new_base**2)
+
+
+def _other_lengths(job: Job) -> Iterator[Trial]:
+    lengths = (Kind.DISTANCE, Kind.SLOPE_DIST, Kind.DH, *BASELINE)
+    if not _has(job, *lengths):
+        return
+    unit = LengthUnit(job.settings.length_unit)
+    foot_m = LengthUnit.FOOT.metres if unit == LengthUnit.METRE else unit.metres
+    if unit == LengthUnit.METRE:
+        advice = tr(
+            "The observed lengths seem to be in feet while the coordinates are not. Set "
+            "LENGTH_UNIT, or convert them."
+        )
+        yield advice, _scaled(job, lengths, foot_m)
+    advice = tr(
+        "The observed lengths seem to be in metres, and either the coordinates are in feet or "
+        "LENGTH_UNIT says feet. Check LENGTH_UNIT and the CRS."
+    )
+    yield advice, _scaled(job, lengths, 1 / foot_m)
+
+
+def _scaled(job: Job, kinds: tuple[Kind, ...], factor: float) -> Job:
+    old = job.network.observations
+    new = old.replace(inst_h_m=old.inst_h_m * factor, target_h_m=old.target_h_m * factor)
+    scaled = replace(job, network=job.network.with_observations(new))
+    return _with_values(scaled, kinds, old.value * factor)
+
+
+def _other_reductions(job: Job) -> Iterator[Trial]:
+    settings, system = job.settings, job.network.system
+    if system.is_local or system.is_geographic:
+        return
+    if _has(job, Kind.DISTANCE, Kind.SLOPE_DIST):
+        if settings.surface != Surface.GROUND:
+            advice = tr("The distances seem to be ground distances. Set SURFACE to ground.")
+            yield advice, replace(job, settings=replace(settings, surface=Surface.GROUND))
+        if settings.surface != Surface.GRID:
+            advice = tr(
+                "The distances seem to be reduced to the grid already, rather than ground "
+                "distances. Set SURFACE to grid."
+            )
+            yield advice, replace(job, settings=replace(settings, surface=Surface.GRID))
+    if _has(job, Kind.AZIMUTH):
+        advice = tr("Grid bearings and geodetic azimuths seem to be confused. Change AZIMUTHS.")
+        other = Azimuths(1 - settings.azimuths)
+        yield advice, replace(job, settings=replace(settings, azimuths=other))
