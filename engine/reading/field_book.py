@@ -63,3 +63,21 @@ def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: 
         ),
         field=sheet.heading(field),
     )
+
+
+def warn_of_shared_sets(sheet: Sheet, set_of_row: Ints, continues: Bools, is_read: Bools) -> None:
+    """A station that a field book comes back to has been set up, and so oriented, afresh."""
+    rows = np.flatnonzero(is_read)
+    if not continues[rows].any():
+        return
+    setup = np.cumsum(~continues)[rows]
+    _, first, place = np.unique(set_of_row[rows], return_index=True, return_inverse=True)
+    again = np.zeros(len(sheet), bool)
+    again[rows] = (setup != setup[first][place]) & continues[rows]
+    sheet.mention(
+        again,
+        translatable(
+            "{layer}: the directions in rows {rows} share one orientation with an earlier set-up "
+            "on the same station. If the instrument was set up again, give them their own set_id."
+        ),
+    )

@@ -12,7 +12,13 @@ from ..network import Kind, Observations
 from ..network.observations import ANGULAR
 from ..settings import AngleUnit
 from ..tables.angles import look_packed
-from .field_book import ditto_marks, fill_stations_down, source_rows, warn_of_gaps
+from .field_book import (
+    ditto_marks,
+    fill_stations_down,
+    source_rows,
+    warn_of_gaps,
+    warn_of_shared_sets,
+)
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
 from .repeats import KINDS, Readings, combine_repeats, labels_of
@@ -58,6 +64,7 @@ def read_sightings(
     warn_of_gaps(sheet, "inst_h", lines.origin, np.isfinite(inst_h_m), is_sloping)
     warn_of_gaps(sheet, "set_id", lines.origin, sets != "", present[:, Kind.DIRECTION])
     set_of_row = labels_of(lines.origin, sets)
+    warn_of_shared_sets(sheet, set_of_row, continues, present[:, Kind.DIRECTION])
     spreads = np.full(values.shape, np.nan)
     if planned is None:
         readings = Readings(np.where(present, values, np.nan), sds, spreads)
