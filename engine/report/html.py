@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..i18n import language, tr
+from ..i18n import language, tr, translatable
 from ..outputs.result import Result
 from ..outputs.verdict import significant
-from .blocks import Paragraph, Section, Severity
+from .blocks import Finding, Paragraph, Section, Severity
 from .fit import fit_section
 from .markup import section_html
 from .network import network_section
@@ -23,6 +23,11 @@ from .svg import escaped
 _STYLE = Path(__file__).with_name("style.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 _SIGNS = {Severity.PASSED: "✓", Severity.CAUTION: "!", Severity.FAILED: "✕"}
+_HEADLINES = {
+    Severity.PASSED: translatable("All checks are passed"),
+    Severity.CAUTION: translatable("Some points need attention"),
+    Severity.FAILED: translatable("A check has failed: review before using these results"),
+}
 
 
 def report_html(result: Result) -> str:
@@ -90,30 +95,32 @@ def _header(result: Result) -> str:
 
 
 def _verdict(result: Result) -> str:
-    findings = sorted(result.findings, key=lambda finding: -finding.severity)
-    lines = [(finding.severity, finding.text) for finding in findings]
-    steps = list(dict.fromkeys(finding.advice for finding in findings if finding.advice))
+    findings = list(result.findings)
     if warnings := _other_warnings(result):
         text = tr("Further warnings: {count}. They are listed near the end.", count=len(warnings))
-        lines.append((Severity.CAUTION, warnings[0] if len(warnings) == 1 else text))
-    if not lines:
+        findings.append(Finding(Severity.CAUTION, warnings[0] if len(warnings) == 1 else text))
+    if not findings:
         return ""
-    lines.sort(key=lambda line: -line[0])
-    worst = lines[0][0]
-    headline = {
-        Severity.PASSED: tr("All checks are passed"),
-        Severity.CAUTION: tr("Some points need attention"),
-        Severity.FAILED: tr("A check has failed: review before using these results"),
-    }[worst]
-    items = "".join(
-        f'<li class="{severity.name.lower()}"><b>{_SIGNS[severity]}</b>{escaped(text)}</li>'
-        for severity, text in lines
-    )
+    findings.sort(key=lambda finding: -finding.severity)
+    steps = list(dict.fromkeys(finding.advice for finding in findings if finding.advice))
+    items = "".join(_finding(finding, steps) for finding in findings)
     advice = "".join(f"<li>{escaped(step)}</li>" for step in steps)
     advice = f"<h3>{escaped(tr('What to do next'))}</h3><ol>{advice}</ol>" if steps else ""
+    worst = findings[0].severity
     return (
-        f'<section id="verdict" class="{worst.name.lower()}"><h2>{escaped(headline)}</h2>'
-        f"<ul>{items}</ul>{advice}</section>"
+        f'<section id="verdict" class="{worst.name.lower()}">'
+        f"<h2>{escaped(tr(_HEADLINES[worst]))}</h2><ul>{items}</ul>{advice}</section>"
+    )
+
+
+def _finding(finding: Finding, steps: list[str]) -> str:
+    pointer = ""
+    if finding.advice and len(steps) > 1:
+        step = tr("See step {number}.", number=steps.index(finding.advice) + 1)
+        pointer = f" <small>{escaped(step)}</small>"
+    return (
+        f'<li class="{finding.severity.name.lower()}"><b>{_SIGNS[finding.severity]}</b>'
+        f"{escaped(finding.text)}{pointer}</li>"
     )
 
 

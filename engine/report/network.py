@@ -15,7 +15,7 @@ from ..outputs.view import SolutionView
 from .blocks import Block, Facts, Figure, Section
 from .chart import Chart
 from .map_plot import MOST_LABELS, MapPlot
-from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
+from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, WIDTH, Pen, text_width
 
 ROLE_NAMES = {
     Role.NEW: translatable("New"),
@@ -110,6 +110,8 @@ def _height_chart(view: SolutionView) -> Figure:
     """For a level network that cannot be mapped."""
     bar = view.units.small_length(view.precision.regions.bar_m)
     worst = np.argsort(-np.nan_to_num(bar), kind="stable")[: min(MOST_BARS, (bar > 0).sum())]
+    label_width = max(map(text_width, view.stations.name[worst])) + 6
+    worst = worst[: max(int(0.85 * WIDTH / label_width), 3)]
     heading = tr(
         "Height bar, ± {confidence} % ({unit})",
         confidence=f"{view.settings.confidence:g}",

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from netadjust.engine.network import Use
 from netadjust.engine.report.blocks import Severity
 from support.figures import Figure
 from support.results import plane_figure, result_of, with_error
@@ -75,3 +76,13 @@ def test_narrow_failure_on_much_redundancy_is_only_a_caution():
     result = result_of(with_sd_times(network, factor**0.5 / 1.028))
     assert result.values["TEST_PASSED"] is False
     assert result.findings[0].severity == Severity.CAUTION
+
+
+@pytest.mark.filterwarnings("error")
+def test_held_observation_is_not_called_unchecked():
+    network = plane_figure().network()
+    observations, is_held = network.observations, np.arange(len(network.observations)) == 80
+    held = observations.replace(
+        use=np.where(is_held, Use.HOLD, Use.YES), sd=np.where(is_held, 0, observations.sd)
+    )
+    assert not result_of(network.with_observations(held)).log.warnings
