@@ -59,7 +59,7 @@ def _weighted_mean(estimates: list[Estimate]) -> Estimate:
     if len(estimates) == 1:
         return estimates[0]
     first = estimates[0][0]
-    weights = [np.linalg.pinv(covariance) for _, covariance in estimates]
-    covariance = np.linalg.pinv(np.sum(weights, axis=0))
+    weights = [np.linalg.pinv(covariance, 0) for _, covariance in estimates]
+    covariance = np.linalg.pinv(np.sum(weights, axis=0), 0)
     pulls = [weight @ (values - first) for weight, (values, _) in zip(weights, estimates)]
     return first + covariance @ np.sum(pulls, axis=0), covariance

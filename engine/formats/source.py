@@ -22,8 +22,6 @@ LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
 SHOWN_CHARACTERS = 40
 MOST_FAULTS = 10_000
 
-_NUMBER = re.compile(r"[+-]?([0-9]+(\.[0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?")
-
 
 class Fault(Exception):
     """Something wrong in one record. `Source.at` adds the file and line, and reading goes on."""
@@ -118,16 +116,25 @@ def bad_value(field: str, text: str, expected: str) -> Fault:
 
 
 def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text.strip()) is not None and abs(float(text)) < LARGEST_NUMBER
+    return _number_in(text) is not None
+
+
+def _number_in(text: str) -> float | None:
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if abs(value) < LARGEST_NUMBER and "_" not in text else None
 
 
 def number(text: str, field: str, default: float | None = None) -> float:
     """A number as programs write it. An empty text is a fault unless there is a default."""
     if default is not None and not text.strip():
         return default
-    if not is_number(text):
+    value = _number_in(text)
+    if value is None:
         raise bad_value(field, text, tr("Write a number, with a decimal point if it needs one."))
-    return float(text)
+    return value
 
 
 def positive(text: str, field: str, default: float | None = None) -> float:

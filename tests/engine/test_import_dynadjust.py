@@ -62,8 +62,12 @@ def test_the_urban_network_holds_the_reference_case(shared):
     assert counts == [251, 428, 301]
     assert sightings[0]["angle"] == pytest.approx(91 + 41 / 60 + 49.5 / 3600)
     assert "Count: 1 (4027 CFF)" in warnings_of(result)
-    # DynAdjust has 742; one constraint and two repeated heights are not carried over.
-    assert adjusted(result).values["DOF"] == 739
+    adjustment = adjusted(result)
+    # DynAdjust has 742. Two repeated heights are lost, and the free axis of 4027 is observed.
+    assert adjustment.values["DOF"] == 742 - 2 + 1
+    held = by_id(adjustment, "ADJUSTED")["4027"]
+    assert held["east"] == pytest.approx(320146.5660, abs=1e-3)
+    assert abs(held["shift_north"]) > 0.01
 
 
 def test_every_coordinate_type_gives_the_same_place(network):
@@ -130,6 +134,12 @@ def test_azimuths_and_reduced_distances_adjust_to_the_truth(
     got = by_id(adjusted(result, "combined"), "ADJUSTED")["B"]
     assert (got["east"], got["north"]) == pytest.approx(TO_GRID(*B[:2]), abs=0.004)
     assert got["height"] == pytest.approx(1100 - geoid_m)
+
+
+def test_the_first_constraint_of_a_geographic_station_is_on_its_latitude(network):
+    got = by_id(network([dna.station("A", "CFF", "LLH", (-37, 145, 0))], []))["A"]
+    assert got["role"] == "weighted"
+    assert got["sd_north"] < 1e-4 < 1 < got["sd_east"]
 
 
 def test_sets_angles_heights_and_ignored_measurements(network):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from ...i18n import translatable
-from ..control import ObservedControl
 from ..registry import Format
 from ..source import Source
 from ..survey import Survey
@@ -15,8 +14,7 @@ from .stations import Stations
 def read(source: Source, survey: Survey) -> None:
     files = read_pair(source, survey)
     stations = Stations(files, read_geoid_file(files), survey)
-    control = ObservedControl(survey)
-    measurements = Measurements(stations, control, survey)
+    measurements = Measurements(stations, survey)
     for place, file in enumerate(file for file in files if file.measurements):
         for measurement in file.measurements:
             measurement.set_name += "′" * place
@@ -26,7 +24,7 @@ def read(source: Source, survey: Survey) -> None:
                 measurements.add(measurement)
         file.source.refuse_if_faulty()
     measurements.finish()
-    control.apply()
+    stations.control.apply()
 
 
 FORMAT = Format(translatable("DynAdjust (DNA or DynaML)"), recognises, read, takes_second_file=True)

@@ -7,7 +7,6 @@ import numpy as np
 from ...arrays import Floats
 from ...geodesy.ellipsoid import local_axes
 from ...i18n import tr
-from ..control import ObservedControl
 from ..source import Fault
 from ..survey import Row, Survey, is_positive_definite, line_name
 from .records import Measurement
@@ -45,9 +44,7 @@ def add_baseline(baseline: Measurement, row: Row, stations: Stations, survey: Su
     survey.add_baseline(row, baseline.vector, covariance_m2)
 
 
-def add_point(
-    point: Measurement, stations: Stations, control: ObservedControl, survey: Survey
-) -> None:
+def add_point(point: Measurement, stations: Stations, survey: Survey) -> None:
     name = point.names[0]
     if not stations.is_in_frame(point.frame):
         survey.tally(
@@ -67,8 +64,8 @@ def add_point(
         stations.has_orthometric_control = True
     else:
         height_m -= stations.geoid_m(name)
-    control.add_position(name, xy, local_m2[:2, :2])
-    control.add_height(name, height_m, local_m2[2, 2])
+    stations.control.add_position(name, xy, local_m2[:2, :2])
+    stations.control.add_height(name, height_m, local_m2[2, 2])
     if point.is_correlated or local_m2[2, :2].any():
         survey.tally(
             tr(

@@ -9,9 +9,8 @@ import numpy as np
 from ...arrays import wrap_pi
 from ...i18n import tr, translatable
 from ...settings import ARCSEC_RAD
-from ..control import ObservedControl
 from ..source import bad_value
-from ..survey import Row, Survey
+from ..survey import Row, Survey, face_one_zenith_deg
 from .gnss import add_baseline, add_point
 from .records import Measurement
 from .stations import Stations
@@ -34,8 +33,8 @@ LEFT_OUT = {
 
 
 class Measurements:
-    def __init__(self, stations: Stations, control: ObservedControl, survey: Survey) -> None:
-        self._stations, self._control, self._survey = stations, control, survey
+    def __init__(self, stations: Stations, survey: Survey) -> None:
+        self._stations, self._survey = stations, survey
         self._kinds: set[str] = set()
         self._unpaired: dict[tuple[object, ...], list[Row]] = {}
 
@@ -48,10 +47,12 @@ class Measurements:
                 tr("Ignored heights and GNSS points were left out."), f"{kind} {names[0]}"
             )
         elif kind == "Y":
-            add_point(measurement, self._stations, self._control, self._survey)
+            add_point(measurement, self._stations, self._survey)
         elif kind in "HR":
             geoid_m = self._stations.geoid_m(names[0]) if kind == "R" else 0.0
-            self._control.add_height(names[0], measurement.value - geoid_m, measurement.sd**2)
+            self._stations.control.add_height(
+                names[0], measurement.value - geoid_m, measurement.sd**2
+            )
         elif kind in "GX":
             add_baseline(measurement, _row(measurement), self._stations, self._survey)
         elif kind in "BKCEM" and not all(name in self._stations.places for name in names):
@@ -113,6 +114,8 @@ class Measurements:
             return self._grid_bearing_deg(measurement)
         if measurement.kind in "CEM":
             return self._ground_distance_m(measurement)
+        if measurement.kind == "V":
+            return face_one_zenith_deg(measurement.value)
         return 90 - measurement.value if measurement.kind == "Z" else measurement.value
 
     def _geodesic(self, measurement: Measurement) -> tuple[float, float]:

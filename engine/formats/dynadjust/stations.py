@@ -12,6 +12,7 @@ from ...arrays import Floats
 from ...errors import InputError
 from ...geodesy.system import CoordinateSystem, horizontal_crs, transformed
 from ...i18n import tr
+from ..control import ObservedControl
 from ..source import Fault
 from ..survey import Row, Survey
 from . import frames
@@ -19,6 +20,7 @@ from .records import File, Frame, Station
 
 ELLIPSOIDAL = ("LLh", "XYZ")
 HIGHEST_M = 100_000.0
+AXIS_SD_M = {"C": 1e-5, "F": 10.0}
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,7 @@ class Place:
 class Stations:
     def __init__(self, files: list[File], geoid: dict[str, Row], survey: Survey) -> None:
         self._survey, self.geoid = survey, geoid
+        self.control = ObservedControl(survey)
         holders = [file for file in files if file.stations] or files
         self.frame: Frame = next((f.frame for f in holders + files if f.frame.name), Frame())
         self._stated_frame = self.frame
@@ -123,10 +126,21 @@ class Stations:
             flags = "FFF"  # they apply along geocentric axes
         row["role"] = "fixed" if flags[:2] == "CC" else "new"
         row["h_role"] = "fixed" if flags[2] == "C" else "new"
-        if flags != station.constraints or flags[0] != flags[1]:
+        example = f"{name} {station.constraints}"
+        if flags != station.constraints:
+            self._survey.tally(tr("Constraints on single geocentric axes were left out."), example)
+        elif flags[0] != flags[1]:
+            east_north = flags[:2] if station.kind == "UTM" else flags[1::-1]
+            variances_m2 = [AXIS_SD_M[flag] ** 2 for flag in east_north]
+            self.control.add_position(
+                name, np.array([row["east"], row["north"]]), np.diag(variances_m2)
+            )
             self._survey.tally(
-                tr("Constraints on one horizontal or geocentric axis alone were left out."),
-                f"{name} {station.constraints}",
+                tr(
+                    "Stations held along one horizontal axis alone were imported as weighted, "
+                    "tightly along it and loosely across it."
+                ),
+                example,
             )
         self.has_orthometric_control |= flags[2] == "C" and station.kind not in ELLIPSOIDAL
 
