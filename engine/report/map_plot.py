@@ -56,7 +56,7 @@ class MapPlot:
 
     def exaggeration(self, sizes_m: Floats, spacing_m: float = math.inf) -> float:
         """A round factor for figures that can be seen on this plot, and mostly stay on it."""
-        least = 70 if len(self._placed) <= 2 * MOST_SYMBOLS else 36
+        least = 55 if len(self._placed) <= 2 * MOST_SYMBOLS else 36
         spacing = min(max(spacing_m * self.pixels_per_m, least), 130)
         return visible_exaggeration(sizes_m, spacing / self.pixels_per_m)
 
