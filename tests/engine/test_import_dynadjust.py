@@ -67,7 +67,8 @@ def test_the_urban_network_holds_the_reference_case(shared):
     assert adjustment.values["DOF"] == 742 - 2 + 1
     held = by_id(adjustment, "ADJUSTED")["4027"]
     assert held["east"] == pytest.approx(320146.5660, abs=1e-3)
-    assert abs(held["shift_north"]) > 0.01
+    a_priori_m = held["sd_north"] / math.sqrt(adjustment.values["VARIANCE_FACTOR"])
+    assert a_priori_m == pytest.approx(0.0101, abs=2e-4)  # as DynAdjust has
 
 
 def test_every_coordinate_type_gives_the_same_place(network):
