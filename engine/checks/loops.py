@@ -52,7 +52,9 @@ def _shortest_basis(links: Links, weight: Ints, log: Log) -> Paths:
     while span.missing:
         log.progress(1 - span.missing / total)
         unchecked = np.flatnonzero(span.marks)
-        longest = max(longest, 3.5 * weight[unchecked[:200][-1]])
+        # Far enough for a typical triangle, but not so far as to flood a cluster of short links.
+        short, typical = weight[unchecked[[min(200, len(unchecked) - 1), len(unchecked) // 2]]]
+        longest = max(longest, min(3.5 * typical, 5.5 * short))
         reachable = links.take(unchecked[weight[unchecked] <= longest])
         is_source = (degree > HUB_LINKS) & np.isin(part, part[reachable.origin])
         by_origin = priority[reachable.origin] > priority[reachable.target]

@@ -48,11 +48,13 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
     tested, found = [test.station for test in tests], []
     while (worst := _failing(tests, minimal, final.is_a_posteriori)) and len(found) < MOST_RELEASED:
         part = log.part(1 - 0.7 ** len(found), 1 - 0.7 ** (len(found) + 1)).quiet()
-        found.append(worst)
-        stations.role[worst[0]] = stations.h_role[worst[0]] = Role.NEW
+        stations.role[worst[0].station] = stations.h_role[worst[0].station] = Role.NEW
         trial = replace(weighting, network=weighting.network.with_stations(stations))
         solution = trial.adjusted(settings, final, part)
         tests = control_tests(solution, part)
+        # A station whose misfit stays is a fault of its own, which merely happens to be as large.
+        left = {test.station: test.drop for test in tests}
+        found.append([each.station for each in worst if left.get(each.station, 0) < each.drop / 2])
 
     off_m = applied.given_m - solution.coordinates_m
     off_m[:, 2] -= np.nan_to_num(solution.geoid_m) * applied.height_is_ellipsoidal
@@ -60,8 +62,10 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
     return ControlFit(tested, [Misfit(each, off_m[each[0]]) for each in found], not worst)
 
 
-def _failing(tests: list[ControlTest], minimal: Solution, is_a_posteriori: bool) -> list[int]:
-    """The worst station if it fails, with those that would explain the misfit as well.
+def _failing(
+    tests: list[ControlTest], minimal: Solution, is_a_posteriori: bool
+) -> list[ControlTest]:
+    """The worst station if it fails, with those that fit about as badly.
 
     The variance is that of the baselines alone, so one faulty station cannot hide another.
     """
@@ -76,4 +80,4 @@ def _failing(tests: list[ControlTest], minimal: Solution, is_a_posteriori: bool)
     if chance >= minimal.settings.alpha:
         return []
     least_drop = worst.drop - LIKELIHOOD_GAP * variance
-    return [test.station for test in tests if test.drop > least_drop]
+    return [test for test in tests if test.drop > least_drop]

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+from netadjust.engine.blunders.control import control_tests
 from netadjust.engine.checks.limits import BaselineLimits
 from netadjust.engine.errors import InputError
 from netadjust.engine.gnss.accuracy import accuracy_class
@@ -204,6 +205,19 @@ def test_control_that_does_not_fit_is_named(datum):
     assert [field.name for field in adjusted.fields].count("ctrl_test") == 1
     assert set(result.values["SUSPECT_CONTROL"].split(", ")) == {"S2", "S5"}
     assert "control station S5 does not fit" in report_html(result)
+
+
+def test_two_faults_of_one_size_are_not_taken_for_alternatives():
+    campaign, errors_m = Campaign.simulate(150, control=30), np.zeros((30, 3))
+    errors_m[[2, 5], 2] = 1.0
+    drop = {2: 1, 5: 1}
+    for _ in range(6):  # until both strain the network alike
+        errors_m[5, 2] *= (drop[2] / drop[5]) ** 0.5
+        result = run(campaign, stations=campaign.stations(errors_m))
+        drop = {test.station: test.drop for test in control_tests(result.solution, Log())}
+    assert drop[2] == pytest.approx(drop[5], abs=1)
+    stages = summary(run(campaign, stations=campaign.stations(errors_m), staged=True))["stages"]
+    assert sorted(m["stations"] for m in stages["control_misfits"]) == [["S2"], ["S5"]]
 
 
 def test_of_two_control_stations_that_disagree_both_are_named():
