@@ -24,6 +24,7 @@ Values = NDArray[Any]  # real or complex
 ANGLE_TOLERANCE_RAD = 0.005
 SMOOTH_RAD = 1e-4
 REWEIGHTINGS = 6
+SETTLED = 0.2  # tolerances
 HUB_ENTRIES = 200
 
 
@@ -85,7 +86,9 @@ class Graph:
             angles += np.angle(1 + self.solve(turn - 1, weight, turn))
             misfit = wrap_pi(differences_rad - angles[self.b] + angles[self.a])
             weight = weight / (1 + (misfit / 0.3) ** 2)
-        shares = self._shares(misfit, np.full(len(misfit), ANGLE_TOLERANCE_RAD), weight, log)
+        shares: Floats = self._shares(
+            misfit, np.full(len(misfit), ANGLE_TOLERANCE_RAD), weight, log
+        )
         if smooth and not shares.any() and np.abs(misfit).max(initial=0) > SMOOTH_RAD:
             shares = self.solve(misfit, weight)
         return angles + shares
@@ -100,9 +103,11 @@ class Graph:
             log.check_cancelled()
             shares = self.solve(misfit, weight * trust)
             left = np.abs(misfit - shares[self.b] + shares[self.a]) / tolerance * movable
-            if np.abs(left - excess).max() < 1:
+            if np.abs(left - excess).max() < SETTLED:
                 break
-            excess, trust = left, 1 / (1 + left**2) + 1e-6
+            # Drift leaves many links alike, and must not be heaped on one of them.
+            usual = max(1.0, 3 * float(np.quantile(left, 0.9)))
+            excess, trust = left / usual, 1 / (1 + (left / usual) ** 2) ** 2 + 1e-8
         return shares
 
     def solve(self, misfit: Values, weight: Floats, turn: Any = 1.0) -> Values:

@@ -13,8 +13,8 @@ import numpy as np
 from ..arrays import Bools, Ints, best_by
 from ..log import Log
 from .anchoring import Anchoring, Placement
-from .groups import NOWHERE, Points, components, median_by
-from .lines import Lines, renumbered
+from .groups import NOWHERE, Points, components, median_by, neighbours
+from .lines import LEAST_NOISE, Lines, renumbered
 from .mirrors import place_by_branching
 from .parts import Parts
 from .polar import place_by_vectors
@@ -31,10 +31,10 @@ def place_by_frames(
     lines: Lines, points: Points, hints: Points, home: complex | None, thorough: bool, log: Log
 ) -> Placement:
     """`thorough` tries mirror solutions in turn, and accepts a frame that covers little."""
-    parts = Parts.of(lines, points, hints)
+    parts = _braced(Parts.of(lines, points, hints))
     loose = _loose(parts, lines, points) & (home is not None)
     result = Placement.none(len(parts.part))
-    untried = np.ones(len(parts.lines), bool)
+    untried = np.isnan(parts.lines.chords(parts.points))
     frames: list[Points] = []
     largest = np.full(len(parts.part), NOWHERE)
     for turn in range(ROUNDS if thorough else QUICK_ROUNDS):
@@ -55,6 +55,15 @@ def place_by_frames(
     return result.in_network(parts, points)
 
 
+def _braced(parts: Parts) -> Parts:
+    """With lines between the placed stations of each part: their figure holds in any frame."""
+    placed = np.flatnonzero(np.isfinite(parts.points))
+    a, b = (placed[rows] for rows in neighbours(parts.part[placed]))
+    chords, noise = parts.points[b] - parts.points[a], np.full(len(a), LEAST_NOISE)
+    braces = Lines.along(a, b, chords, np.full(len(a), NORTH), noise)
+    return replace(parts, lines=Lines.concatenate([parts.lines, braces]))
+
+
 def _loose(parts: Parts, lines: Lines, points: Points) -> Bools:
     """The parts free to go anywhere: each the largest of a network with under two places."""
     network = components(len(points), lines.a, lines.b)
@@ -69,7 +78,8 @@ def _seeds(parts: Parts, untried: Bools, turn: int) -> tuple[Ints, Ints]:
     """For each part a well-connected line, and what to use of it. The kinds take turns."""
     lines, part = parts.lines, parts.part[parts.lines.a]
     group = np.where(lines.group == NORTH, lines.group_count + part, lines.group)
-    companions = np.bincount(group, lines.sighted)[group] * lines.sighted
+    sighted = lines.sighted & np.isnan(lines.chords(parts.points))
+    companions = np.bincount(group, sighted)[group] * sighted
     kind = np.where(lines.measured, np.where(companions > 1, VECTOR, LENGTH), SIGHT)
     degree = np.bincount(np.append(lines.a, lines.b))
     ties = np.minimum(np.minimum(degree[lines.a], degree[lines.b]), 9)

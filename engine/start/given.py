@@ -7,10 +7,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, wrap_pi
-from .groups import Points
+from .groups import Points, heading_by, unit
 from .ties import NORTH, Lengths, Readings
 
 PLAINLY_WRONG = 0.15  # radians, or the share of a length
+NOTICEABLE = 0.005
 SHARE_OF_CHECKS = 0.3  # a station that fails fewer may be the victim of a blunder or a neighbour
 
 
@@ -35,17 +36,26 @@ def contradicted(readings: Readings, lengths: Lengths, points: Points) -> Bools:
 
 
 def discord(readings: Readings, lengths: Lengths, points: Points) -> float:
-    """How badly the positions fit. A blunder counts no more than any other plain misfit."""
-    misfits = np.concatenate([misfit for misfit, _ in _checks(readings, lengths, points)])
-    return float(np.sqrt(np.fmin(np.abs(misfits), PLAINLY_WRONG)).sum())
+    """How badly the positions fit. A blunder counts no more than a station that is not placed."""
+    zeros = unit(points[readings.target] - points[readings.origin]) / np.exp(
+        1j * readings.value_rad
+    )
+    seen = np.isfinite(zeros)
+    agreed = heading_by(readings.circle[seen], zeros[seen], readings.circle.max(initial=NORTH) + 1)
+    agreed[NORTH] = 1
+    misfits = np.append(np.abs(zeros - agreed[readings.circle]), _stretches(lengths, points))
+    return float(np.fmin(misfits**2 / (misfits**2 + NOTICEABLE**2), 1).sum())
+
+
+def _stretches(lengths: Lengths, points: Points) -> Floats:
+    return np.abs(points[lengths.target] - points[lengths.origin]) / lengths.value_m - 1
 
 
 def _checks(
     readings: Readings, lengths: Lengths, points: Points
 ) -> Iterator[tuple[Floats, list[Ints]]]:
     """Misfits of lengths, azimuths and angles, each with the stations that it rests on."""
-    span_m = np.abs(points[lengths.target] - points[lengths.origin])
-    yield (span_m - lengths.value_m) / lengths.value_m, [lengths.origin, lengths.target]
+    yield _stretches(lengths, points), [lengths.origin, lengths.target]
 
     chords = points[readings.target] - points[readings.origin]
     zero_rad = np.angle(chords) - readings.value_rad

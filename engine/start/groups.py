@@ -15,6 +15,7 @@ from ..arrays import Floats, Ints
 # North is the real part and east the imaginary one, so that the argument is the bearing.
 Points = NDArray[np.complex128]
 NOWHERE = complex(np.nan, np.nan)
+NEIGHBOURS = 4
 
 
 @dataclass(frozen=True)
@@ -53,6 +54,14 @@ def distinct_pairs(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:
 def ranks(sorted_label: Ints) -> Ints:
     """0, 1, 2... within each run of equal labels."""
     return np.arange(len(sorted_label)) - np.searchsorted(sorted_label, sorted_label)
+
+
+def neighbours(sorted_label: Ints) -> tuple[Ints, Ints]:
+    """Pairs of rows with one label: each with the next few, and the first with all the rest."""
+    rank = ranks(sorted_label)
+    later = [np.flatnonzero(rank >= step) for step in range(1, NEIGHBOURS + 2)]
+    earlier = [rows - step for step, rows in enumerate(later[:-1], 1)]
+    return np.concatenate([*earlier, later[-1] - rank[later[-1]]]), np.concatenate(later)
 
 
 def total_by(label: Ints, values: Points, count: int) -> Points:

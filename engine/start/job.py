@@ -17,7 +17,7 @@ from .groups import NOWHERE, Points, as_east_north, as_points, components, middl
 from .heights import Heights, carried_heights
 from .plan import Priors, find_plan
 from .sights import Sights
-from .spheres import Spheres, place_by_spheres
+from .spheres import Spheres, own_frame, place_by_spheres
 from .ties import grid_factors, lengths_of, readings_of
 
 
@@ -46,8 +46,7 @@ class Job:
         """(n, 3), with NaN for what could not be found."""
         spatial = self._wanted[:, 2].any() and self._sights.bare_slopes.any()
         if spatial:
-            known_m = self._fit_for_spheres()
-            self._trust(np.where(np.isnan(known_m), self._by_spheres(known_m), np.nan))
+            self._begin_in_space()
         guess = False
         while True:
             found_m, heights = self._plan_and_heights(guess)
@@ -106,12 +105,16 @@ class Job:
         self.either_hand |= plan.either_hand
         return plan.points
 
-    def _fit_for_spheres(self) -> Floats:
-        """The given coordinates, unless slope distances plainly contradict them."""
+    def _begin_in_space(self) -> None:
+        """Slope distances go first, or given coordinates would stand in for what they can find."""
+        if np.isnan(self._given_m).all() and self._sights.bare_slopes.all():
+            frame_m = own_frame(self._spheres, len(self._given_m), self._log)
+            self._trust(frame_m * self._stretch + [self._home.imag, self._home.real, 0])
+            self.either_hand = True
         given_m = self._given_m / self._stretch
         wrong = self._spheres.misses_m(given_m, given_m) > PLAINLY_WRONG * self._spheres.radius_m
-        doubted = self._distrust or wrong.any()
-        return self._trusted_m if doubted else self._given_m
+        known_m = self._trusted_m if self._distrust or wrong.any() else self._given_m
+        self._trust(np.where(np.isnan(known_m), self._by_spheres(known_m), np.nan))
 
     def _by_spheres(self, known_m: Floats) -> Floats:
         found_m, twofold = place_by_spheres(

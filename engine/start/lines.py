@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Columns, Floats, Ints
 from ..log import Log
 from .bearings import Bearings
-from .groups import Points, distinct_pairs, heading_by, median_by
+from .groups import Points, distinct_pairs, heading_by, median_by, unit
 from .ties import NORTH, Lengths, Readings
 
 LEAST_NOISE = 1e-4  # reductions are left out, so nothing is better than this share of its length
@@ -26,6 +26,11 @@ class Lines(Columns):
     heading: Points  # unit vector from a to b; NaN: not sighted
     group: Ints
     noise: Floats  # the standard deviation, as a share of the length
+
+    @classmethod
+    def along(cls, a: Ints, b: Ints, chords: Points, group: Ints, noise: Floats) -> Lines:
+        """Lines that follow from coordinates, leaving out those of no length."""
+        return cls(a, b, np.abs(chords), unit(chords), group, noise).take(chords != 0)
 
     @property
     def sighted(self) -> Bools:

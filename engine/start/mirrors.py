@@ -52,7 +52,7 @@ def _forks(growth: Growth) -> Ints:
     near, far = np.append(lines.a, lines.b), np.append(lines.b, lines.a)
     reached = np.bincount(near, ~new[far], len(new))
     promise = np.bincount(near, new[far] * (0.1 + np.minimum(reached[far], 2)), len(new))
-    promise += 0.1 * np.bincount(near, np.tile(lines.group != NORTH, 2), len(new))
+    promise = promise + 0.1 * np.bincount(near, np.tile(lines.group != NORTH, 2), len(new))
     stations = np.flatnonzero(growth.undecided & (promise > 0))
     promise[growth.front] += 10
     return stations[np.argsort(-promise[stations], kind="stable")]

@@ -48,10 +48,10 @@ class Parts:
 
     def total(self, values: Floats | Bools) -> Floats:
         """The sum over the stations of each part."""
-        return np.bincount(self.part, values, self.count)
+        return np.bincount(self.part, values, self.count).astype(float)
 
     def total_of_lines(self, values: Floats | Bools) -> Floats:
-        return np.bincount(self.part[self.lines.a], values, self.count)
+        return np.bincount(self.part[self.lines.a], values, self.count).astype(float)
 
     def each(self, chosen: Bools) -> Iterator[tuple[slice, Parts]]:
         """The chosen parts one by one, each with the place of its stations."""

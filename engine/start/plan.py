@@ -89,10 +89,11 @@ def _attempts(lines: Lines, points: Points, priors: Priors, log: Log) -> Iterato
     growth = Growth(bones, points, log).run()
     yield _grown(growth)
     yield Placement.of(place_by_branching(bones, points, hints, log))
-    yield place_by_frames(lines, points, hints, priors.home, True, log)
+    framed = place_by_frames(lines, points, hints, priors.home, True, log)
+    yield framed
     yield _grown(growth.run(hints))
     yield _grown(growth.run(hints, lenient=True))
-    yield place_by_trials(bones, points, hints, log)
+    yield place_by_trials(bones, points, hints, growth.undecided | framed.twofold, log)
     yield Placement.of(np.where(np.isnan(points), hints, points))
 
 

@@ -15,13 +15,12 @@ from ..arrays import Columns, Ints
 from ..log import Log
 from .differences import Graph
 from .fitting import fit
-from .groups import NOWHERE, Points, distinct_pairs, ranks
+from .groups import NOWHERE, Points, distinct_pairs, neighbours
 from .lines import Lines
 from .ties import NORTH
 
 PLACED = 0  # the body of the placed stations
 PASSES = 5
-NEIGHBOURS = 4  # of the bodies that meet at a station, how many each is compared with
 TOLERANCE = 0.01  # the misclosure, as a share of its length, that a line may be left with
 
 
@@ -89,11 +88,5 @@ def _merged(lines: Lines, corners: Corners, log: Log) -> Lines | None:
 def _meetings(corners: Corners) -> tuple[Corners, Corners]:
     """Pairs of corners at one station. At a hub, not every pair."""
     corners = corners.take(np.lexsort((corners.body, corners.station)))
-    rank = ranks(corners.station)
-    one, other = [], []
-    for step in range(1, NEIGHBOURS + 1):
-        other.append(np.flatnonzero(rank >= step))
-        one.append(other[-1] - step)
-    other.append(np.flatnonzero(rank > NEIGHBOURS))
-    one.append(other[-1] - rank[other[-1]])
-    return corners.take(np.concatenate(one)), corners.take(np.concatenate(other))
+    one, other = neighbours(corners.station)
+    return corners.take(one), corners.take(other)

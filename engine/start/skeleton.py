@@ -8,9 +8,9 @@ from __future__ import annotations
 import numpy as np
 
 from ..log import Log
-from .groups import Points, ranks, unit
+from .groups import Points, neighbours
 from .lines import Lines
-from .polar import NEIGHBOURS, PLACED, bodies
+from .polar import PLACED, bodies
 
 
 def skeleton(lines: Lines, points: Points, log: Log) -> Lines:
@@ -23,13 +23,8 @@ def skeleton(lines: Lines, points: Points, log: Log) -> Lines:
     sizes = np.bincount(corners.body)
     joints = corners.take((uses[corners.station] > 1) & (corners.body != PLACED))
     joints = joints.take(np.argsort(joints.body, kind="stable"))
-    rank, noise = ranks(joints.body), np.median(lines.noise[is_vector])
-    shortcuts = [rest]
-    for step in range(1, NEIGHBOURS + 1):
-        later = np.flatnonzero(rank >= step)
-        a, b = joints.take(later - step), joints.take(later)
-        chords = b.point_m - a.point_m
-        drift = noise * np.sqrt(sizes[a.body])
-        shortcut = Lines(a.station, b.station, np.abs(chords), unit(chords), a.group, drift)
-        shortcuts.append(shortcut.take(shortcut.sighted))
-    return Lines.concatenate(shortcuts)
+    one, other = neighbours(joints.body)
+    a, b = joints.take(one), joints.take(other)
+    drift = np.median(lines.noise[is_vector]) * np.sqrt(sizes[a.body])
+    shortcuts = Lines.along(a.station, b.station, b.point_m - a.point_m, a.group, drift)
+    return Lines.concatenate([rest, shortcuts])

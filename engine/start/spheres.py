@@ -51,7 +51,7 @@ def place_by_spheres(
     """(n, 3) with what the spheres add to the known, and the stations left with two solutions."""
     points_m, _ = _grown(spheres, known_m, np.full_like(hints_m, np.nan), log)
     if np.isnan(points_m[spheres.station]).any():
-        fitted_m = _fitted(_frame(spheres, len(known_m), log), points_m, hints_m)
+        fitted_m = _fitted(own_frame(spheres, len(known_m), log), points_m, hints_m)
         points_m = np.where(np.isnan(points_m), fitted_m, points_m)
     return _grown(spheres, points_m, hints_m, log)
 
@@ -63,7 +63,7 @@ def _grown(spheres: Spheres, points_m: Floats, hints_m: Floats, log: Log) -> tup
         usable = spheres.about_placed(points_m)
         options_m = _options(usable, points_m)
         one_m, other_m = (
-            np.bincount(usable.station, usable.misses_m(option_m, points_m), count)
+            sum_by(usable.station, usable.misses_m(option_m, points_m), count)
             for option_m in options_m
         )
         noise_m = SIGMAS * LEAST_NOISE * np.bincount(usable.station, usable.radius_m, count)
@@ -122,7 +122,7 @@ def _step_m(label: Ints, rays_m: Floats, radius_m: Floats, count: int) -> Floats
     return np.linalg.solve(normal, pull_m[:, :, None])[:, :, 0]
 
 
-def _frame(spheres: Spheres, count: int, log: Log) -> Floats:
+def own_frame(spheres: Spheres, count: int, log: Log) -> Floats:
     """The network in a frame of its own, from a triangle at its best-connected station."""
     spheres = spheres.replace(lift_m=np.zeros(len(spheres)))  # which way is up is not known yet
 

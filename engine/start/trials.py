@@ -15,18 +15,22 @@ from .relaxation import relaxation_step
 from .ties import NORTH
 
 STARTS = 96
+LEAST_HITS = 8  # with fewer, a second solution could easily be missed
 STEPS = 30
 MOST_STATIONS = 12
 MOST_FAILURES = 3  # parts
 WORST_MISFIT = 0.01  # the mean, as a share of each line's length
 
 
-def place_by_trials(lines: Lines, points: Points, hints: Points, log: Log) -> Placement:
+def place_by_trials(
+    lines: Lines, points: Points, hints: Points, twofold: Bools, log: Log
+) -> Placement:
+    """Parts with a `twofold` station are left alone: the starts might find just one solution."""
     parts = Parts.of(lines, points, hints)
     result, failures = Placement.none(len(parts.part)), 0
-    for own, part in parts.each(_worth_trying(parts)):
+    for own, part in parts.each(_worth_trying(parts) & (parts.total(twofold[parts.station]) == 0)):
         solutions = _solutions(part, log)
-        if len(solutions) > 1:  # one alone may be an accident, or hide a second solution
+        if len(solutions) >= LEAST_HITS:
             result.points[own] = part.agreed(favoured(part, solutions))
             repeats = sum(np.isfinite(part.agreed([solutions[0], s])).all() for s in solutions)
             result.twofold[own] = np.isnan(result.points[own]) & (repeats > 1)

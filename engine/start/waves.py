@@ -31,6 +31,7 @@ class Growth:
         self._at_station = Members.of(self._ties.a, len(points))
         self._in_group = Members.of(self._ties.group, lines.group_count)
         self.fixes = Fixes.none(len(points))
+        self._recent: list[tuple[Ints, Ints]] = []  # the stations and groups of each wave
         self._restart(points)
 
     def fork(self, station: int, point: complex) -> Growth:
@@ -79,7 +80,7 @@ class Growth:
 
     def _restart(self, points: Points) -> None:
         self.points, self.turns = points.copy(), self.lines.turns(points)
-        self._recent: list[tuple[Ints, Ints]] = []
+        self._recent = []
         self.fixes.grade[:] = Grade.NONE
         self._assess(self._ties.a[np.isfinite(points[self._ties.b])])
 

@@ -83,9 +83,9 @@ def test_adjustment_needs_no_starting_values(shared, name):
     assert np.nanmax(np.abs(errors_m)) < 0.0002
 
 
-def test_four_blunders_leave_the_start_within_their_own_size(shared):
+def test_four_blunders_are_outvoted(shared):
     folder = shared / "cases/blunders/four-blunders"
     network, settings, _ = read_case(folder)
     wanted = np.tile([True, True, False], (len(network.stations), 1))
     start_m = starting_coordinates(with_new_at(network, np.nan), wanted, settings, Log())
-    assert np.nanmax(np.abs(start_m - expected_m(folder, network))) < 9
+    assert np.nanmax(np.abs(start_m - expected_m(folder, network))) < 2

@@ -7,6 +7,7 @@ import pyproj
 import pytest
 from netadjust.engine.errors import UndeterminedError
 from netadjust.engine.geodesy.system import CoordinateSystem
+from scipy.spatial.distance import pdist
 from support.figures import Figure, both_ways, mesh, traverse
 
 HILL = np.array(
@@ -54,6 +55,12 @@ def test_trilateration_in_space_between_distant_control():
     pairs = [(a, b) for a, b in combinations(range(10), 2)]
     pairs += [(10 + k, (2 * k + step) % 10) for k in range(4) for step in range(4)]
     assert Figure(truth, range(10, 14)).slopes(pairs, 0, 0).errors_m(SPACE).max() < 0.3
+
+
+def test_free_trilateration_in_space_takes_either_hand_and_warns():
+    figure = Figure(HILL).slopes(list(combinations(range(6), 2)), 0, 0)
+    assert pdist(figure.start_m(SPACE)) == pytest.approx(pdist(HILL), abs=0.1)
+    assert "mirror" in figure.log.warnings[0]
 
 
 def test_levelling_needs_no_positions():
