@@ -45,7 +45,8 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
         role=applied.role.copy(), h_role=applied.h_role.copy()
     )
     solution, tests = final, control_tests(final, log)
-    tested, found = [test.station for test in tests], []
+    tested = [test.station for test in tests]
+    found: list[list[int]] = []
     while (worst := _failing(tests, minimal, final.is_a_posteriori)) and len(found) < MOST_RELEASED:
         part = log.part(1 - 0.7 ** len(found), 1 - 0.7 ** (len(found) + 1)).quiet()
         stations.role[worst[0].station] = stations.h_role[worst[0].station] = Role.NEW
