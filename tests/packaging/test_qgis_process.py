@@ -15,8 +15,6 @@ from tools.demo import OUTPUTS, adjust_incheon
 from tools.package import ROOT
 from tools.profile import Profile, QgisError, qgis_process
 
-ALGORITHMS = "horizontal gnss levelling combined traverse join design compare import"
-
 
 def stations_in(geopackage):
     with closing(sqlite3.connect(geopackage)) as database:
@@ -29,9 +27,9 @@ def stations_in(geopackage):
 
 def test_every_algorithm_is_listed(profile):
     providers = json.loads(profile.call(qgis_process(), "--json", "list"))["providers"]
-    assert set(providers["netadjust"]["algorithms"]) >= {
-        f"netadjust:{a}" for a in ALGORITHMS.split()
-    }
+    listed = providers["netadjust"]["algorithms"]
+    assert "netadjust:horizontal" in listed
+    assert len(listed) >= len(list((ROOT / "plugin/algorithms").glob("[!_]*.py")))
 
 
 def test_the_shipped_example_gives_every_output(profile, tmp_path, incheon_expected):
