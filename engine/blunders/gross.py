@@ -28,6 +28,9 @@ MOST_TRIALS = 60
 TRIAL_ROWS = 6000  # all the trials of one removal adjust about this many rows
 MOST_BLIND_REMOVALS = 10  # on the word of the starting values, while nothing converges
 GOOD_FIT = 4.0
+AS_PREDICTED = 0.003
+WELL_BRACED_DOF = 20  # such a network bends so little that the culprit ranks high
+FEW_TRIALS = 6
 
 
 @dataclass(frozen=True)
@@ -50,19 +53,15 @@ def remove_gross_errors(
     """`solution` is that of the whole job, or None if it diverged; so is the one returned."""
     removals: list[Removal] = []
     while (solution is None or fits_grossly(solution)) and len(removals) < most:
-        candidates = _candidates(job, solution, log)
-        trials = dict(_trials(job, candidates, log))
-        if trials:
-            row = min(trials, key=lambda each: trials[each].weighted_square_sum)
-            removal = _removal(row, solution, trials)
-            if solution is not None and not _is_significant(removal, solution):
-                break
-            solution = trials[row]
-        elif solution is None and candidates and len(removals) < MOST_BLIND_REMOVALS:
-            removal = Removal(candidates[0], np.inf, np.empty(0, np.intp))
-        else:
+        found = _as_predicted(job, solution, log) or _by_trial(job, solution, log)
+        if found is None:
             break
-        job = job.without(removal.row)
+        removal, without = found
+        if solution is None and without is None and len(removals) >= MOST_BLIND_REMOVALS:
+            break
+        if solution is not None and (without is None or not _is_significant(removal, solution)):
+            break
+        job, solution = job.without(removal.row), without
         removals.append(removal)
     if solution is None or len(removals) < 2:
         return solution, removals
@@ -80,6 +79,31 @@ def restore_all_but_gross(
         observations = with_use(solution.network.observations, restored, Use.YES)
         solution = readjust(solution, observations, log.quiet())
     return solution, [removal for removal in removals if first[removal.row] in gross]
+
+
+def _as_predicted(job: Job, solution: Solution | None, log: Log) -> tuple[Removal, Solution] | None:
+    """The worst row, if leaving it out lowers vᵀPv by its w²: then the linear tests hold."""
+    if solution is None or not np.isfinite(solution.w).any():
+        return None
+    row = int(np.nanargmax(np.abs(solution.w)))
+    without = job.without(row).attempt(log) if row < len(job.network.observations) else None
+    if without is None:
+        return None
+    drop = solution.weighted_square_sum - without.weighted_square_sum
+    if abs(drop - solution.w[row] ** 2) > AS_PREDICTED * drop:
+        return None
+    return Removal(row, drop**0.5, rivals_of(solution, np.array([row]))[row]), without
+
+
+def _by_trial(
+    job: Job, solution: Solution | None, log: Log
+) -> tuple[Removal, Solution | None] | None:
+    candidates = _candidates(job, solution, log)
+    trials = dict(_trials(job, candidates, solution, log))
+    if trials:
+        row = min(trials, key=lambda each: trials[each].weighted_square_sum)
+        return _removal(row, solution, trials), trials[row]
+    return (Removal(candidates[0], np.inf, np.empty(0, np.intp)), None) if candidates else None
 
 
 def _candidates(job: Job, solution: Solution | None, log: Log) -> list[int]:
@@ -100,9 +124,13 @@ def _worst_first(w: Floats) -> Ints:
     return checked[np.argsort(-np.abs(w[checked]), kind="stable")[: 3 * MOST_TRIALS]]
 
 
-def _trials(job: Job, candidates: list[int], log: Log) -> Iterator[tuple[int, Solution]]:
-    """Stops two after the first that fits well: its rivals are next to it in the ranking."""
+def _trials(
+    job: Job, candidates: list[int], before: Solution | None, log: Log
+) -> Iterator[tuple[int, Solution]]:
+    """Stops soon after the first that mends the fit: its rivals are next to it in the ranking."""
     spare = len(candidates)
+    if before is not None and before.dof > WELL_BRACED_DOF:
+        spare = min(spare, FEW_TRIALS)
     for row in candidates:
         trial = job.without(row).attempt(log)
         if trial is not None:
