@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..blunders.explanation import Explanation
 from ..blunders.report import diagnosis_section
 from ..blunders.screening import Screened, adjust_and_screen
+from ..estimator import Solution
 from ..log import Log
 from ..outputs.adjustment import adjustment_result
 from ..outputs.result import Result
@@ -12,9 +13,14 @@ from ..outputs.result import Result
 __all__ = ["Screened", "adjust_and_screen", "screened_result"]
 
 
-def screened_result(algorithm: str, title: str, screened: Screened, log: Log) -> Result:
-    """The shared layers, values and verdict, with what explains a bad fit."""
-    result = adjustment_result(algorithm, title, screened.solution, log)
+def screened_result(
+    algorithm: str, title: str, screened: Screened, log: Log, shown: Solution | None = None
+) -> Result:
+    """The shared layers, values and verdict, with what explains a bad fit.
+
+    `shown` has the same stations and rows as the screened solution, and is output in its place.
+    """
+    result = adjustment_result(algorithm, title, shown or screened.solution, log)
     explanation = Explanation(screened, log)
     for finding in explanation.findings():
         result.add_finding(finding)

@@ -1,0 +1,1 @@
+"""Tying a second horizontal network to a first through the stations that they share."""

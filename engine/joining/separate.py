@@ -1,0 +1,108 @@
+"""Each network on its own: what it says of its stations before the two are joined."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import linalg
+
+from ..arrays import Floats, Ints
+from ..blunders.screening import adjust_and_screen
+from ..errors import NetAdjustError, UndeterminedError
+from ..estimator import Solution, adjust
+from ..estimator.control import is_control
+from ..estimator.preparation import leave_out
+from ..frames import Space
+from ..log import Log
+from ..network import Network, Role, Stations
+from ..settings import Datum, Outliers, Settings, VarianceComponents
+
+MOST_PRUNINGS = 4
+WELL_ESTIMATED_DOF = 30  # below it, a small variance factor may be luck
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Positions with their precision, from an adjustment or as a layer states them."""
+
+    plane_m: Floats
+    covariance_m2: Floats  # (n, 2, 2) NaN where it is not stated
+    solution: Solution | None = None
+
+    @classmethod
+    def of(cls, solution: Solution) -> Estimate:
+        return cls(solution.coordinates_m[:, :2], solution.covariance_m2[:, :2, :2], solution)
+
+    @classmethod
+    def stated(cls, stations: Stations, settings: Settings) -> Estimate:
+        sd_m = stations.sd_m[:, :2].copy()
+        sd_m[(stations.role == Role.FIXED)[:, None] & np.isnan(sd_m)] = 0
+        if settings.control_sd:
+            sd_m[np.isnan(sd_m)] = settings.control_sd * settings.length_unit.metres
+        cross_m2 = np.nan_to_num(stations.cov_en_m2)
+        blocks = np.array([[sd_m[:, 0] ** 2, cross_m2], [cross_m2, sd_m[:, 1] ** 2]])
+        return cls(stations.plane_m, blocks.transpose(2, 0, 1))
+
+    @property
+    def position_sd_m(self) -> Floats:
+        return np.sqrt(np.einsum("kii->k", self.covariance_m2))
+
+    @property
+    def is_floating(self) -> bool:
+        """Whether no control says where the network lies."""
+        return self.solution is not None and self.solution.datum.defect > 0
+
+    def blocks_for_tests_m2(self, stations: Ints) -> Floats:
+        if self.solution is None:
+            return np.nan_to_num(self.covariance_m2[stations])
+        return _test_factor(self.solution) * self.solution.station_cofactor_m2[stations, :2, :2]
+
+    def matrix_for_tests_m2(self, stations: Ints, log: Log) -> Floats:
+        """(2 k, 2 k) with the correlations between the stations, where they are known."""
+        if self.solution is None:
+            return linalg.block_diag(np.empty((0, 0)), *self.blocks_for_tests_m2(stations))
+        columns = self.solution.equations.unknowns.of_coordinate[stations, :2].reshape(1, -1)
+        return _test_factor(self.solution) * self.solution.cofactors.any_blocks(columns, log)[0]
+
+
+def _test_factor(solution: Solution) -> float:
+    factor = solution.precision_factor
+    return max(factor, 0.25 if solution.dof >= WELL_ESTIMATED_DOF else 1.0)
+
+
+def adjust_as_chosen(network: Network, settings: Settings, log: Log) -> Solution:
+    """As OUTLIERS and VARIANCE_COMPONENTS say, without the diagnosis that nobody would read."""
+    only_reports = settings.variance_components == VarianceComponents.REPORT
+    if settings.outliers == Outliers.FLAG and only_reports:
+        return adjust(network, settings, Space.PLAN, log)
+    return adjust_and_screen(network, settings, Space.PLAN, log).solution
+
+
+def first_alone(network: Network, settings: Settings, log: Log) -> Estimate:
+    """For the rigorous method, where the first network need not stand without the second."""
+    with suppress(NetAdjustError):
+        return Estimate.of(adjust_as_chosen(network, settings, log.quiet()))
+    solution = adjust_freely(network, settings, log)
+    if solution is not None:
+        return Estimate.of(solution)
+    stations = network.stations
+    control_m = np.where(is_control(stations.role)[:, None], stations.plane_m, np.nan)
+    return Estimate.stated(stations.replace(plane_m=control_m), settings)
+
+
+def adjust_freely(network: Network, settings: Settings, log: Log) -> Solution | None:
+    """The network's shape, without the stations that only the other network can determine."""
+    stations = network.stations
+    network = network.with_stations(stations.replace(role=np.zeros_like(stations.role)))
+    for _ in range(MOST_PRUNINGS):
+        try:
+            return adjust_as_chosen(network, replace(settings, datum=Datum.FREE), log.quiet())
+        except UndeterminedError as error:
+            rows = network.observations
+            loose = np.append(np.isin(np.arange(len(stations)), stations.find(error.stations)), 0)
+            network = leave_out(network, loose[[rows.origin, rows.target, rows.back]].any(axis=0))
+        except NetAdjustError:
+            break
+    return None

@@ -1,0 +1,110 @@
+"""Tie a second horizontal network to a first."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ..errors import DivergenceError, NetAdjustError
+from ..frames import Space
+from ..i18n import tr
+from ..joining import findings, outputs
+from ..joining.costs import Costs
+from ..joining.inputs import Inputs, Layers, read_inputs
+from ..joining.junctions import Junctions, compare_junctions
+from ..joining.methods import Join
+from ..joining.options import JoinOptions, Method, SecondFrame
+from ..joining.pairing import Pairing, pair_stations, picked_pairs
+from ..joining.placement import place_second
+from ..joining.separate import Estimate, first_alone
+from ..log import Log
+from ..network import Network
+from ..outputs.result import Result
+from ..outputs.units import Units
+from ..settings import Settings
+from ..tables.table import Table
+from .common import Screened, adjust_and_screen, screened_result
+
+
+def join(
+    stations: Table | None,
+    observations: Table | None,
+    stations_2: Table | None,
+    observations_2: Table,
+    settings: Settings,
+    log: Log,
+    options: JoinOptions = JoinOptions(),  # noqa: B008
+) -> Result:
+    reading, referring, placing, joining = log.shares([1, 2, 3, 4])
+    layers = Layers(stations, observations, settings), Layers(stations_2, observations_2, settings)
+    inputs = read_inputs(*layers, options, reading)
+    first, pairing, units = inputs.first, _pairing(inputs, options), Units.of(settings)
+    reference = _reference(first, settings, options.method, referring)
+    frame, height_m = options.second_frame, first.stations.height_m
+    placement = place_second(inputs.second, reference, height_m, pairing, frame, settings, placing)
+    inputs.release_messages(placement.is_local, placing.part(1, 1))
+    junctions = compare_junctions(first, reference, placement, pairing, settings, log)
+    told = list(findings.frame_findings(placement, frame == SecondFrame.LOCAL, units))
+
+    tied = Join(first, reference, placement.network, pairing, settings)
+    try:
+        joined, screened = _joined(tied, junctions, options, joining)
+    except NetAdjustError as error:
+        told += findings.junction_findings(junctions, False, units)
+        error.args = ("\n".join([str(error), *(f.full_text for f in told if f.advice)]),)
+        raise
+    shown = joined.shown(options.method, screened.solution)
+    result = screened_result("join", tr("Joined networks"), screened, log, shown)
+    told += findings.junction_findings(junctions, joined is not tied, units)
+    if options.method != Method.RIGOROUS and reference.solution is not None:
+        told += findings.first_network_findings(reference.solution)
+    for finding in told:
+        result.add_finding(finding)
+    result.findings.sort(key=lambda finding: finding not in told)  # the cause before its effects
+
+    costs, result.options = Costs(joined, options.method, shown, log), options
+    result.values.update(
+        JUNCTION_COUNT=int(joined.pairing.is_junction.sum()),
+        SUSPECT_JUNCTIONS=", ".join(junctions.name[junctions.is_suspect][::-1]),
+        LOCAL_FRAME=placement.is_local,
+    )
+    result.add_fields("ADJUSTED", lambda: [outputs.network_field(joined, inputs.is_swapped)])
+    result.layers["JUNCTIONS"] = partial(outputs.junctions_layer, junctions, result.view)
+    result.sections.insert(0, partial(outputs.join_section, junctions, costs, units))
+    result.figures["join"] = partial(outputs.join_figures, junctions, costs, result.view)
+    return result
+
+
+def _pairing(inputs: Inputs, options: JoinOptions) -> Pairing:
+    picked = picked_pairs(options.junction_ids, inputs.first)
+    if inputs.is_swapped:
+        picked = [(theirs, ours) for ours, theirs in picked]
+    return pair_stations(inputs.first, inputs.second, picked)
+
+
+def _reference(first: Network, settings: Settings, method: Method, log: Log) -> Estimate:
+    if not len(first.observations):
+        return Estimate.stated(first.stations, settings)
+    if method == Method.RIGOROUS:
+        return first_alone(first, settings, log)
+    return Estimate.of(adjust_and_screen(first, settings, Space.PLAN, log).solution)
+
+
+def _joined(
+    tied: Join, junctions: Junctions, options: JoinOptions, log: Log
+) -> tuple[Join, Screened]:
+    """Suspect junctions are untied if the user asks, or if nothing converges with them."""
+
+    def adjusted(chosen: Join) -> tuple[Join, Screened]:
+        return chosen, adjust_and_screen(*chosen.problem(options.method, log), Space.PLAN, log)
+
+    suspects = junctions.station[junctions.is_suspect]
+    if not len(suspects) or junctions.is_doubtful.any():
+        return adjusted(tied)
+    untied = replace(tied, pairing=tied.pairing.untied(suspects))
+    if not options.untie_suspects:
+        try:
+            return adjusted(tied)
+        except DivergenceError:
+            log.warn(tr("The adjustment does not converge with the suspect junctions tied."))
+    return adjusted(untied)
