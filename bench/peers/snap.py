@@ -13,7 +13,9 @@ from pathlib import Path
 from ..answers import Answer
 from ..job import Job, read_rows, write_lines
 from ..process import Failure, Usage, run_timed
+from ..simulate import CENTRE_M
 
+EARTH_RADIUS_M = 6_371_000
 COORDINATE_SYSTEM = (  # EPSG:5186
     "[ellipsoids]",
     'GRS80 "GRS80" 6378137.0 298.257222101',
@@ -57,14 +59,18 @@ def _stations(job: Job) -> Iterator[str]:
 
 
 def _sightings(job: Job) -> Iterator[str]:
-    """Beside the central meridian, grid distances pass for ellipsoidal ones."""
+    """SNAP works on the ellipsoid. Over such short lines only the distances need taking there."""
+    east_m = {row["id"]: float(row["east"]) for row in read_rows(job.stations)}
     rows = read_rows(job.measurements)
     yield from ("Benchmark", "#date unknown", "#data HA error no_heights")
     for station, targets in groupby(rows, lambda row: row["from_id"]):
         yield f"\n{station}"
         yield from (f"{r['to_id']} {_dms(float(r['direction']))} {r['dir_sd']}" for r in targets)
     yield "#data ED error no_heights"
-    yield from map("{from_id} {to_id} {distance} {dist_sd}".format_map, rows)
+    for row in rows:
+        off_meridian_m = (east_m[row["from_id"]] + east_m[row["to_id"]]) / 2 - CENTRE_M[0]
+        distance_m = float(row["distance"]) / math.cosh(off_meridian_m / EARTH_RADIUS_M)
+        yield f"{row['from_id']} {row['to_id']} {distance_m:.6f} {row['dist_sd']}"
 
 
 def _levels(job: Job) -> Iterator[str]:
