@@ -102,6 +102,17 @@ RUNS = Style(
         Class("run", "forward", translatable("Computed forward"), Look(BLUE, 0.5)),
     ],
 )
+TRAVERSE = Style(
+    STATIONS.look,
+    [
+        Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
+        STATIONS.classes[0],
+        Class("status", "failed", translatable("Over the limit"), Look(RED, size=1.9)),
+        Class("status", "unchecked", translatable("Unchecked"), Look(ORANGE, marker="square")),
+    ],
+    others=STATIONS.others,
+    label="id",
+)
 JUNCTIONS = Style(
     QUIET,
     [
@@ -131,6 +142,7 @@ STYLES = {
     "CHECKS": _verdicts(ORANGE),
     "SHIFTS": SHIFTS,
     "RUNS": RUNS,
+    "TRAVERSE": TRAVERSE,
     "JUNCTIONS": JUNCTIONS,
     "PROPOSED": PROPOSED,
 }

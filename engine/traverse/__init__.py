@@ -1,0 +1,1 @@
+"""The classical traverse: its route, its computation, its limits and its blunders."""
