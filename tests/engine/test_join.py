@@ -1,0 +1,305 @@
+"""Joining networks, against the dense simultaneous adjustment and simulated truth."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from netadjust.engine.errors import InputError, UndeterminedError
+from netadjust.engine.joining import junctions as junctions_module
+from netadjust.engine.joining.options import Method, SecondFrame
+from netadjust.engine.log import Log
+from netadjust.engine.network import Kind
+from netadjust.engine.procedures.horizontal import horizontal
+from netadjust.engine.report.html import report_html
+from netadjust.engine.report.summary import summary_json
+from netadjust.engine.settings import Datum, Outliers, Settings, Surface, Variance
+from netadjust.engine.tables.table import table_of
+from support.halves import ORIGIN_M, as_table, halves, positions, with_turned_azimuths
+from support.tables import said
+
+PRECISION = ("sd_east", "sd_north", "cov_en", "radius")
+ATTACHING = (Method.WEIGHTED, Method.FIXED)
+
+
+def turned(angle_rad, about_m=ORIGIN_M, to_m=(1000, 5000)):
+    sin, cos = np.sin(angle_rad), np.cos(angle_rad)
+    return lambda plane_m: (plane_m - about_m) @ np.array([[cos, -sin], [sin, cos]]) + to_m
+
+
+def suspects(result):
+    layer = result.layer("JUNCTIONS")
+    return set(layer["id"][layer["status"] == "suspect"])
+
+
+def assert_same(survey, result, other, within_m=1e-5):
+    found, expected = (positions(r.layer("ADJUSTED"), survey.names) for r in (result, other))
+    assert np.abs(found - expected).max() < within_m
+    assert result.values["DOF"] == other.values["DOF"]
+
+
+@pytest.mark.parametrize("own_control", [0, 1, 2])
+def test_rigorous_is_the_simultaneous_adjustment_in_either_order(own_control):
+    survey = halves(own_control, across=4, columns=5, own_control=own_control)
+    dense, count = survey.dense(), len(survey.names)
+    reverse = replace(survey, rows=survey.rows[::-1], fixed=survey.fixed[::-1])
+    for result in (survey.join(), reverse.join()):
+        adjusted = result.layer("ADJUSTED")
+        assert (
+            np.abs(positions(adjusted, survey.names) - dense.coordinates[:count, :2]).max() < 1e-5
+        )
+        assert result.values["DOF"] == dense.dof
+        variance = np.einsum("iaia->ia", dense.cofactor)[:count, :2] * dense.square_sum / dense.dof
+        assert positions(adjusted, survey.names, PRECISION[:2]) == pytest.approx(
+            variance**0.5, 1e-3
+        )
+        assert not result.values["LOCAL_FRAME"]
+        assert not suspects(result)
+
+
+@pytest.mark.parametrize("method", list(Method))
+@pytest.mark.parametrize("frame", ["far", "pinned", "shifted", "mirrored"])
+def test_control_in_a_local_frame_is_detected_and_does_not_fight(method, frame):
+    survey = halves(3, own_control=2)
+    pin_m = survey.truth_m[survey.fixed[1][0], :2]
+    transform = {
+        "far": turned(2.0),
+        "pinned": turned(0.05, pin_m, pin_m),
+        "shifted": lambda plane_m: plane_m + np.array([70, -300]),
+        "mirrored": lambda plane_m: plane_m[:, ::-1] - 199_000,
+    }[frame]
+    result = survey.join(method=method, stations_2=survey.stations(1, transform))
+    assert result.values["LOCAL_FRAME"]
+    assert said(result.log.warnings, "stations-2", "local frame", "even fixed")
+    assert_same(survey, result, survey.join(method=method, stations_2=None))
+
+
+def test_a_local_first_network_without_control_takes_the_frame_of_the_second():
+    survey = halves(4)
+    result = survey.join(
+        Settings(surface=Surface.GRID),
+        stations=survey.stations(1, turned(1.0)),
+        observations=survey.observations(1),
+        stations_2=survey.stations(0, crs="EPSG:5186"),
+        observations_2=survey.observations(0),
+    )
+    assert_same(survey, result, survey.join())
+    assert "5186" in result.view.canvas.output.name
+    assert positions(result.layer("ADJUSTED"), ["P0", "P15", "P34"], ["network"]).tolist() == [
+        ["second"],
+        ["both"],
+        ["first"],
+    ]
+
+
+def test_a_local_frame_raises_no_alarm_about_the_crs_and_can_be_declared():
+    survey, settings = halves(4, own_control=2), Settings("EPSG:32652", surface=Surface.GRID)
+    layers = {"stations": survey.stations(0, lambda plane_m: plane_m + np.array([2e5, 35e5]))}
+    for frame in (SecondFrame.DETECT, SecondFrame.LOCAL):
+        local = survey.stations(1, turned(1.0, to_m=(-9e5, -9e5)))
+        result = survey.join(settings, **layers, stations_2=local, second_frame=frame)
+        assert not said(result.log.warnings, "area of use")
+        assert result.values["LOCAL_FRAME"]
+        assert not suspects(result)
+
+
+def test_one_wrong_control_station_is_not_a_local_frame():
+    survey = halves(5, own_control=2)
+    wrong_m = survey.truth_m[survey.fixed[1][0], :2]
+    stations = survey.stations(1, lambda m: m + (m == wrong_m) * np.array([0, 4.0]))
+    result = survey.join(stations_2=stations)
+    assert not result.values["LOCAL_FRAME"]
+    assert result.values["SUSPECT_CONTROL"] == survey.names[survey.fixed[1][0]]
+    assert not suspects(result)
+
+
+def test_a_frame_declared_the_same_is_not_reinterpreted():
+    survey = halves(5, own_control=2)
+    stations = survey.stations(1, lambda plane_m: plane_m + 3)
+    result = survey.join(stations_2=stations, second_frame=SecondFrame.SAME)
+    assert not result.values["LOCAL_FRAME"]
+    assert not result.values["TEST_PASSED"]
+
+
+def test_azimuths_from_an_assumed_north_are_left_out_and_true_ones_kept():
+    survey = halves(6, second_kinds=(Kind.DIRECTION, Kind.DISTANCE, Kind.AZIMUTH))
+    true, assumed = (with_turned_azimuths(survey, a).join(stations_2=None) for a in (0, 0.5))
+    assert "unused" not in true.layer("RESIDUALS")["status"]
+    assert said(assumed.log.warnings, "another north", "-28°3")
+    assert survey.errors_m(assumed).max() < 0.02
+    assert not suspects(assumed)
+
+
+@pytest.mark.parametrize("kinds", [(Kind.DISTANCE,), (Kind.DIRECTION,)])
+def test_a_second_network_of_one_kind_in_a_local_frame(kinds):
+    survey = halves(7, second_kinds=kinds)
+    result = survey.join(stations_2=survey.stations(1, turned(2.5)))
+    assert survey.errors_m(result).max() < 0.06
+    assert set(result.layer("JUNCTIONS")["status"]) == {"ok"}
+
+
+@pytest.mark.parametrize("method", ATTACHING)
+def test_the_first_network_stays_as_it_was_and_its_adjusted_layer_is_enough(method):
+    survey = halves(8)
+    before = horizontal(survey.stations(0), survey.observations(0), Settings(), Log())
+    adjusted, result = before.layer("ADJUSTED"), survey.join(method=method)
+    alone = survey.join(method=method, stations=as_table(adjusted), observations=None)
+    fields = ("east", "north", *PRECISION)
+    for after in (result.layer("ADJUSTED"), alone.layer("ADJUSTED")):
+        kept = positions(after, adjusted["id"], fields)
+        assert kept == pytest.approx(positions(adjusted, adjusted["id"], fields), rel=1e-12)
+        assert positions(after, adjusted["id"], ["role"]).ravel().tolist() == list(adjusted["role"])
+        assert len(after) == len(survey.names)
+    assert_same(survey, result, alone, 1e-7)
+    assert survey.errors_m(result).max() < 0.02
+    assert "cannot be computed from this input: Rigorous" in report_html(alone)
+
+
+def test_weighted_junctions_are_weighted_control_with_the_first_networks_covariance():
+    survey = halves(9)
+    adjusted = horizontal(survey.stations(0), survey.observations(0), Settings(), Log())
+    names, fields = survey.names[survey.junctions], ("east", "north", *PRECISION[:3])
+    columns = dict(zip(fields, positions(adjusted.layer("ADJUSTED"), names, fields).T))
+    for method, role in zip(ATTACHING, ("weighted", "fixed")):
+        control = table_of("control", {"id": list(names), "role": [role] * 5, **columns})
+        expected = horizontal(control, survey.observations(1), Settings(), Log()).layer("ADJUSTED")
+        found, own = survey.join(method=method).layer("ADJUSTED"), survey.names[20:]
+        assert positions(found, own, fields) == pytest.approx(
+            positions(expected, own, fields), abs=1e-6
+        )
+
+
+def test_relative_precision_is_never_made_up_across_the_two_adjustments():
+    survey, settings = halves(9), Settings(relative_pairs=(("P1", "P12"), ("P1", "P30")))
+    first = horizontal(
+        survey.stations(0), survey.observations(0), Settings(relative_pairs=(("P1", "P12"),)), Log()
+    )
+    radius = survey.join(settings, method=Method.WEIGHTED).layer("RELATIVE")["radius"]
+    assert radius[0] == pytest.approx(first.layer("RELATIVE")["radius"][0])
+    assert np.isnan(radius[1])
+    assert np.isfinite(radius[2:]).all()
+
+
+def test_the_costs_are_the_differences_between_the_methods():
+    survey = halves(10)
+    results = {method: survey.join(method=method) for method in Method}
+    own_m = {m: positions(r.layer("ADJUSTED"), survey.names[20:]) for m, r in results.items()}
+    costs = json.loads(summary_json(results[Method.FIXED]))["join"]["methods"]
+    for method in Method:
+        gap_m = np.hypot(*(own_m[method] - own_m[Method.RIGOROUS]).T)
+        assert costs[method.name.lower()]["largest_difference"] == pytest.approx(gap_m.max())
+        assert costs[method.name.lower()]["dof"] == results[method].values["DOF"]
+    assert costs["fixed"]["mean_sd_a_priori"] < costs["rigorous"]["mean_sd_a_priori"]
+
+
+@pytest.mark.parametrize("moved_m", [{0: (0.05, 0)}, {2: (0, -0.03)}, {1: (3, 2), 4: (0.05, 0.1)}])
+@pytest.mark.parametrize("correlated", [300, 4])
+def test_moved_junctions_are_flagged_and_the_others_are_not(moved_m, correlated, monkeypatch):
+    monkeypatch.setattr(junctions_module, "MOST_CORRELATED", correlated * 2 + 1)
+    survey = halves(11, across=10, moved_m=moved_m)
+    result = survey.join(stations_2=survey.stations(1, turned(1.0)))
+    names, layer = survey.names[survey.junctions[list(moved_m)]], result.layer("JUNCTIONS")
+    if correlated == 300:
+        assert set(layer["id"][-len(names) :]) == suspects(result) == set(names)
+        found_m = positions(layer, names, ("diff_east", "diff_north"))
+        assert found_m == pytest.approx(np.array(list(moved_m.values())), abs=0.012)
+    else:
+        assert suspects(result) <= set(names)
+        assert suspects(result) or len(moved_m) == 1
+
+
+def test_swapped_names_are_flagged_and_can_be_untied():
+    survey = halves(12, across=7)
+    one, other = survey.names[survey.junctions[[1, 5]]]
+    layers = {
+        "stations_2": None,
+        "observations_2": survey.observations(1, {one: other, other: one}),
+    }
+    assert suspects(survey.join(**layers)) == {one, other}
+    result = survey.join(**layers, untie_suspects=True)
+    assert survey.errors_m(result).max() < 0.02
+    assert result.values["JUNCTION_COUNT"] == 5
+    assert {f"{one} (2)", f"{other} (2)"} < set(result.layer("ADJUSTED")["id"])
+
+
+def test_sound_junctions_fail_as_often_as_alpha_says():
+    settings = Settings(alpha=0.05, variance=Variance.A_PRIORI)
+    surveys = (halves(seed, across=5, columns=3) for seed in range(30))
+    layers = [survey.join(settings, method=Method.FIXED).layer("JUNCTIONS") for survey in surveys]
+    assert 2 <= sum((layer["status"] == "suspect").sum() for layer in layers) <= 22
+    unflagged = np.concatenate([layer["test"] for layer in layers])
+    assert 0.17 < np.median(unflagged) < 0.31  # χ²(2) has the median 1.39 and the limit 5.99
+
+
+def test_two_junctions_that_disagree_are_both_suspect():
+    survey = halves(13, moved_m={4: (0, 0.2)})
+    result = survey.join(junction_ids=("P15", "P19"))
+    assert suspects(result) == {"P15", "P19"}
+    assert said(result.log.warnings, "too few junctions")
+
+
+def test_picked_junctions_may_be_named_differently_and_the_rest_are_kept_apart():
+    survey = halves(14)
+    observations = survey.observations(1, {"P15": "101", "P30": "P15"})
+    result = survey.join(
+        stations_2=None, observations_2=observations, junction_ids=("P15=101", "P17", "P19")
+    )
+    adjusted = result.layer("ADJUSTED")
+    assert set(result.layer("JUNCTIONS")["id_2"]) == {"101", "P17", "P19"}
+    found_m = positions(adjusted, ["P15", "P15 (2)", "P16", "P16 (2)"])
+    assert found_m == pytest.approx(survey.truth_m[[15, 30, 16, 16], :2], abs=0.02)
+    assert said(result.log.warnings, "P16 (2)", "two stations")
+
+
+def test_one_layer_of_stations_may_serve_both_networks():
+    survey = halves(15)
+    whole = replace(survey, rows=[type(survey.rows[0]).concatenate(survey.rows)] * 2).stations(0)
+    result = survey.join(stations=whole, stations_2=whole)
+    assert_same(survey, result, survey.join())
+    assert result.values["JUNCTION_COUNT"] == 5
+    assert (result.layer("ADJUSTED")["network"] == "second").sum() == 15
+    attached = survey.join(stations=whole, stations_2=whole, method=Method.FIXED)
+    assert_same(survey, attached, survey.join(method=Method.FIXED))
+
+
+@pytest.mark.parametrize("method", list(Method))
+def test_an_outlier_is_removed_and_named_in_its_own_layer(method):
+    survey = halves(16)
+    survey.rows[1].value[150] += 0.08
+    result = survey.join(Settings(outliers=Outliers.REMOVE), method=method)
+    residuals = result.layer("RESIDUALS")
+    removed = residuals["status"] == "removed"
+    assert ("observations-2", 151) in zip(
+        residuals["layer"][removed], residuals["source_row"][removed]
+    )
+    assert not suspects(result)
+
+
+def test_a_free_first_network_still_holds_the_second():
+    survey = halves(17, own_control=2)
+    result = survey.join(Settings(datum=Datum.FREE), method=Method.FIXED)
+    assert result.values["TEST_PASSED"]
+    assert "fixed" not in result.layer("ADJUSTED")["role"]
+
+
+def test_field_map_may_serve_one_network_only():
+    survey = halves(18, across=4, columns=3)
+    table = survey.observations(1)
+    table = replace(table, headings=["SETUP_X", *table.headings[1:]])
+    result = survey.join(Settings(field_map={"from_id": "SETUP_X"}), observations_2=table)
+    assert_same(survey, result, survey.join())
+
+
+def test_what_cannot_be_joined_is_explained():
+    survey = halves(19, across=4, columns=3)
+    strangers = survey.observations(1, {name: f"Q{name}" for name in survey.names})
+    for given, error, message in (
+        ({"observations": None}, InputError, "rigorous method needs"),
+        ({"stations_2": None, "observations_2": strangers}, InputError, "share no station"),
+        ({"junction_ids": ("P4", "P99")}, InputError, "P99"),
+        ({"junction_ids": ("P4", "P5=P4")}, InputError, "more than one"),
+        ({"observations": None, "method": Method.WEIGHTED}, InputError, "cannot be weighted"),
+        ({"junction_ids": ("P4",)}, UndeterminedError, "P9"),
+    ):
+        with pytest.raises(error, match=message):
+            survey.join(**given)
