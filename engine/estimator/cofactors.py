@@ -62,6 +62,15 @@ class Cofactors:
         product, root = self.factor.solve(columns), self._holds[0]
         return product - root @ (root.T @ columns) if root.size else product
 
+    def times_in_datum(self, columns: Floats) -> Floats:
+        """Q times a matrix."""
+        product, part = self.times(columns), self.datum.part
+        if self.datum.defect:
+            dual, image = self._transformation
+            for left, right in zip([*dual.T, *image.T], [*image.T, *dual.T]):
+                product -= left[:, None] * sum_by(part, right[:, None] * columns, self._parts)[part]
+        return product
+
     def step(self, equations: Equations, offsets_m: Floats) -> Floats:
         """The corrections to the unknowns, given how far they are from the datum's reference."""
         design, residual = equations.whitened_design, equations.whitened_residual
