@@ -89,10 +89,9 @@ def _junction_fields(junctions: Junctions, view: SolutionView) -> list[Field]:
 
 
 def join_figures(junctions: Junctions, costs: Costs, view: SolutionView) -> dict[str, Any]:
-    fields, length = _junction_fields(junctions, view), view.units.length
-    names = [each.name for each in fields]
+    length = view.units.length
     return {
-        "junctions": [dict(zip(names, row)) for row in zip(*(each.values for each in fields))],
+        "junctions": junctions_layer(junctions, view).records(),
         "compared_with": costs.standard,
         "methods": {
             cost.method.name.lower(): {

@@ -104,15 +104,12 @@ def _picked(network: Network, names: Sequence[str], usable: Bools) -> Ints:
 
 def merged(first: Network, second: Network, pairing: Pairing, log: Log) -> Network:
     """The first's stations and rows, then the second's. No set of directions spans both."""
-    places = np.append(pairing.places(len(first.stations)), -1)
+    places = pairing.places(len(first.stations))
     own = second.stations.take(pairing.twin < 0)
     own = own.replace(name=_distinct_names(own.name, first, second, log))
     stations = Stations.concatenate([_with_twins(first, second, pairing, log), own])
     rows, set_count = second.observations, first.observations.set_index.max(initial=-1) + 1
-    moved = rows.replace(
-        **{
-            end: places[getattr(rows, end)].astype(np.int32) for end in ("origin", "target", "back")
-        },
+    moved = rows.renumbered(places).replace(
         set_index=np.where(rows.set_index >= 0, rows.set_index + set_count, -1),
         source=np.full(len(rows), len(first.sources), np.int8),
     )

@@ -171,8 +171,7 @@ def _laid(second: Network, pruned: Network, placed: Points, turn_rad: Floats) ->
     value = rows.value + np.where(rows.are(Kind.AZIMUTH), turn_rad[rows.origin], 0)
     laid = second.with_stations(second.stations.replace(plane_m=as_east_north(placed)))
     laid = laid.with_observations(rows.replace(value=value))
-    unplaced = np.append(~np.isfinite(placed), False)[[rows.origin, rows.target, rows.back]]
-    return leave_out(laid, unplaced.any(axis=0) | (pruned.observations.use == Use.NO))
+    return leave_out(laid, rows.touch(~np.isfinite(placed)) | (pruned.observations.use == Use.NO))
 
 
 def _relocated(

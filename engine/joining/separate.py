@@ -100,9 +100,7 @@ def adjust_freely(network: Network, settings: Settings, log: Log) -> Solution | 
         try:
             return adjust_as_chosen(network, replace(settings, datum=Datum.FREE), log.quiet())
         except UndeterminedError as error:
-            rows = network.observations
-            loose = np.append(np.isin(np.arange(len(stations)), stations.find(error.stations)), 0)
-            network = leave_out(network, loose[[rows.origin, rows.target, rows.back]].any(axis=0))
+            network = leave_out(network, network.observations.touch(stations.among(error.stations)))
         except NetAdjustError:
             break
     return None

@@ -91,6 +91,18 @@ class Observations(Columns):
     def in_use(self) -> Bools:
         return (self.use == Use.YES) | (self.use == Use.HOLD)
 
+    def renumbered(self, places: Ints) -> Observations:
+        """For another list of stations, in which station i has the place `places[i]`."""
+        index = np.append(places, -1).astype(np.int32)
+        return self.replace(
+            origin=index[self.origin], target=index[self.target], back=index[self.back]
+        )
+
+    def touch(self, stations: Bools) -> Bools:
+        """The rows that name any of these stations."""
+        chosen = np.append(stations, False)
+        return chosen[self.origin] | chosen[self.target] | chosen[self.back]
+
     @property
     def type_names(self) -> Texts:
         return _KIND_NAMES[self.kind]

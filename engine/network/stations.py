@@ -64,6 +64,9 @@ class Stations(Columns):
         """(n, 3) the role of each coordinate."""
         return np.column_stack([self.role, self.role, self.h_role])
 
+    def among(self, names: Sequence[str] | Texts) -> Bools:
+        return np.isin(np.arange(len(self)), self.find(names))
+
     def find(self, names: Sequence[str] | Texts) -> Ints:
         """The index of each name, or -1."""
         index = {name: place for place, name in enumerate(self.name.tolist())}

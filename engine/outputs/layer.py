@@ -51,6 +51,10 @@ class Layer:
     def __getitem__(self, name: str) -> NDArray[Any]:
         return {column.name: column.values for column in self.fields}[name]
 
+    def records(self) -> list[dict[str, Any]]:
+        names = [column.name for column in self.fields]
+        return [dict(zip(names, row)) for row in zip(*(column.values for column in self.fields))]
+
     def with_fields(self, fields: Sequence[Field]) -> Layer:
         """With these fields added, each in place of any that has its name."""
         if any(len(column.values) != len(self) for column in fields):

@@ -33,7 +33,18 @@ def read_stations(
     height_m, is_ellipsoidal = _heights(
         sheet, positions, ("BASELINES" in others) & np.isnan(geoid_m)
     )
-    role, h_role = _roles(sheet, np.isfinite(height_m), "BASELINES" in others or "LEVELS" in others)
+    has_height = _planned_heights(sheet, height_m) if is_plan else np.isfinite(height_m)
+    role, h_role = _roles(sheet, has_height, "BASELINES" in others or "LEVELS" in others)
+    sheet.mention(
+        np.isin(role, (Role.FIXED, Role.WEIGHTED))
+        & (sheet.choices("h_role") < 0)
+        & ~has_height
+        & (set(others) == {"STATIONS", "LEVELS"}),
+        translatable(
+            "{layer}: rows {rows} are control but have no height, so they are adjusted as new "
+            "benchmarks."
+        ),
+    )
     sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
     stations = Stations(
         name=names,
@@ -119,6 +130,12 @@ def _heights(sheet: Sheet, positions: Positions, needs_ellipsoidal: Bools) -> tu
         )
     height_m[from_z] = positions.z_m[from_z]
     return height_m, is_ellipsoidal
+
+
+def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:
+    """A plan needs no heights. If nothing says which are control, the control in plan is."""
+    counted = np.isfinite(height_m) | (sheet.choices("h_role") > Role.NEW)
+    return counted if counted.any() else ~counted
 
 
 def _roles(sheet: Sheet, has_height: Bools, needs_heights: bool) -> tuple[Ints, Ints]:
