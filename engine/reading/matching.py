@@ -53,7 +53,7 @@ def check_field_map(
                     fields=listed(difflib.get_close_matches(field, sorted(every), cutoff=0)),
                 )
             )
-        elif heading.strip() and owners and all(_find(heading, t) is None for t in owners):
+        elif heading.strip() and owners and all(find_column(heading, t) is None for t in owners):
             faults.add(
                 tr(
                     "FIELD_MAP gives {field} as “{heading}”, but {layer} has no such field. Its "
@@ -73,7 +73,7 @@ def match_fields(
     mapped = {name.strip().lower(): heading.strip() for name, heading in field_map.items()}
     matches = {}
     for field in fields:
-        column = _find(mapped[field.name], table) if mapped.get(field.name) else None
+        column = find_column(mapped[field.name], table) if mapped.get(field.name) else None
         if column is not None:
             matches[field.name] = Match(column, MAPPED, split_unit(table.headings[column])[1])
     for name, rivals in _candidates(table, fields, matches).items():
@@ -88,7 +88,7 @@ def match_fields(
     return matches
 
 
-def _find(heading: str, table: Table) -> int | None:
+def find_column(heading: str, table: Table) -> int | None:
     """The column with this heading: as written, else loosely, else without its unit."""
     for form in (text_of, key_of, lambda text: key_of(split_unit(text)[0])):
         forms = [form(candidate) for candidate in table.headings]

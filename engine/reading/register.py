@@ -82,10 +82,10 @@ class Register:
                 )
             )
         # Leading zeros do tell stations apart, so they count only beside one that is left over.
-        idle = {_without_zeros(name): name for name in idle_names}
+        idle = {without_zeros(name): name for name in idle_names}
         first = {_loosely(name): name for name in reversed(names)}
         twins = (
-            (name, idle.get(_without_zeros(name) if idle else "") or first[_loosely(name)])
+            (name, idle.get(without_zeros(name) if idle else "") or first[_loosely(name)])
             for name in unlisted
         )
         pairs = [f"{name} ≠ {twin}" for name, twin in twins if name != twin]
@@ -110,5 +110,5 @@ def _loosely(name: str) -> str:
     return name.removesuffix(".0").replace(" ", "").casefold()
 
 
-def _without_zeros(name: str) -> str:
+def without_zeros(name: str) -> str:
     return key_of(_LEADING_ZEROS.sub("", _loosely(name)))

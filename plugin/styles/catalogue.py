@@ -90,10 +90,45 @@ def _verdicts(colour: str) -> Style:
     )
 
 
-SHIFTS = Style(
-    Look(BLUE, ends="arrow"),
-    [Class("significant", True, translatable("Significant"), Look(RED, 0.7, size=4, ends="arrow"))],
-    others=translatable("Not significant"),
+def _shifts(usual: str, significant: str, line: str) -> Style:
+    plain = Look(usual, line=line, ends="arrow")
+    return Style(
+        plain,
+        [
+            Class(
+                "significant",
+                True,
+                translatable("Significant"),
+                Look(significant, 0.8, line, size=4, ends="arrow"),
+            ),
+            Class(
+                "exceeds",
+                True,
+                translatable("Over the tolerance"),
+                Look(ORANGE, 0.55, line, size=3, ends="arrow"),
+            ),
+            Class("tested", True, translatable("Not significant"), plain),
+        ],
+        others=translatable("Not tested"),
+    )
+
+
+COMPARED = Style(
+    Look(ORANGE, hollow=True),
+    [
+        Class("status", "stable", translatable("Used for the fit"), Look(GREEN, marker="square")),
+        Class("status", "held", translatable("Held control"), STATIONS.classes[0].look),
+        Class("status", "compared", translatable("Compared"), STATIONS.look),
+        Class("status", "input_only", translatable("Only in the input"), Look(GREY)),
+        Class(
+            "status",
+            "reference_only",
+            translatable("Only in the reference"),
+            Look(GREY, marker="diamond", size=2.8),
+        ),
+    ],
+    others=translatable("Nothing to compare"),
+    label="id",
 )
 RUNS = Style(
     QUIET,
@@ -140,7 +175,9 @@ STYLES = {
     "RESIDUALS": RESIDUALS,
     "LOOPS": _verdicts(RED),
     "CHECKS": _verdicts(ORANGE),
-    "SHIFTS": SHIFTS,
+    "SHIFTS": _shifts(BLUE, RED, "solid"),
+    "HEIGHT_SHIFTS": _shifts(GREY, PURPLE, "dash"),
+    "COMPARED": COMPARED,
     "RUNS": RUNS,
     "TRAVERSE": TRAVERSE,
     "JUNCTIONS": JUNCTIONS,

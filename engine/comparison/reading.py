@@ -1,0 +1,103 @@
+"""The two layers, each read in its own CRS and brought into one working plane."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..errors import InputError, listed
+from ..geodesy.system import CoordinateSystem
+from ..i18n import tr
+from ..log import Log
+from ..network import Network, Stations
+from ..reading import read_network
+from ..reading.matching import find_column
+from ..reading.positions import in_crs
+from ..settings import Settings
+from ..tables.table import Table
+from .options import CompareOptions
+
+
+def read_layers(
+    tables: tuple[Table, Table], settings: Settings, options: CompareOptions, log: Log
+) -> tuple[list[Network], CoordinateSystem]:
+    """The input and the reference. Each keeps its own system, along whose axes its σ lie."""
+    crss = _crss(tables, settings, options, log)
+    maps = _field_maps(tables, settings.field_map, options.reference_field_map)
+    layers = [
+        read_network(table, settings=replace(settings, crs=crs, field_map=fields), log=part)
+        for table, crs, fields, part in zip(tables, crss, maps, log.shares([1, 1]))
+    ]
+    placed = [layer for layer in layers if np.isfinite(layer.stations.plane_m).any()]
+    if crss[0] is None and len({layer.system.is_local for layer in placed}) > 1:
+        raise InputError(
+            tr(
+                "One layer has geographic or geocentric coordinates, and the other has grid "
+                "coordinates without a CRS. Set CRS to that of the grid."
+            )
+        )
+    system = min(placed or layers, key=lambda layer: layer.system.is_local).system
+    return [replace(layer, stations=_in_plane(layer, system, log)) for layer in layers], system
+
+
+def _crss(
+    tables: tuple[Table, Table], settings: Settings, options: CompareOptions, log: Log
+) -> list[str | None]:
+    chosen = (settings.crs, options.reference_crs or settings.crs)
+    crss = [
+        (crs or table.crs) if table.points is None else (table.crs or crs)
+        for table, crs in zip(tables, chosen)
+    ]
+    for own, other in ((0, 1), (1, 0)):
+        if crss[own] is None and crss[other] is not None:
+            crss[own] = crss[other]
+            log.note(
+                tr(
+                    "{layer} has no CRS, so it is taken to be in that of {other}: {crs}.",
+                    layer=tables[own].name,
+                    other=tables[other].name,
+                    crs=CoordinateSystem(crss[own]).name,
+                )
+            )
+    if options.reference_crs and crss[1] != options.reference_crs:
+        log.note(
+            tr("{layer} has a CRS of its own, so REFERENCE_CRS is not used.", layer=tables[1].name)
+        )
+    return crss
+
+
+def _field_maps(
+    tables: tuple[Table, Table], shared: Mapping[str, str], of_reference: Mapping[str, str]
+) -> list[dict[str, str]]:
+    """An entry serves the layers that have its heading. The reader refuses one that serves none."""
+    maps: list[dict[str, str]] = [{}, {}]
+    for field, heading in shared.items():
+        has = [find_column(heading, table) is not None for table in tables]
+        for fields, serves in zip(maps, has):
+            if serves or not any(has):
+                fields[field] = heading
+    maps[1].update(of_reference)
+    return maps
+
+
+def _in_plane(layer: Network, system: CoordinateSystem, log: Log) -> Stations:
+    stations, own = layer.stations, layer.system
+    if own is system or np.isnan(stations.plane_m).all():
+        return stations
+    if own.is_local:
+        return stations  # in metres already, whatever the unit of the other
+    plane_m = system.to_plane(in_crs(own.from_plane(stations.plane_m), own.crs, system.crs, log))
+    lost = np.isnan(plane_m[:, 0]) & np.isfinite(stations.plane_m[:, 0])
+    if lost.any():
+        raise InputError(
+            tr(
+                "{layer}: these stations cannot be converted to {crs}: {names}. Check the CRS of "
+                "both layers.",
+                layer=layer.sources[0],
+                crs=system.name,
+                names=listed(stations.name[lost]),
+            )
+        )
+    return stations.replace(plane_m=plane_m)
