@@ -44,7 +44,7 @@ class Cofactors:
         diagonal, pins = normal.diagonal(), datum.pins[datum.pins >= 0]
         pin_weights = np.zeros(len(diagonal))
         if len(pins):
-            pin_weights[pins] = unknowns.split(diagonal)[0].sum(axis=1)[unknowns.node[pins]]
+            pin_weights[pins] = unknowns.split(diagonal)[0].sum(axis=1)[unknowns.station[pins]]
             normal = normal + sparse.diags(pin_weights, format="csr")
         return cls(equations, datum, analysis.factorise(normal, log), diagonal, pin_weights)
 

@@ -27,6 +27,9 @@ def with_control(network: Network, settings: Settings, space: Space, log: Log) -
     for axis in {PLAN, HEIGHT} & set(space.axes):
         _refuse_control_without_coordinates(network, part[:, axis] >= 0, axis)
         roles[:, axis] = _applied(network, settings, part[:, axis], axis, log)
+        # Control that nothing reaches needs no standard deviation: it is only passed through.
+        idle = (part[:, axis] < 0) & ~(stations.sd_m[:, axis] > 0) & (not settings.control_sd)
+        roles[idle & (roles[:, axis] == Role.WEIGHTED), axis] = Role.NEW
     stations = stations.replace(role=roles[:, PLAN], h_role=roles[:, HEIGHT])
     network = network.with_stations(stations)
     rows = [_control_rows(network, settings, axis) for axis in (PLAN, HEIGHT) if axis in space.axes]
@@ -112,7 +115,8 @@ def _held_stations(
     """One for each part: the user's choice, else the control that is observed most."""
     stations = network.stations
     candidates = np.flatnonzero(eligible & (part >= 0))
-    candidates = candidates[np.argsort(stations.given_m[candidates, axis], kind="stable")]
+    # Ties go by the coordinates, not the row order, and alike for position and height.
+    candidates = candidates[np.lexsort(stations.given_m[candidates].T[::-1])]
     score = tie_counts(network).astype(float)
     score[is_control(stations.roles).all(axis=1)] += 0.5
     score[is_control(stations.roles[:, axis])] += len(network.observations)

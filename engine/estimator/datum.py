@@ -16,6 +16,7 @@ from ..frames import Frame
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
+from ..start.lacks import describe_ties
 from .control import is_control
 from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
 from .parts import parts_of, tie_counts
@@ -51,7 +52,7 @@ def define_datum(network: Network, frame: Frame, unknowns: Unknowns, log: Log) -
         anchors = carriers & (given | ~defect.is_held_by(carriers & given)[part])
     part_of_unknown = unknowns.from_coordinates(part).astype(np.intp)
     auxiliary = slice(unknowns.coordinate_count, None)
-    part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.node[auxiliary]]
+    part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]
     return DatumDefinition(
         description=_describe(network, defect, carriers),
         part=part_of_unknown,
@@ -68,7 +69,7 @@ def _choose_pins(network: Network, unknowns: Unknowns, defect: Defect, part: Int
     if not pins.size:
         return pins
     motions = unknowns.from_coordinates(defect.motions)
-    well_tied = np.append(tie_counts(network) >= WELL_TIED, False)[unknowns.node]
+    well_tied = np.append(tie_counts(network) >= WELL_TIED, False)[unknowns.station]
     for column in range(pins.shape[1]):
         rows = np.flatnonzero(defect.size[part] > column)
         reach = (motions[rows] ** 2).sum(axis=1)
@@ -114,11 +115,14 @@ def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
     if len(holders):
         message = tr(
             "The control ({control}) does not fix the {freedoms} of {stations}. Add a control "
-            "station, an azimuth for orientation or a distance for scale; or give some stations "
-            "the role datum; or choose a minimally constrained or free DATUM.",
+            "station, an azimuth for orientation, a distance for scale or a zenith angle for "
+            "tilt; or give some stations the role datum; or choose a minimally constrained or "
+            "free DATUM.",
             control=listed(holders),
             **facts,
         )
+        if len(names) == 1:  # then it is the station that lacks something, not the datum
+            message += "\n" + describe_ties(network, stations.find(names))
     else:
         message = tr(
             "These stations are not connected to any control, so nothing fixes their {freedoms}: "

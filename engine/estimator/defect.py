@@ -48,11 +48,16 @@ def find_defect(network: Network, frame: Frame, part: Ints, fixed: Bools, log: L
     is_real = spread > VANISHING
     basis = basis * (is_real / np.sqrt(np.where(is_real, spread, 1.0)))[:, None, :]
 
-    seen = _gram(*_responses(network, frame, part, motions, radius_m, log), count)
-    seen += _gram(part[fixed & observed], motions[fixed & observed], count)
-    seen = basis.transpose(0, 2, 1) @ seen @ basis + np.eye(len(tried)) * ~is_real[:, None, :]
-    strength, directions = np.linalg.eigh(seen)
-    unseen = strength < VANISHING * np.maximum(strength[:, -1:], 1.0)
+    def unseen_by(seen: Floats) -> tuple[Bools, Floats]:
+        seen = basis.transpose(0, 2, 1) @ seen @ basis + np.eye(len(tried)) * ~is_real[:, None, :]
+        strength, directions = np.linalg.eigh(seen)
+        return strength < VANISHING * np.maximum(strength[:, -1:], 1.0), directions
+
+    by_control = _gram(part[fixed & observed], motions[fixed & observed], count)
+    unseen, directions = unseen_by(by_control)
+    if unseen.any():
+        responses = _responses(network, frame, part, motions, radius_m, log)
+        unseen, directions = unseen_by(by_control + _gram(*responses, count))
     size = unseen.sum(axis=1)
     mixture = np.zeros((count, 7, size.max()))
     mixture[:, tried] = ((basis @ directions) * unseen[:, None, :])[:, :, : size.max()]

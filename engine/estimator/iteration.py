@@ -23,8 +23,10 @@ CONVERGED_M = 1e-5
 MOST_HALVINGS = 12
 LENIENT_ITERATIONS = 8  # in which a step may add LENIENCY to each row's share of vᵀPv
 LENIENCY = 100.0
-STALE_JACOBIAN = 1e-5  # the relative change up to which a factor is used again
-STALE_SMALL_JACOBIAN = 1e-9  # the same where factorising costs next to nothing
+NEARLY_THERE_M = 0.02
+USABLE_JACOBIAN = 0.1  # the relative change up to which an old factor is tried for a step
+FRESH_JACOBIAN = 1e-5  # and up to which it also serves for the precision
+FRESH_SMALL_JACOBIAN = 1e-9  # the same where factorising costs next to nothing
 SMALL_UNKNOWNS = 500
 
 
@@ -68,19 +70,18 @@ def iterate(
     network: Network, state: State, datum: DatumDefinition, analysis: Analysis, most: int, log: Log
 ) -> tuple[State, Cofactors, int]:
     """The state at the solution, the cofactors there, and the number of iterations."""
-    unknowns, cofactors = state.equations.unknowns, None
-    largest_m, slow = np.inf, False
+    cofactors, largest_m = None, np.inf
     for iteration in range(1, most + 1):
         stage = log.part(1 - 0.55 ** (iteration - 1), 1 - 0.55**iteration)
         stage.progress(0)
         _refuse_sights_of_no_length(network, state.equations)
-        if cofactors is None or slow or _is_stale(cofactors.equations, state.equations):
+        step = None if cofactors is None else _step_with_old_factor(state, cofactors, largest_m)
+        if step is None or cofactors is None:
             cofactors = None  # frees the old factor before the new one is made
             cofactors = Cofactors.of(state.equations, datum, analysis, stage.part(0.1, 0.9))
             refuse_undetermined(network, cofactors)
-        step = cofactors.step(state.equations, _offsets_m(state, datum))
-        move_m = np.abs(unknowns.split(step)[0]).max(axis=1)
-        slow = move_m.max() > 0.1 * largest_m
+            step = cofactors.step(state.equations, _offsets_m(state, datum))
+        move_m = _moves_m(state, step)
         largest_m = move_m.max()
         if largest_m < CONVERGED_M:
             return state.moved(step, log), cofactors, iteration
@@ -99,16 +100,32 @@ def _offsets_m(state: State, datum: DatumDefinition) -> Floats:
     return unknowns.from_coordinates(state.frame.offsets_m(every, datum.reference_m))
 
 
-def _is_stale(factorised: Equations, current: Equations) -> bool:
-    limit = STALE_SMALL_JACOBIAN if len(current.unknowns) < SMALL_UNKNOWNS else STALE_JACOBIAN
+def _moves_m(state: State, step: Floats) -> Floats:
+    return np.abs(state.equations.unknowns.split(step)[0]).max(axis=1)
+
+
+def _step_with_old_factor(state: State, cofactors: Cofactors, last_move_m: float) -> Floats | None:
+    """An old factor gives the same solution, only more slowly; but precision needs a fresh one."""
+    is_small = len(state.equations.unknowns) < SMALL_UNKNOWNS
+    change = _jacobian_change(cofactors.equations, state.equations)
+    is_fresh = change < (FRESH_SMALL_JACOBIAN if is_small else FRESH_JACOBIAN)
+    if not is_fresh and (is_small or change > USABLE_JACOBIAN or last_move_m < NEARLY_THERE_M):
+        return None
+    step = cofactors.step(state.equations, _offsets_m(state, cofactors.datum))
+    move_m = _moves_m(state, step).max()
+    return step if move_m < 0.1 * last_move_m and (is_fresh or move_m >= CONVERGED_M) else None
+
+
+def _jacobian_change(factorised: Equations, current: Equations) -> float:
+    """The largest relative change in an observation's derivatives by the coordinates."""
+    largest = 0.0
     for old, new in zip(factorised.blocks, current.blocks):
         width = old.batch.columns.shape[1] - old.batch.auxiliary.shape[1]
         before = old.jacobian[:, :, :width]
         change = new.jacobian[:, :, :width] - before
         squares = [np.einsum("kbc,kbc->k", each, each) for each in (change, before)]
-        if (squares[0] > limit**2 * squares[1]).any():
-            return True
-    return False
+        largest = max(largest, float((squares[0] / (squares[1] + 1e-300)).max()))
+    return largest**0.5
 
 
 def _descend(state: State, step: Floats, lenient: bool, log: Log) -> State | None:

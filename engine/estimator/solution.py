@@ -12,6 +12,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
 from ..network import Network, Use
+from ..network.observations import ANGULAR
 from ..quality import critical
 from ..settings import Settings, Variance
 from .precision import relative_cofactors, shifts_per_unit_bias
@@ -97,8 +98,14 @@ class Solution:
         return critical.global_test(self.weighted_square_sum, self.dof, self.settings.confidence)
 
     @cached_property
+    def least_variance(self) -> float:
+        observations = self.network.observations
+        rows = observations.use == Use.YES
+        return critical.least_variance(observations.sd[rows], observations.are(*ANGULAR)[rows])
+
+    @cached_property
     def tau(self) -> Floats:
-        return critical.tau_from_w(self.w, self.variance_factor)
+        return critical.tau_from_w(self.w, self.variance_factor, self.least_variance)
 
     @property
     def test_statistic(self) -> Floats:

@@ -96,10 +96,13 @@ def _held(network: Network, frame: Frame) -> Bools:
 
 def _analysis(problem: Problem, unknowns: Unknowns, log: Log) -> Analysis:
     earlier, observations = problem.earlier, problem.network.observations
-    if earlier is not None and np.array_equal(earlier.equations.unknowns.node, unknowns.node):
+    if earlier is not None and unknowns.are_those_of(earlier.equations.unknowns):
         return earlier.analysis
-    positions = np.vstack([problem.frame.coordinates_m[:, :2], [np.nan, np.nan]])
-    analysis = analyse(unknowns.graph(), unknowns.node, positions, log)
+    graph, node = unknowns.graph()
+    plane_m = np.vstack([problem.frame.coordinates_m[:, :2], [np.nan, np.nan]])
+    positions = np.full((graph.shape[0], 2), np.nan)
+    positions[node] = plane_m[unknowns.station]
+    analysis = analyse(graph, node, positions, log)
     holds = int((observations.use == Use.HOLD).sum())
     holding_bytes = 8 * 3 * holds * (len(unknowns) + holds)
     refuse_if_too_large(analysis.memory_bytes + holding_bytes + BYTES_PER_ROW * len(observations))

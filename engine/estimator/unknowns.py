@@ -15,6 +15,8 @@ from ..models.baseline import PARAMETERS
 from ..network import Kind, Network, Observations
 from ..settings import Settings
 
+MOST_SETS = 8
+
 
 def observed_coordinates(network: Network, space: Space) -> Bools:
     """(n, 3) the coordinates that observations in use bear on."""
@@ -43,7 +45,7 @@ class Unknowns:
 
     of_coordinate: Ints  # (n, 3) -1 where not estimated
     of_auxiliary: Ints  # one for each set of directions, then one for each of PARAMETERS
-    node: Ints  # for each unknown its station, or n for the baseline parameters
+    station: Ints  # of each unknown; n for the baseline parameters
     batches: list[Batch]
 
     @classmethod
@@ -53,26 +55,26 @@ class Unknowns:
         observations, station_count = network.observations, len(network.stations)
         directions = observations.are(Kind.DIRECTION) & observations.in_use
         set_count = int(observations.set_index.max(initial=-1)) + 1
-        node_of_auxiliary = np.full(set_count + len(PARAMETERS), -1)
-        node_of_auxiliary[observations.set_index[directions]] = observations.origin[directions]
+        owner = np.full(set_count + len(PARAMETERS), -1)
+        owner[observations.set_index[directions]] = observations.origin[directions]
         if (observations.are(Kind.DX) & observations.in_use).any():
             wanted = [settings.baseline_scale] + 3 * [settings.baseline_rotation]
-            node_of_auxiliary[set_count:][wanted] = station_count
-        in_vector = np.concatenate([estimated.ravel(), node_of_auxiliary >= 0])
+            owner[set_count:][wanted] = station_count
+        in_vector = np.concatenate([estimated.ravel(), owner >= 0])
         number = np.where(in_vector, np.cumsum(in_vector) - 1, -1).astype(np.int32)
         of_coordinate, of_auxiliary = (
             number[: estimated.size].reshape(-1, 3),
             number[estimated.size :],
         )
-        node = np.concatenate([np.nonzero(estimated)[0], node_of_auxiliary[of_auxiliary >= 0]])
+        station = np.concatenate([np.nonzero(estimated)[0], owner[of_auxiliary >= 0]])
         batches = [
             _batch(model, observations, estimated | held, of_coordinate, of_auxiliary)
             for model in models_in(space)
         ]
-        return cls(of_coordinate, of_auxiliary, node, [b for b in batches if len(b.rows)])
+        return cls(of_coordinate, of_auxiliary, station, [b for b in batches if len(b.rows)])
 
     def __len__(self) -> int:
-        return len(self.node)
+        return len(self.station)
 
     @cached_property
     def coordinate_count(self) -> int:
@@ -81,6 +83,10 @@ class Unknowns:
     @property
     def of_parameter(self) -> Ints:
         return self.of_auxiliary[-len(PARAMETERS) :]
+
+    def are_those_of(self, other: Unknowns) -> bool:
+        same_coordinates = np.array_equal(self.of_coordinate, other.of_coordinate)
+        return same_coordinates and np.array_equal(self.of_auxiliary, other.of_auxiliary)
 
     def from_coordinates(self, values: Floats | Ints | Bools) -> Floats:
         """(n, 3, ...) as a vector of unknowns, zero for the auxiliaries."""
@@ -93,18 +99,26 @@ class Unknowns:
         padded = np.append(vector, 0.0)
         return padded[self.of_coordinate], padded[self.of_auxiliary]
 
-    def graph(self) -> sparse.csr_matrix:
-        """Which nodes share an observation."""
-        size = len(self.of_coordinate) + 1
+    def graph(self) -> tuple[sparse.csr_matrix, Ints]:
+        """Which nodes share an observation, and the node of each unknown.
+
+        The stations are the first nodes. Each takes in its orientations, unless they are many.
+        """
+        count = len(self.of_coordinate)
+        node = self.station.copy()
+        auxiliaries = node[self.coordinate_count :]
+        crowded = (np.bincount(auxiliaries)[auxiliaries] > MOST_SETS) & (auxiliaries < count)
+        size = count + 1 + int(crowded.sum())
+        auxiliaries[crowded] = np.arange(count + 1, size)
         pairs = [np.empty((0, 2), np.int32)]
         for batch in self.batches:
             ends = batch.stations
-            if batch.model.kind == Kind.DX and batch.auxiliary.size:
-                ends = np.column_stack([ends, np.full(len(ends), size - 1)])
+            if batch.auxiliary.size and (crowded.any() or batch.model.kind == Kind.DX):
+                ends = np.column_stack([ends, node[self.of_auxiliary[batch.auxiliary].max(axis=1)]])
             pairs += [ends[:, [i, j]] for i in range(ends.shape[1]) for j in range(i)]
         first, second = np.concatenate(pairs).T
         ties = sparse.csr_matrix((np.ones(len(first), bool), (first, second)), (size, size))
-        return ties + ties.T
+        return ties + ties.T, node
 
 
 def _batch(

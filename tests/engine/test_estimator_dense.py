@@ -155,3 +155,12 @@ def test_a_plan_predicts_the_precision_of_its_survey(figure):
     assert plan.is_plan and plan.dof == survey.dof and not plan.is_a_posteriori
     assert_allclose(plan.covariance_m2, survey.station_cofactor_m2, rtol=1e-3, atol=1e-9)
     assert_allclose(plan.mdb, survey.mdb, rtol=1e-3)
+
+
+def test_a_station_with_many_sets():
+    network, truth = simulate(11, count=80, neighbours=4)
+    sets, target = np.repeat(np.arange(80, 100), 3), np.arange(10, 70)
+    rows = Observations.of(Kind.DIRECTION, [5] * 60, target, 0.0, set_index=sets, sd=1e-5)
+    rows = rows.replace(value=computed(rows, truth, np.ones(100)))
+    network = network.with_observations(Observations.concatenate([network.observations, rows]))
+    assert_equals_dense(adjust(network, Settings(), Space.PLAN, Log()), truth)

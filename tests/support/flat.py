@@ -126,7 +126,7 @@ def solve_densely(network, axes, start):
     weight = np.linalg.inv(covariance(observations)[~held][:, ~held])
 
     def unpack(vector):
-        xyz, orientation = np.nan_to_num(start), np.zeros(len(start))
+        xyz, orientation = np.nan_to_num(start), np.zeros(sets.max(initial=0) + 1)
         xyz[estimated], orientation[sets] = vector[:count], vector[count:] / 200
         return xyz, orientation
 
