@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 
 from .i18n import tr
 
@@ -20,7 +20,7 @@ class InputError(NetAdjustError):
 class UndeterminedError(NetAdjustError):
     """The observations and control do not fix every station."""
 
-    def __init__(self, message: str, stations: Sequence[str] = ()) -> None:
+    def __init__(self, message: str, stations: Iterable[str] = ()) -> None:
         super().__init__(message)
         self.stations = tuple(stations)
 

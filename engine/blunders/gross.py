@@ -109,8 +109,8 @@ def _by_trial(
 def _candidates(job: Job, solution: Solution | None, log: Log) -> list[int]:
     """Worst first, by turns after the tests at the solution and at the starting values."""
     observations = job.network.observations
-    scores = [] if solution is None else [solution.w]
-    scores.append(tests_at_start(job.network, job.settings, job.space, log))
+    at_start = tests_at_start(job.network, job.settings, job.space, log)
+    scores = [at_start] if solution is None else [solution.w, at_start]
     rankings = [_worst_first(w[: len(observations)]).tolist() for w in scores if w is not None]
     by_turns = (row for row in chain(*zip_longest(*rankings)) if row is not None)
     first, chosen = observations.first_rows, dict[int, int]()

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Floats, Ints, wrap_pi
+from ..arrays import Bools, Floats, Ints, wrap_pi
 from ..estimator import Solution
 from ..i18n import tr
 from ..models import models_in
@@ -39,7 +39,7 @@ class _Case:
     def misfit(self) -> float:
         return float(self.solution.residual[self.row])
 
-    def fits(self, corrected: float | Floats) -> Floats:
+    def fits(self, corrected: float | Floats) -> Bools:
         """Whether the other observations agree with this in place of the value."""
         gap = corrected - self.value - self.misfit
         return np.abs(wrap_pi(gap) if self.kind in ANGULAR else gap) < MATCH * self.sd

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints, Texts
+from ..arrays import Floats, Ints, Texts, sum_by, texts
 from ..estimator import Solution, readjust
 from ..log import Log
 from ..network import Observations, Use
@@ -37,7 +37,7 @@ def estimate_components(
     weighted = stated.use == Use.YES
 
     def sums(values: Floats) -> Floats:
-        return np.bincount(group[weighted], values[weighted], len(names))
+        return sum_by(group[weighted], values[weighted], len(names))
 
     estimable, factor = sums(solution.redundancy) >= LEAST_REDUNDANCY, np.ones(len(names))
     for number in range(1, most_rounds + 1):
@@ -65,4 +65,4 @@ def _groups(observations: Observations) -> tuple[Texts, Ints]:
     label = np.where(observations.group == "", label, observations.group)
     names = sorted(set(label.tolist()))
     place = {name: index for index, name in enumerate(names)}
-    return np.array(names, dtype=object), np.array([place[name] for name in label.tolist()])
+    return texts(names), np.array([place[name] for name in label.tolist()])
