@@ -87,7 +87,7 @@ class _Search:
         self.computation, self.closures, self.runs, self.noise = computation, closures, runs, noise
         self.limit_1, self.limit_2 = chi_squared(1 - alpha, 1), chi_squared(1 - alpha, 2)
         is_leg = computation.sides.is_leg
-        self.place = np.cumsum(is_leg) - is_leg  # of each side's station, along the route
+        self.place: Ints = np.cumsum(is_leg) - is_leg  # of each side's station, along the route
         self.length_m = computation.sides.length_m[is_leg]
         self.ends = np.array([span.last for span in computation.linear], np.intp)
 

@@ -30,7 +30,7 @@ class Comparison:
     weighted: Solution | None
     failure: str  # why one of them is missing
     control_sd_m: float  # for control that states none
-    mixups: list[str]
+    mixups: list[str]  # of units, axes or reductions, that would explain a bad fit
     is_computed: Bools
 
     def plane_m(self, solution: Solution | None) -> Floats:
@@ -40,14 +40,13 @@ class Comparison:
         return plane_m
 
 
-def compare(survey: Survey, is_faulty: bool, log: Log) -> Comparison:
-    """Only a faulty traverse is searched for a mix-up of units, axes or reductions."""
+def compare(survey: Survey, log: Log) -> Comparison:
     settings, unit_m = survey.settings, survey.settings.length_unit.metres
     control_sd = settings.control_sd or USUAL_CONTROL_SD_M / unit_m
     network, plane_m = _computed_part(survey)
     start_m = np.column_stack([plane_m, network.stations.height_m])
     solutions: list[Solution | None] = []
-    failure, parts = "", log.quiet().shares([1, 1, is_faulty])
+    failure, parts = "", log.quiet().shares([1, 1, 1])
     for datum, part in zip((Datum.FIXED, Datum.WEIGHTED), parts):
         try:
             chosen = replace(settings, datum=datum, control_sd=control_sd)
@@ -55,9 +54,8 @@ def compare(survey: Survey, is_faulty: bool, log: Log) -> Comparison:
         except NetAdjustError as error:
             solutions.append(None)
             failure = failure or str(error)
-    job, mixups = Job(network, replace(settings, datum=Datum.FIXED), Space.PLAN), []
-    if is_faulty:
-        mixups = [advice for advice, _ in mixups_that_mend(job, solutions[0], parts[2])]
+    job = Job(network, replace(settings, datum=Datum.FIXED), Space.PLAN)
+    mixups = [advice for advice, _ in mixups_that_mend(job, solutions[0], parts[2])]
     is_computed = np.isfinite(survey.positions.plane_m[:, 0])
     return Comparison(solutions[0], solutions[1], failure, control_sd * unit_m, mixups, is_computed)
 
@@ -101,6 +99,5 @@ def _with_marks_placed(survey: Survey) -> tuple[Network, Floats]:
     held = Observations.of(Kind.DISTANCE, at, list(stand_in.values()), range_m, use=Use.HOLD)
     stations = Stations.concatenate([network.stations, Stations.named(survey.names[mark])])
     observations = Observations.concatenate([read, held])
-    return replace(network, stations=stations, observations=observations), np.vstack(
-        [plane_m, mark_m]
-    )
+    network = replace(network, stations=stations, observations=observations)
+    return network, np.vstack([plane_m, mark_m])

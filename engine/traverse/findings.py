@@ -24,7 +24,7 @@ REPEATS_AGREE = 5.0  # in σ
 
 def findings(outcome: Outcome) -> Iterator[Finding]:
     for advice in outcome.comparison.mixups:
-        yield Finding(Severity.FAILED, advice)
+        yield Finding(Severity.FAILED if outcome.closures.any_over else Severity.CAUTION, advice)
     yield from _closures(outcome)
     for diagnosis in outcome.diagnoses[:MOST_TOLD]:
         yield accusation(outcome, diagnosis)
@@ -41,8 +41,8 @@ def precision_text(closure: Closure) -> str:
 def _closures(outcome: Outcome) -> Iterator[Finding]:
     closures, names = outcome.closures, outcome.survey.names
     for is_angle, group in ((True, closures.angular), (False, closures.linear)):
-        told = [each for each in group if each.is_over][:MOST_TOLD] or [worst(group)]
-        for closure in filter(None, told):
+        over = [each for each in group if each.is_over]
+        for closure in over[:MOST_TOLD] or filter(None, [worst(group)]):
             yield _closure(outcome, closure, is_angle)
     for closure in closures.too_long[:MOST_TOLD]:
         text = tr(
@@ -151,7 +151,10 @@ def _left_out(outcome: Outcome) -> Iterator[Finding]:
             count=len(rows),
             observations=listed(map(survey.network.describe, rows), 4),
         )
-        yield Finding(Severity.CAUTION, text)
+        read = survey.network.observations.take(rows)
+        ends = {*read.origin.tolist(), *read.target.tolist(), *read.back.tolist()} - {-1}
+        is_routine = ends <= survey.computation.route.control  # such as a backsight's distance
+        yield Finding(Severity.PASSED if is_routine else Severity.CAUTION, text)
 
 
 def _least_squares(outcome: Outcome) -> Iterator[Finding]:

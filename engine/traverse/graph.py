@@ -60,7 +60,8 @@ def routes_from(graph: Graph, control: list[int]) -> Iterator[list[int]]:
         route = waiting.pop()
         for path in chains[route[-1]]:
             steps += len(route)
-            via = [min(path[1:-1])] if len(path) > 2 else []
+            # Either way round a ring needs its own first station; any other chain, one name.
+            via = path[1:2] if path[-1] == path[0] else sorted(path[1:-1])[:1]
             longer, end = [*route, *via, path[-1]], path[-1]
             is_loop = end == route[0] and (len(longer) > 3 or len(route) == 1)
             if (end in route and not is_loop) or (via and via[0] in route):

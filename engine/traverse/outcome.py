@@ -43,10 +43,10 @@ class Outcome:
         rounding = Rounding.of(settings) if survey.options.rounded else Rounding()
         noise = Noise(computation, network.stations.sd_m, rounding)
         diagnoses = diagnose(computation, closures, runs, noise, settings.alpha)
-        comparison = compare(survey, any(each.cause != Cause.NOISE for each in diagnoses), log)
+        comparison = compare(survey, log)
         if comparison.mixups:  # then no one observation is to blame
             diagnoses = []
-        view = comparison.fixed and SolutionView(comparison.fixed, log.quiet())
+        view = SolutionView(comparison.fixed, log.quiet()) if comparison.fixed else None
         return cls(survey, closures, runs, diagnoses, comparison, canvas, view)
 
     @property

@@ -62,7 +62,12 @@ class _Finder:
         return without_dead_ends(self.through, self.control)
 
     def as_observed(self) -> list[int]:
-        closed = self.closed_lines() or without_dead_ends(graph_of(self.legs), self.control)
+        closed, every = self.closed_lines(), without_dead_ends(graph_of(self.legs), self.control)
+        cut_off = (set(every) - set(closed) - self.control) & set(self.measured.targets)
+        if not closed or (cut_off and only_path(every)):  # an angle is missing, and will be named
+            closed = every
+        if not closed or only_path(closed):
+            self._refuse_gaps(closed)
         path = (only_path(closed) or self._across_control(closed)) if closed else self._open_path()
         if not self.control.intersection(path):
             raise self._branching(closed or self.through)
@@ -142,7 +147,6 @@ class _Finder:
         return only_path(graph_of([*joins, *((a, b) for a in closed for b in closed[a])]))
 
     def _open_path(self) -> list[int]:
-        self._refuse_gaps()
         starts = {a for a, _ in self.legs if a in self.control}
         path = only_path(self.through) if self.through else sorted(starts)
         path = path[::-1] if path and path[0] not in self.control else path
@@ -154,13 +158,14 @@ class _Finder:
             path.append(min(beyond, key=lambda station: self.names[station]))
         return path
 
-    def _refuse_gaps(self) -> None:
+    def _refuse_gaps(self, closed: Graph) -> None:
+        """Stations that sight each other, beyond the closed part, are meant to make a leg."""
         rays = self.measured.rays
         gaps = [
             f"{self.names[a]} – {self.names[b]}"
             for a, b in rays
             if a < b and (b, a) in rays and (a, b) not in self.measured.distances
-            if not self.control.issuperset((a, b))
+            if any(end not in closed and end not in self.control for end in (a, b))
         ]
         if gaps:
             raise InputError(
@@ -195,7 +200,8 @@ class _Finder:
                 for way in (chain(graph, route[0], other, route) for other in graph[route[0]])
                 if way[-1] == route[1]
             )
-            is_backward = route[-1] in self.control and self._senses(first_leg) < [0, 0, 0]
+            can_turn = route[-1] in self.control and route[-1] != route[0]
+            is_backward = can_turn and self._senses(first_leg) < [0, 0, 0]
             lines.append(", ".join(self.names[route[::-1] if is_backward else route]))
         return [tr("ROUTE could be, for example:"), *lines] if lines else []
 

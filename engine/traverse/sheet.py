@@ -37,13 +37,13 @@ def comparison_section(outcome: Outcome) -> Section:
     shown = np.array(list(dict.fromkeys(in_order)))
     shown = shown[comparison.is_computed[shown]]
     columns = [Column(tr("Station"), survey.names[shown])]
-    columns += _position_columns(classical_m[shown], outcome.canvas, tr("Classical"))
+    columns += _position_columns(classical_m[shown], outcome.canvas, tr("Classical"), 3)
     apart_m, solutions = [], (comparison.fixed, comparison.weighted)
     for solution, label in zip(solutions, (tr("Fixed"), tr("Weighted"))):
         plane_m = comparison.plane_m(solution)[shown]
         apart_m.append(np.hypot(*(plane_m - classical_m[shown]).T))
         heading = tr("Apart ({unit})", unit=units.small_length_symbol)
-        columns += _position_columns(plane_m, outcome.canvas, label)
+        columns += _position_columns(plane_m, outcome.canvas, label, 3)
         columns.append(
             Column(heading, units.small_length(apart_m[-1]), units.small_length_decimals)
         )

@@ -3,6 +3,8 @@
 import json
 import math
 import random
+from contextlib import suppress
+from functools import partial
 
 import numpy as np
 import pyproj
@@ -268,6 +270,15 @@ def test_a_named_route(route):
     assert result.values["DOF"] == 3
 
 
+def test_two_loops_from_one_station_are_offered_each_way():
+    book, names = ring(4, noise=0)
+    book.truth.update(X=(0.0, 500.0), Y=(-200.0, 600.0), Z=(-300.0, 400.0))
+    book.run(names, "R", "R").run("AXYZA", "R", "R")
+    choices = refusal(book).splitlines()[2:]
+    firsts = [book.compute(route=station_names(each)).layer("LEGS")["to_id"][0] for each in choices]
+    assert set(firsts) == {"P1", "P6", "X", "Z"}
+
+
 def test_a_named_loop_runs_the_way_that_it_is_named():
     book, names = ring(3)
     forward = book.run(names, "R", "R").compute(route=("A", "P1", "A"))
@@ -291,6 +302,14 @@ def test_a_faulty_route_is_refused(route, words):
 def test_a_gap_is_named(field, at, words):
     book, names = winding(14)
     book.run(names, "R").rows.remove(book.row(field, at))
+    assert words in refusal(book)
+
+
+@pytest.mark.parametrize(("field", "words"), [("distance", "P5 – P6"), ("angle", "P4 → P5 → P6")])
+def test_a_gap_beyond_intermediate_control_is_named(field, words):
+    book = connecting(14)[0]
+    book.control.append("P3")
+    book.rows.remove(book.row(field, "P5"))
     assert words in refusal(book)
 
 
@@ -384,6 +403,25 @@ def test_ground_observations_far_from_the_central_meridian():
     assert result.values["ANGULAR_MISCLOSURE"] == pytest.approx(0, abs=0.002)
     assert result.values["LINEAR_MISCLOSURE"] < 0.0005
     assert book.largest_error(result, names) < 0.0003
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_a_mangled_exact_book_is_refused_or_gives_the_truth(seed):
+    book, names = ring(seed, noise=0) if seed % 2 else winding(seed, 6, noise=0)
+    book.run(names, "R", "R" if seed % 2 else "S")
+    chance = random.Random(seed)
+    for _ in range(chance.randrange(4)):
+        back, at, to = chance.sample(sorted(book.truth), 3)
+        chance.choice([book.distance, book.azimuth, partial(book.angle, back)])(at, to)
+    for _ in range(chance.randrange(3)):
+        book.rows.remove(chance.choice(book.rows))
+    book.control += chance.sample(names[1:-1], chance.randrange(3))
+    with suppress(InputError):
+        result = book.compute()
+        placed = [name for name, xy in coordinates(result).items() if np.isfinite(xy[0])]
+        assert book.largest_error(result, placed) < 1e-5 or said(result.log.warnings, "assumed")
+        assert not result.values["SUSPECT_STATION"] + result.values["SUSPECT_LEGS"]
+        assert "Computation sheet" in report_html(result)
 
 
 def test_a_failure_of_least_squares_keeps_the_classical_result(monkeypatch):
