@@ -36,6 +36,7 @@ class Suspects:
     size: Floats = field(default_factory=lambda: np.zeros(0))  # observed minus true
     left_m: Floats = field(default_factory=lambda: np.zeros(0))  # the misclosure once mended
     count: int = 0  # how many of them fit, and cannot be told apart
+    is_exact: bool = False  # whether the first leaves no more than noise
 
     @property
     def fitting(self) -> Ints:
@@ -118,13 +119,13 @@ class _Search:
         score[(places < first) | (places > last)] = np.inf
         best = int(np.argmin(score))
         neighbours_m = self.length_m[max(places[best] - 1, 0) : places[best] + 1].min()
-        fits = score[best] < self.limit_2 * len(runs)
-        fits |= left_m[best] < MEETING_SHARE * min(abs(closure.size), 1) * neighbours_m
+        is_exact = score[best] < self.limit_2 * len(runs)
+        is_near = left_m[best] < MEETING_SHARE * min(abs(closure.size), 1) * neighbours_m
         stations = np.array(self.computation.route.stations)[places]
         order = np.argsort(score, kind="stable")
         once = order[np.sort(np.unique(stations[order], return_index=True)[1])]
         size = np.full(len(once), closure.size)
-        return self._ranked(places[once], score[once], size, left_m[once], bool(fits))
+        return self._ranked(places[once], score[once], size, left_m[once], is_exact, is_near)
 
     def from_linear_misclosure(self, closure: Closure) -> Diagnosis:
         stretch = self.noise.stretch(closure.span)
@@ -148,8 +149,8 @@ class _Search:
         score, left_m = np.sum(rest_m @ weight * rest_m, axis=1), np.hypot(*rest_m.T)
         score[size_m >= self.length_m[places]] = np.inf  # the leg would have no length
         best = int(np.argmin(score))
-        fits = score[best] < self.limit_1 or left_m[best] < SMALL_SHARE * closure.size
-        return self._ranked(places, score, size_m, left_m, fits)
+        is_near = left_m[best] < SMALL_SHARE * closure.size
+        return self._ranked(places, score, size_m, left_m, score[best] < self.limit_1, is_near)
 
     def _pivots(self, closure: Closure, stretch: Stretch) -> Suspects:
         """A wrong angle swings the loose end about its station, keeping its distance from it."""
@@ -164,19 +165,24 @@ class _Search:
         radial = computed_m / np.maximum(np.hypot(*computed_m.T), 1e-9)[:, None]
         variance_m2 = np.sum(radial @ stretch.closing_covariance_m2() * radial, axis=1)
         score = left_m**2 / np.maximum(variance_m2, 1e-12)
-        fits = bool(score.min() < self.limit_1)
-        size_rad = sense * np.angle(turn)
-        return self._ranked(closure.span.first + places, score, size_rad, left_m, fits)
+        size_rad, is_exact = sense * np.angle(turn), score.min() < self.limit_1
+        return self._ranked(closure.span.first + places, score, size_rad, left_m, is_exact, False)
 
     def _ranked(
-        self, places: Ints, score: Floats, size: Floats, left_m: Floats, fits: bool
+        self,
+        places: Ints,
+        score: Floats,
+        size: Floats,
+        left_m: Floats,
+        is_exact: bool,
+        is_near: bool,
     ) -> Suspects:
         order = np.argsort(score, kind="stable")[: np.isfinite(score).sum()]
         best = score.min()
         # Where even the best fits badly, the observations are that much worse than they claim.
         alike = score <= best + self.limit_1 * max(1.0, best / self.limit_1)
-        count = int(alike[order].sum()) if fits else 0
-        return Suspects(places[order], size[order], left_m[order], count)
+        count = int(alike[order].sum()) if is_exact or is_near else 0
+        return Suspects(places[order], size[order], left_m[order], count, bool(is_exact))
 
 
 def _of_the_others(closing: Floats) -> Floats:

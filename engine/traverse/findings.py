@@ -23,8 +23,11 @@ REPEATS_AGREE = 5.0  # in σ
 
 
 def findings(outcome: Outcome) -> Iterator[Finding]:
-    for advice in outcome.comparison.mixups:
-        yield Finding(Severity.FAILED if outcome.closures.any_over else Severity.CAUTION, advice)
+    is_the_cause = outcome.closures.any_over and not outcome.diagnoses
+    for text in outcome.comparison.mixups:
+        if outcome.diagnoses:
+            text = tr("There is another explanation. {explanation}", explanation=text)
+        yield Finding(Severity.FAILED if is_the_cause else Severity.CAUTION, text)
     yield from _closures(outcome)
     for diagnosis in outcome.diagnoses[:MOST_TOLD]:
         yield accusation(outcome, diagnosis)
@@ -124,6 +127,14 @@ def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
         yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
     elif computation.linear and not computation.angular:
         text = tr("The angles close on no known bearing, so they are not corrected.")
+        yield Finding(Severity.CAUTION, text)
+    sides = computation.sides
+    is_missing = np.isnan(sides.angle_rad) & np.isnan(sides.known_rad)
+    if len(gaps := sides.at[1:][is_missing[1:]]):
+        text = tr(
+            "There is no angle at {stations}, so bearings are carried there from either side.",
+            stations=listed(survey.names[gaps]),
+        )
         yield Finding(Severity.CAUTION, text)
     if shots := [to for _, to in survey.positions.shots]:
         text = tr(

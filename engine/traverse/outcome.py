@@ -44,8 +44,8 @@ class Outcome:
         noise = Noise(computation, network.stations.sd_m, rounding)
         diagnoses = diagnose(computation, closures, runs, noise, settings.alpha)
         comparison = compare(survey, log)
-        if comparison.mixups:  # then no one observation is to blame
-            diagnoses = []
+        if comparison.mixups:  # with so few checks, a blunder that fits as well must still be told
+            diagnoses = [each for each in diagnoses if each.angles.is_exact or each.legs.is_exact]
         view = SolutionView(comparison.fixed, log.quiet()) if comparison.fixed else None
         return cls(survey, closures, runs, diagnoses, comparison, canvas, view)
 

@@ -305,12 +305,16 @@ def test_a_gap_is_named(field, at, words):
     assert words in refusal(book)
 
 
-@pytest.mark.parametrize(("field", "words"), [("distance", "P5 – P6"), ("angle", "P4 → P5 → P6")])
-def test_a_gap_beyond_intermediate_control_is_named(field, words):
-    book = connecting(14)[0]
+def test_a_gap_beyond_intermediate_control_is_named():
+    book = connecting(14, noise=0)[0]
     book.control.append("P3")
-    book.rows.remove(book.row(field, "P5"))
-    assert words in refusal(book)
+    book.rows.remove(book.row("angle", "P5"))
+    result = book.compute()
+    assert said(result.log.warnings, "no angle at P5")
+    assert book.largest_error(result) < 1e-6
+    book.angle("P4", "P5", "P6")
+    book.rows.remove(book.row("distance", "P5"))
+    assert "P5 – P6" in refusal(book)
 
 
 def test_a_traverse_needs_control_and_orientation():

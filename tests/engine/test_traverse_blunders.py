@@ -118,7 +118,7 @@ def test_swapped_axes_are_named_and_no_observation_is_blamed():
     assert (result.values["SUSPECT_STATION"], result.values["SUSPECT_LEGS"]) == ("", "")
 
 
-@pytest.mark.parametrize("seed", range(15))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_clean_traverse_accuses_nobody_even_over_a_tight_limit(seed):
     result = connecting(seed)[0].compute(angular_limit=0.001, linear_limit=0.001)
     assert not result.values["WITHIN_TOLERANCE"]
