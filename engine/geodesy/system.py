@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 import pyproj
-from pyproj.crs import GeographicCRS, ProjectedCRS
+from pyproj.crs import ProjectedCRS
 from pyproj.crs.coordinate_operation import StereographicConversion
+from pyproj.crs.coordinate_system import Ellipsoidal2DCS
 from pyproj.exceptions import CRSError
 
 from ..arrays import Floats
@@ -32,7 +33,13 @@ def horizontal_crs(definition: Any) -> pyproj.CRS:
     while crs.is_compound or crs.is_bound:
         crs = crs.sub_crs_list[0] if crs.sub_crs_list else crs.source_crs
     if crs.is_geocentric:
-        return pyproj.CRS(GeographicCRS(name=crs.name, datum=crs.datum))
+        # Not by GeographicCRS(datum=...), which fails on an ensemble such as WGS 84.
+        kept = ("name", "datum", "datum_ensemble")
+        parts = {key: value for key, value in crs.to_json_dict().items() if key in kept}
+        axes = Ellipsoidal2DCS().to_json_dict()
+        return pyproj.CRS.from_json_dict(
+            {**parts, "type": "GeographicCRS", "coordinate_system": axes}
+        )
     if crs.is_vertical:
         raise InputError(tr("The CRS {crs} has heights only. Choose a map CRS.", crs=crs.name))
     if len(crs.axis_info) == 3 and not crs.is_engineering:
@@ -88,13 +95,17 @@ class CoordinateSystem:
     def to_plane(self, xy: Floats) -> Floats:
         """(n, 2) coordinates of the CRS to the working plane."""
         if self.is_geographic:
-            return self.from_geodetic(xy * self._geodetic_unit_rad + self._meridian_rad)
+            return self.from_geodetic(self.geodetic_rad(xy))
         return (xy[:, ::-1] if self.is_mirrored else xy) * self.unit_m
 
     def from_plane(self, plane_m: Floats) -> Floats:
         if self.is_geographic:
             return (self.to_geodetic(plane_m) - self._meridian_rad) / self._geodetic_unit_rad
         return (plane_m[:, ::-1] if self.is_mirrored else plane_m) / self.unit_m
+
+    def geodetic_rad(self, angles: Floats) -> Floats:
+        """(n, 2) in the datum's own angular unit, to longitude from Greenwich and latitude."""
+        return angles * self._geodetic_unit_rad + self._meridian_rad
 
     def from_geodetic(self, lon_lat_rad: Floats) -> Floats:
         """(n, 2) longitude from Greenwich and latitude, on the CRS's datum, to the plane."""
@@ -110,8 +121,7 @@ class CoordinateSystem:
 
     def _unproject(self, plane_m: Floats) -> Floats:
         xy = (plane_m[:, ::-1] if self.is_mirrored else plane_m) / self.unit_m
-        angles = transformed(self._projection, xy, "INVERSE")
-        return angles * self._geodetic_unit_rad + self._meridian_rad
+        return self.geodetic_rad(transformed(self._projection, xy, "INVERSE"))
 
     @cached_property
     def _geodetic(self) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, texts
 from ..i18n import tr
 from ..network.stations import Role
+from ..settings import ARCSEC_RAD
 from .layer import Field, Layer, Shape
 from .symbols import ellipse_outlines
 from .view import SolutionView
@@ -29,6 +30,8 @@ def adjusted_layer(view: SolutionView) -> Layer:
         Field("shift_north", tr("Shift north ({unit})", unit=unit), shift[:, 1]),
         Field("shift_height", tr("Shift in height ({unit})", unit=unit), shift[:, 2]),
         *_geoid_fields(view),
+        *_deflection_fields(view),
+        *_geocentric_fields(view),
     ]
     return view.canvas.points(tr("Adjusted stations"), fields, view.plane_m)
 
@@ -140,4 +143,29 @@ def _geoid_fields(view: SolutionView) -> list[Field]:
             tr("Ellipsoidal height ({unit})", unit=unit),
             units.length(view.height_m + geoid_m),
         ),
+    ]
+
+
+def _deflection_fields(view: SolutionView) -> list[Field]:
+    """As they were given, so that the layer adjusts to the same result when it is read back."""
+    east, north = view.stations.deflection_rad.T / ARCSEC_RAD
+    if np.isnan(east).all() and np.isnan(north).all():
+        return []
+    return [
+        Field("defl_north", tr("Deflection of the vertical, north (″)"), north),
+        Field("defl_east", tr("Deflection of the vertical, east (″)"), east),
+    ]
+
+
+def _geocentric_fields(view: SolutionView) -> list[Field]:
+    """Where there is no map grid, as when the stations or OUTPUT_CRS are geocentric."""
+    output, solution = view.canvas.output, view.solution
+    if not (output.is_geographic and solution.frame.is_geodetic):
+        return []
+    lon_lat_rad = output.geodetic_rad(view.canvas.xy(view.plane_m))
+    height_m = solution.coordinates_m[:, 2] + np.nan_to_num(solution.geoid_m)
+    xyz_m = output.ellipsoid.to_geocentric(lon_lat_rad, height_m)
+    return [
+        Field(f"ecef_{axis}", tr("Geocentric {axis} (m)", axis=axis.upper()), values)
+        for axis, values in zip("xyz", xyz_m.T)
     ]
