@@ -9,7 +9,7 @@ from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network
-from ..settings import Settings, Surface
+from ..settings import Azimuths, Settings, Surface
 from .ellipsoidal import EllipsoidalFrame
 from .frame import Frame, Space
 from .grid import GridFrame
@@ -55,21 +55,49 @@ def frame_at(
         )
     if surface != Surface.GRID or space == Space.SPATIAL:
         _refuse_off_the_map(network, plane_m, reductions.lon_lat_rad)
+    azimuths = _azimuths(network, settings, log)
     if space == Space.PLAN:
-        return GridFrame(space, coordinates_m, geoid_m, share, reductions, settings.azimuths)
+        return GridFrame(space, coordinates_m, geoid_m, share, reductions, azimuths)
     _check_geoid(network, settings, geoid_m, log)
+    _warn_of_unknown_elevation(network, log)
     return EllipsoidalFrame(
         space,
         coordinates_m,
         geoid_m,
         share,
         reductions,
-        settings.azimuths,
+        azimuths,
         lon_lat_rad=reductions.lon_lat_rad,
         deflection_rad=np.nan_to_num(stations.deflection_rad),
         refraction=settings.refraction,
         geoid_at=geoid_at,
     )
+
+
+def _azimuths(network: Network, settings: Settings, log: Log) -> Azimuths:
+    """The plane that a geographic CRS is worked in is no grid that anyone measured on."""
+    if not network.system.is_geographic:
+        return settings.azimuths
+    if settings.azimuths == Azimuths.GRID and _ends_of(network, Kind.AZIMUTH).any():
+        log.warn(
+            tr(
+                "{crs} has no grid, so the azimuths are taken as geodetic. For grid bearings, set "
+                "CRS to their projection.",
+                crs=network.system.name,
+            )
+        )
+    return Azimuths.GEODETIC
+
+
+def _warn_of_unknown_elevation(network: Network, log: Log) -> None:
+    in_space = _ends_of(network, Kind.DX, Kind.ZENITH)
+    if in_space.any() and np.isnan(network.stations.height_m[in_space]).all():
+        log.warn(
+            tr(
+                "No station has a height, so the network is put near the height 0. Each 100 m of "
+                "error in that scales it by 16 ppm. Give one station a height, even a rough one."
+            )
+        )
 
 
 def _ends_of(network: Network, *kinds: Kind) -> Bools:

@@ -55,6 +55,9 @@ def level_slopes(network: Network, settings: Settings, log: Log) -> Slopes:
     rise_m -= height_m[observations.origin[rows]] + observations.inst_h_m[rows]
     with np.errstate(invalid="ignore"):
         share = np.where(zenith_rows >= 0, np.sin(zenith_rad), np.sqrt(1 - (rise_m / slope_m) ** 2))
+    if not network.system.is_local:  # from the height of the sight down to that of the marks
+        above_m = (observations.inst_h_m[rows] + observations.target_h_m[rows]) / 2
+        share *= 1 - above_m / MEAN_EARTH_RADIUS_M
     share[share < STEEPEST_SHARE] = np.nan
     slopes = Slopes(rows, share, zenith_rows)
     _tell(network, slopes, settings, log)
