@@ -11,7 +11,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints
 from ..estimator import Solution
 from ..network import Use
-from ..quality.critical import EXACT_FIT, local_limit
+from ..quality.critical import local_limit
 
 LIKELIHOOD_GAP = 6.0  # of w²: a rival explanation is at least a twentieth as likely
 SAME_TEST = 0.999  # two tests this closely correlated are one
@@ -65,7 +65,8 @@ def affordable_solves(solution: Solution) -> int:
 
 def remaining_variance(solution: Solution, square_sum: float, dof: int) -> float:
     """What w² is to be divided by, once a fault is taken out of vᵀPv and the DOF."""
-    return max(square_sum / dof, EXACT_FIT) if solution.is_a_posteriori and dof > 0 else 1.0
+    is_estimated = solution.is_a_posteriori and dof > 0
+    return max(square_sum / dof, solution.least_variance) if is_estimated else 1.0
 
 
 def rivals(

@@ -8,7 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from ..arrays import Floats
-from ..estimator import Solution
+from ..errors import NetAdjustError
+from ..estimator import Solution, readjust
+from ..estimator.control import is_control
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind
@@ -18,6 +20,8 @@ from .gross import GOOD_FIT, Job
 
 VERY_BAD_FIT = 50.0
 WIDESPREAD_W = 2.0  # the median |w|; one blunder in a large network leaves it under 1
+TRIAL_SCALE = 1e-5
+LARGEST_SCALE = 2e-3  # of any map grid in use for surveying
 Trial = tuple[str, Job]  # what to tell the user, and the job with that mended
 
 
@@ -28,13 +32,15 @@ def mixups_that_mend(job: Job, solution: Solution | None, log: Log) -> list[tupl
         return []
     trials = list(_other_reductions(job)) if solution is not None else []
     if factor > VERY_BAD_FIT:
-        trials += [*_other_axes(job), *_other_angles(job), *_other_lengths(job)]
+        trials += [*_other_axes(job), *_other_angles(job), *_other_lengths(job), *_other_signs(job)]
     enough = min(factor / GOOD_FIT, max(GOOD_FIT, min(factor / 1000, 2 * VERY_BAD_FIT)))
     mended = []
     for index, (advice, trial) in enumerate(trials):
         found = trial.attempt(log.part(index / len(trials), (index + 1) / len(trials)))
         if found is not None and found.variance_factor < enough:
             mended.append((advice, found.variance_factor))
+    if not mended and solution is not None:
+        mended = [each for each in _other_scale(job, solution, log.part(1, 1)) if each[1] < enough]
     best = min((factor for _, factor in mended), default=0.0)
     return [each for each in mended if each[1] <= max(2 * best, 1.0)]
 
@@ -134,6 +140,43 @@ def _scaled(job: Job, kinds: tuple[Kind, ...], factor: float) -> Job:
     new = old.replace(inst_h_m=old.inst_h_m * factor, target_h_m=old.target_h_m * factor)
     scaled = replace(job, network=job.network.with_observations(new))
     return _with_values(scaled, kinds, old.value * factor)
+
+
+def _other_signs(job: Job) -> Iterator[Trial]:
+    values = job.network.observations.value
+    if _has(job, Kind.DH):
+        advice = tr("The height differences seem to have the wrong sign: dh is to minus from.")
+        yield advice, _with_values(job, (Kind.DH,), -values)
+    if _has(job, *BASELINE):
+        advice = tr("The baselines seem to be reversed: dx, dy and dz are to minus from.")
+        yield advice, _with_values(job, BASELINE, -values)
+
+
+def _other_scale(job: Job, solution: Solution, log: Log) -> Iterator[tuple[str, float]]:
+    """With under three control stations, a scale cannot be told from an error in one of them."""
+    lengths = (Kind.DISTANCE, Kind.SLOPE_DIST)
+    control = is_control(solution.network.stations.role) & solution.observed[:, 0]
+    if control.sum() < 3 or not _has(job, *lengths):
+        return
+    observations = solution.network.observations
+    step = TRIAL_SCALE * observations.value * observations.are(*lengths)
+    try:
+        trial = readjust(
+            solution, observations.replace(value=observations.value + step), log.quiet()
+        )
+    except NetAdjustError:
+        return
+    before = solution.equations.whitened_residual
+    change = trial.equations.whitened_residual - before
+    steps = -(before @ change) / max(change @ change, 1e-30)
+    left = before + steps * change
+    if abs(steps * TRIAL_SCALE) < LARGEST_SCALE:
+        advice = tr(
+            "The distances fit the control once they are scaled by {ppm} ppm, as ground distances "
+            "on a map grid would. Check CRS, SURFACE and the heights, then the distance meter.",
+            ppm=f"{1e6 * steps * TRIAL_SCALE:+.0f}",
+        )
+        yield advice, float(left @ left) / solution.dof
 
 
 def _other_reductions(job: Job) -> Iterator[Trial]:

@@ -16,8 +16,10 @@ from ..network import Kind, Network, Role, Use
 from ..quality.components import Components, estimate_components
 from ..settings import Outliers, Settings, VarianceComponents
 from .control import ControlTest, control_tests
+from .given import unlike_given
 from .gross import Job, remove_gross_errors, restore_all_but_gross
 from .influence import affordable_solves
+from .masking import snoop_all
 from .mixups import mixups_that_mend
 from .robust import down_weight
 from .slips import TELLING, slip_in
@@ -56,7 +58,7 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         solution = adjust(network, settings, space, first)
     except (DivergenceError, UndeterminedError) as error:
         return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
-    mixups = _mixups(job, solution, rest.part(0, 0.1))
+    mixups = _mixups(job, solution, rest.part(0, 0.1)) or unlike_given(solution)
     control = [] if mixups else control_tests(solution, log)
     if only_flags:
         culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.1, 0.5))
@@ -65,8 +67,9 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
     cleared, removals = remove_gross_errors(job, solution, rest.part(0.1, 0.3))
     screened = _cleaned(cleared or solution, removals, rest.part(0.3, 1))
     # Removal would hide a bad control station, by taking away the observations to it.
-    is_accused = any(test.is_suspect for test in control)
-    return replace(screened, mixups=mixups, control=control if is_accused else screened.control)
+    if not (mixups or any(test.is_suspect for test in control)):
+        control = screened.control
+    return replace(screened, mixups=mixups, control=control)
 
 
 def _mixups(job: Job, solution: Solution | None, log: Log) -> list[str]:
@@ -101,7 +104,7 @@ def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[
 
 
 def _cleaned(solution: Solution, removals: list[Removal], log: Log) -> Screened:
-    solution, found = snoop(solution, log.part(0, 0.6))
+    solution, found = snoop_all(solution, log.part(0, 0.6))
     removals = removals + found
     solution, components = _with_components(solution, log.part(0.6, 0.7))
     for _ in range(MOST_REWEIGHTINGS):  # the old weights may have condemned the wrong rows
@@ -141,7 +144,7 @@ def _tried_out(job: Job, solution: Solution, log: Log) -> Culprits:
     try:
         cleared, removals = remove_gross_errors(job, solution, log.part(0, 0.5), MOST_TRIED_OUT)
         left = MOST_TRIED_OUT - len(removals)
-        cleared, found = snoop(cleared or solution, log.part(0.5, 0.9), left, TELLING)
+        cleared, found = snoop_all(cleared or solution, log.part(0.5, 0.9), left, TELLING)
     except NetAdjustError:
         return Culprits()
     return _culprits(cleared, removals + found, log.part(0.9, 1))

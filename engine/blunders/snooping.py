@@ -17,7 +17,7 @@ from ..estimator.precision import UNCHECKED_REDUNDANCY
 from ..log import Log
 from ..network import Observations, Use
 from ..network.observations import NONLINEAR
-from ..quality.critical import EXACT_FIT, local_limit
+from ..quality.critical import local_limit
 from .influence import Influence, remaining_variance, rivals
 
 MOST_UPDATES = 450
@@ -99,7 +99,8 @@ class _Round:
         alpha = self.solution.settings.alpha
         if not self.solution.is_a_posteriori:
             return local_limit(alpha)
-        return local_limit(alpha, self.dof) * max(self.square_sum / self.dof, EXACT_FIT) ** 0.5
+        variance = remaining_variance(self.solution, self.square_sum, self.dof)
+        return local_limit(alpha, self.dof) * variance**0.5
 
     def _linear_reach_m(self) -> float:
         observations = self.solution.network.observations

@@ -74,7 +74,7 @@ def _failing(
         return []
     worst, variance = tests[0], 1.0
     if is_a_posteriori and minimal.variance_factor > EXACT_FIT:
-        variance = minimal.variance_factor
+        variance = max(minimal.variance_factor, minimal.least_variance)
         chance = special.fdtrc(worst.rank, minimal.dof, worst.drop / worst.rank / variance)
     else:
         chance = special.chdtrc(worst.rank, worst.drop)

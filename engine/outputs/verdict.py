@@ -19,6 +19,7 @@ from .units import Units
 
 NAMED = 4  # observations in one finding
 NETWORK_ALPHA = 0.01  # the chance that any one of a sound network's observations stands out
+MASKING_FACTOR = 25.0
 NEGLIGIBLE_MISFIT = 0.03  # no standard deviation is known better than to this share
 DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
 
@@ -118,6 +119,12 @@ def _no_suspects(solution: Solution) -> Finding:
     # |τ| cannot exceed √DOF, so with very little redundancy that test is blind.
     if solution.is_a_posteriori and limit > 0.99 * solution.dof**0.5:
         return _by_w_instead(solution)
+    if solution.is_a_posteriori and solution.variance_factor > MASKING_FACTOR:
+        text = tr(
+            "No observation stands out by τ, but with so bad a fit that clears none of them: "
+            "several blunders can hide each other."
+        )
+        return Finding(Severity.CAUTION, text, tr("Set VARIANCE to a priori to test them by w."))
     text = tr(
         "No observation is suspect: every |{statistic}| is within {limit}.",
         statistic=statistic_symbol(solution),
