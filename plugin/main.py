@@ -18,6 +18,7 @@ class NetAdjustPlugin:
             set_language(QgsApplication.instance().translation() or QgsApplication.locale())
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
+            self.provider.refreshAlgorithms()  # the models can now find their steps
 
     def initGui(self) -> None:
         self.initProcessing()

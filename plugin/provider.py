@@ -5,13 +5,14 @@ from __future__ import annotations
 import importlib
 import pkgutil
 
-from qgis.core import QgsProcessingProvider
+from qgis.core import QgsApplication, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.i18n import tr
 from . import algorithms
 from .algorithm import Algorithm
 from .installation import icon_path, missing_libraries_message, version
+from .models import MODELS, Model
 
 
 class Provider(QgsProcessingProvider):
@@ -43,3 +44,6 @@ class Provider(QgsProcessingProvider):
                 is_algorithm = isinstance(member, type) and issubclass(member, Algorithm)
                 if is_algorithm and member.__module__ == module.__name__:
                     self.addAlgorithm(member())
+        if QgsApplication.processingRegistry().providerById(self.id()) is not None:
+            for key in MODELS:
+                self.addAlgorithm(Model(key))

@@ -30,7 +30,8 @@ def shift_map(comparison: Comparison, part: Part) -> Iterator[Figure]:
     if part.is_height and plot.is_turned_over:
         shift_m = -shift_m
     major_m, minor_m, azimuth_rad = _limits(comparison, part)
-    sizes_m = np.concatenate([sizes_to_show_m(shift_m), major_m[major_m > 0]])
+    # An arrow reaches only one way, and the limits may overlap for its sake.
+    sizes_m = np.concatenate([sizes_to_show_m(shift_m) / 2, major_m[major_m > 0] / 3])
     scale = plot.exaggeration(sizes_m, spacing_m(pairs.plane_m))
     pen, label = Pen(GREY, 0.8), tr("Limit of significance")
     if part.is_height:

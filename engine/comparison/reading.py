@@ -24,6 +24,8 @@ def read_layers(
     tables: tuple[Table, Table], settings: Settings, options: CompareOptions, log: Log
 ) -> tuple[list[Network], CoordinateSystem]:
     """The input and the reference. Each keeps its own system, along whose axes its σ lie."""
+    if tables[0].name == tables[1].name:  # as two results of one algorithm are
+        tables = (tables[0], replace(tables[1], name=f"{tables[1].name} (REFERENCE)"))
     crss = _crss(tables, settings, options, log)
     maps = _field_maps(tables, settings.field_map, options.reference_field_map)
     layers = [

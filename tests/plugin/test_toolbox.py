@@ -19,11 +19,16 @@ def provider():
     return QgsApplication.processingRegistry().providerById("netadjust")
 
 
+def own_algorithms(provider):
+    """Without the models."""
+    return [algorithm for algorithm in provider.algorithms() if algorithm.groupId() != "models"]
+
+
 def test_every_algorithm_has_an_icon_tags_and_help(provider):
     assert {"horizontal", "gnss", "levelling", "combined"} <= {
         algorithm.name() for algorithm in provider.algorithms()
     }
-    for algorithm in provider.algorithms():
+    for algorithm in own_algorithms(provider):
         assert Path(algorithm.svgIconPath()).stem == algorithm.name()
         assert not algorithm.icon().pixmap(16).isNull()
         assert algorithm.tags()
@@ -43,7 +48,7 @@ def test_the_first_screen_is_short(provider):
 
 
 def test_every_setting_is_a_parameter(provider):
-    options = [p for a in provider.algorithms() for p in a.parameters if isinstance(p, Option)]
+    options = [p for a in own_algorithms(provider) for p in a.parameters if isinstance(p, Option)]
     for owner in (Settings, Instrument):
         reached = {option.field_name for option in options if option.owner is owner}
         assert reached == {field.name for field in dataclasses.fields(owner)} - {"instrument"}

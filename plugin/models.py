@@ -1,0 +1,81 @@
+"""The models in models/, as algorithms of the provider."""
+
+from __future__ import annotations
+
+import html
+
+from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm
+from qgis.PyQt.QtGui import QIcon
+
+from ..engine.i18n import tr, translatable
+from .installation import ROOT, icon_path
+
+# By file name, which is also the id: the title, and the help in paragraphs.
+MODELS = {
+    "adjustandcheck": (
+        translatable("Import, adjust and compare"),
+        translatable(
+            "Imports a survey file, adjusts it in plan and compares the result with check "
+            "points.\n\n"
+            "The file must hold the control as well as the observations, as those of GNU Gama "
+            "and DynAdjust do. For a GNU Gama file with a CRS, say that distances are on the grid."
+        ),
+    ),
+    "densify": (
+        translatable("Densify GNSS control"),
+        translatable(
+            "Adjusts GNSS baselines, and then total-station observations on that result.\n\n"
+            "Each GNSS station becomes control that is weighted by its own covariance. Fixed "
+            "control stays fixed. Read the report of the GNSS network first."
+        ),
+    ),
+}
+# The labels that the files do not share with an algorithm, for the translators.
+LABELS = (
+    translatable("Report of the adjustment"),
+    translatable("Report of the comparison"),
+    translatable("GNSS control"),
+    translatable("Report of the GNSS network"),
+    translatable("Report of the densification"),
+)
+
+
+class Model(QgsProcessingModelAlgorithm):
+    """Finds its steps as it loads, so the provider must be in the registry by then."""
+
+    def __init__(self, key: str) -> None:
+        super().__init__()
+        self.key = key
+        self.title, self.about = MODELS[key]
+        if not self.fromFile(str(ROOT / "models" / f"{key}.model3")):
+            QgsMessageLog.logMessage(tr("The model {name} cannot be read.", name=key), "NetAdjust")
+        for definition in self.parameterDefinitions():
+            definition.setDescription(tr(definition.description()))
+            definition.setHelp(tr(definition.help()))
+
+    def name(self) -> str:
+        return self.key
+
+    def displayName(self) -> str:
+        return tr(self.title)
+
+    def group(self) -> str:
+        return tr("Models")
+
+    def groupId(self) -> str:
+        return "models"
+
+    def icon(self) -> QIcon:
+        return QIcon(self.svgIconPath())
+
+    def svgIconPath(self) -> str:
+        return icon_path(self.key)
+
+    def shortDescription(self) -> str:
+        return tr(self.about).split("\n\n")[0]
+
+    def shortHelpString(self) -> str:
+        return html.escape(tr(self.about), quote=False).replace("\n\n", "\n")
+
+    def createInstance(self) -> Model:
+        return Model(self.key)

@@ -1,0 +1,66 @@
+"""The models in the toolbox."""
+
+import pytest
+from netadjust.plugin.models import LABELS, MODELS
+from qgis.analysis import QgsNativeAlgorithms
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask
+from qgis.PyQt.QtCore import QEventLoop
+from support.maps import legend_of
+from support.qgis_app import ROOT, TEMPORARY, Feedback, new_context, rows
+
+EXAMPLE = ROOT / "examples/densification"
+INPUTS = {n: EXAMPLE / f"{n.lower()}.csv" for n in ("STATIONS", "BASELINES", "OBSERVATIONS")}
+
+
+@pytest.fixture(autouse=True)
+def registry(project):
+    registry = QgsApplication.processingRegistry()
+    if registry.providerById("native") is None:
+        assert registry.addProvider(QgsNativeAlgorithms())
+    return registry
+
+
+def test_every_file_is_a_valid_model_whose_texts_can_be_translated(registry):
+    assert {path.stem for path in (ROOT / "models").iterdir()} == set(MODELS)
+    for key in MODELS:
+        model = registry.createAlgorithmById(f"netadjust:{key}")
+        assert model.canExecute()[0]
+        assert model.validate() == (True, [])
+        steps = [registry.algorithmById(c.algorithmId()) for c in model.childAlgorithms().values()]
+        known = [definition for step in steps for definition in step.parameterDefinitions()]
+        for definition in model.parameterDefinitions():
+            assert definition.description() in {*LABELS, *(each.description() for each in known)}
+            assert definition.help() in {each.help() for each in known}
+
+
+def test_densifying_equals_its_steps_and_loads_styled(run, project):
+    outputs = dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    results = run("densify", load=True, **INPUTS, CRS="EPSG:5186", **outputs)
+    adjusted = project.mapLayer(results["horizontal:ADJUSTED"])
+    assert len(legend_of(adjusted)["New"]) == 5
+
+    inputs = {name: INPUTS[name] for name in ("STATIONS", "BASELINES")}
+    control = run("gnss", **inputs, CRS="EPSG:5186", ADJUSTED=TEMPORARY)["ADJUSTED"]
+    role = control.fields().indexOf("role")
+    changes = {feature.id(): {role: "weighted"} for feature in control.getFeatures()}
+    assert control.dataProvider().changeAttributeValues(changes)
+    by_hand = run(
+        "horizontal", STATIONS=control, OBSERVATIONS=INPUTS["OBSERVATIONS"], ADJUSTED=TEMPORARY
+    )
+    for ours, theirs in zip(rows(adjusted), rows(by_hand["ADJUSTED"])):
+        for name in ("east", "north", "sd_east"):
+            assert ours[name] == pytest.approx(theirs[name], abs=1e-7)
+
+
+def test_a_model_runs_twice_in_the_background_as_in_the_desktop(registry):
+    given = {**{name: str(path) for name, path in INPUTS.items()}, "CRS": "EPSG:5186"}
+    outputs = dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    for _ in range(2):
+        context, feedback, loop, results = new_context(), Feedback(), QEventLoop(), {}
+        model = registry.algorithmById("netadjust:densify")
+        task = QgsProcessingAlgRunnerTask(model, given | outputs, context, feedback)
+        task.executed.connect(lambda ok, found, into=results: into.update(found))
+        task.executed.connect(loop.quit)
+        QgsApplication.taskManager().addTask(task)
+        loop.exec()
+        assert len(rows(context.getMapLayer(results["horizontal:ADJUSTED"]))) == 12
