@@ -21,6 +21,7 @@ from .options import CandidateType, DesignOptions
 from .plan import PLANNED_KINDS, distinct_pairs, in_sets_of, lengths_m, line_keys, planned_pairs
 
 MOST_PAIRS = 60_000
+DEFAULT_REACH = 1.5  # of the longest planned line
 _KINDS = {
     CandidateType.SIGHTINGS: NONLINEAR,
     CandidateType.BASELINES: BASELINE,
@@ -113,7 +114,7 @@ def _pairs_in_range(plan: Network, settings: Settings, options: DesignOptions, l
     unit_m, plane_m = settings.length_unit.metres, plan.stations.plane_m
     if options.candidate_range is None:
         drawn_m = lengths_m(plan, *planned_pairs(plan.observations).T)
-        range_m = float(np.nanmax(drawn_m, initial=0)) * (1 + 1e-9)
+        range_m = DEFAULT_REACH * float(np.nanmax(drawn_m, initial=0))
     else:
         range_m = options.candidate_range * unit_m
     placed = np.flatnonzero(np.isfinite(plane_m[:, 0]))

@@ -84,7 +84,7 @@ class Search:
         self.log.check_cancelled()
         is_open = rows >= 0
         inner = self.of_moves * is_open[:, :, None] * is_open[:, None, :] + np.eye(rows.shape[1])
-        taken = np.linalg.inv(np.linalg.cholesky(inner)) @ cross[rows]
+        taken = _whitened(inner, cross[rows])
         east, north, before = taken[:, :, ::2], taken[:, :, 1::2], self.covariance_m2[watched]
         after_m = self._radius_m(
             before[:, 0, 0] - np.einsum("kmt,kmt->kt", east, east),
@@ -118,6 +118,17 @@ class Search:
             of_unknowns = self.cofactors.any_blocks(columns, self.log)
             blocks[start : start + len(rows)] = dense @ of_unknowns @ dense.transpose(0, 2, 1)
         return blocks
+
+
+def _whitened(matrices: Floats, values: Floats) -> Floats:
+    """C⁻¹ values, with C Cᵀ each matrix, overwriting both. LAPACK is slow on many tiny ones."""
+    for done in range(matrices.shape[1]):
+        root, rest = np.sqrt(matrices[:, done, done, None]), slice(done + 1, None)
+        column = matrices[:, rest, done] / root
+        values[:, done] /= root
+        values[:, rest] -= column[:, :, None] * values[:, done, None]
+        matrices[:, rest, rest] -= column[:, :, None] * column[:, None, :]
+    return values
 
 
 def _dense_blocks(matrix: sparse.csr_matrix, rows: Ints) -> tuple[Ints, Floats]:

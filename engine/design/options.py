@@ -35,8 +35,8 @@ class DesignOptions:
     target_relative_ppm: float | None = None
 
     candidate_type: CandidateType = CandidateType.AS_PLANNED
-    candidate_range: float | None = None  # in the length unit; None: the longest planned line
-    most_proposals: int = 100
+    candidate_range: float | None = None  # in the length unit; None: by the planned lines
+    most_proposals: int = 200
 
     control_candidates: tuple[tuple[str, ...], ...] = ()  # alternatives; a single one is a pool
     control_count: int = 1  # how many of a pool make one alternative

@@ -13,6 +13,7 @@ from ..estimator import Solution, predict
 from ..estimator.control import is_control
 from ..estimator.solving import Problem, solve_plan
 from ..frames import Space
+from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations
 from ..network.observations import BASELINE
@@ -22,7 +23,7 @@ from .moves import Moves
 from .targets import Targets, wanted_coordinates
 
 MARGIN = 1e-4  # covers what the faint candidates add to the search's precision
-NEAR_BEST = 1.25  # what is aimed at, over the best possible, where a target is out of reach
+NEAR_BEST = 1.1  # what is aimed at, over the best possible, where a target is out of reach
 MOST_PRUNINGS = 10
 
 
@@ -99,6 +100,7 @@ def _with_all(
             futile = candidates.touch(loose)
             is_planned = (plan.observations.touch(loose) & plan.observations.in_use).any()
             if is_planned or not futile.any() or (futile.all() and not len(plan.observations)):
-                raise
+                advice = tr("The candidates do not mend that. Offer more, or draw more lines.")
+                raise UndeterminedError(f"{error}\n{advice}", error.stations) from error
             candidates = candidates.take(~futile)
     return candidates, predict(extended(plan, candidates), settings, space, log)

@@ -54,6 +54,13 @@ class Estimate:
         """Whether no control says where the network lies."""
         return self.solution is not None and self.solution.datum.defect > 0
 
+    @property
+    def is_unoriented(self) -> bool:
+        """Whether it floats about a single given position, so that its north means nothing."""
+        if self.solution is None or not self.is_floating:
+            return False
+        return bool(np.isfinite(self.solution.network.stations.plane_m[:, 0]).sum() == 1)
+
     def blocks_for_tests_m2(self, stations: Ints) -> Floats:
         if self.solution is None:
             return np.nan_to_num(self.covariance_m2[stations])

@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from ..errors import DivergenceError, NetAdjustError
+from ..errors import NetAdjustError
+from ..estimator.adjustment import try_adjusting
 from ..frames import Space
 from ..i18n import tr
 from ..joining import findings, outputs
@@ -94,17 +95,15 @@ def _joined(
     tied: Join, junctions: Junctions, options: JoinOptions, log: Log
 ) -> tuple[Join, Screened]:
     """Suspect junctions are untied if the user asks, or if nothing converges with them."""
-
-    def adjusted(chosen: Join) -> tuple[Join, Screened]:
-        return chosen, adjust_and_screen(*chosen.problem(options.method, log), Space.PLAN, log)
-
-    suspects = junctions.station[junctions.is_suspect]
-    if not len(suspects) or junctions.is_doubtful.any():
-        return adjusted(tied)
-    untied = replace(tied, pairing=tied.pairing.untied(suspects))
-    if not options.untie_suspects:
-        try:
-            return adjusted(tied)
-        except DivergenceError:
+    suspects, chosen = junctions.station[junctions.is_suspect], tied
+    if len(suspects) and not junctions.is_doubtful.any():
+        untied = replace(tied, pairing=tied.pairing.untied(suspects))
+        if options.untie_suspects:
+            chosen = untied
+        elif (
+            try_adjusting(*tied.problem(options.method, log.quiet()), Space.PLAN, log.part(0, 0))
+            is None
+        ):
             log.warn(tr("The adjustment does not converge with the suspect junctions tied."))
-    return adjusted(untied)
+            chosen = untied
+    return chosen, adjust_and_screen(*chosen.problem(options.method, log), Space.PLAN, log)

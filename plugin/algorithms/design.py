@@ -58,7 +58,7 @@ LINES = (
 )
 SIGHTINGS = Choice(
     "SIGHTINGS",
-    translatable("A sighting plans"),
+    translatable("What each sighting measures"),
     translatable("For rows without a standard deviation, and for candidates within a range."),
     advanced=False,
     owner=DesignOptions,
@@ -114,7 +114,7 @@ SEARCH = (
         translatable("Longest line to propose"),
         translatable(
             "In the length unit. Without candidate lines, every pair within it is a candidate. "
-            "If not set, the length of the longest planned line."
+            "If not set, 1.5 times the longest planned line."
         ),
         owner=DesignOptions,
         decimals=1,

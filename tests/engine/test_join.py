@@ -113,6 +113,13 @@ def test_one_wrong_control_station_is_not_a_local_frame():
     assert not suspects(result)
 
 
+def test_networks_with_one_control_station_each_orient_each_other():
+    survey = halves(3, own_control=1)
+    survey.fixed[0], (east, north) = survey.fixed[0][:1], survey.truth_m[:1, :2].T
+    control = table_of("control", {"id": ["P0"], "role": ["fixed"], "east": east, "north": north})
+    assert_same(survey, survey.join(stations=control), survey.join())
+
+
 def test_a_frame_declared_the_same_is_not_reinterpreted():
     survey = halves(5, own_control=2)
     stations = survey.stations(1, lambda plane_m: plane_m + 3)
@@ -193,19 +200,21 @@ def test_the_costs_are_the_differences_between_the_methods():
 
 
 @pytest.mark.parametrize("moved_m", [{0: (0.05, 0)}, {2: (0, -0.03)}, {1: (3, 2), 4: (0.05, 0.1)}])
-@pytest.mark.parametrize("correlated", [300, 4])
-def test_moved_junctions_are_flagged_and_the_others_are_not(moved_m, correlated, monkeypatch):
-    monkeypatch.setattr(junctions_module, "MOST_CORRELATED", correlated * 2 + 1)
-    survey = halves(11, across=10, moved_m=moved_m)
+def test_moved_junctions_are_flagged_and_the_others_are_not(moved_m):
+    survey = halves(11, across=7, columns=5, moved_m=moved_m)
     result = survey.join(stations_2=survey.stations(1, turned(1.0)))
     names, layer = survey.names[survey.junctions[list(moved_m)]], result.layer("JUNCTIONS")
-    if correlated == 300:
-        assert set(layer["id"][-len(names) :]) == suspects(result) == set(names)
-        found_m = positions(layer, names, ("diff_east", "diff_north"))
-        assert found_m == pytest.approx(np.array(list(moved_m.values())), abs=0.012)
-    else:
-        assert suspects(result) <= set(names)
-        assert suspects(result) or len(moved_m) == 1
+    assert set(layer["id"][-len(names) :]) == suspects(result) == set(names)
+    found_m = positions(layer, names, ("diff_east", "diff_north"))
+    assert found_m == pytest.approx(np.array(list(moved_m.values())), abs=0.012)
+
+
+def test_very_many_junctions_are_tested_in_groups(monkeypatch):
+    monkeypatch.setattr(junctions_module, "MOST_CORRELATED", 6)
+    survey = halves(11, across=12, columns=3, moved_m={4: (0.1, 0.2), 7: (0, -0.3)})
+    result = survey.join(method=Method.WEIGHTED)
+    assert suspects(result) == set(survey.names[survey.junctions[[4, 7]]])
+    assert "unchecked" not in result.layer("JUNCTIONS")["status"]
 
 
 def test_swapped_names_are_flagged_and_can_be_untied():
@@ -220,6 +229,24 @@ def test_swapped_names_are_flagged_and_can_be_untied():
     assert survey.errors_m(result).max() < 0.02
     assert result.values["JUNCTION_COUNT"] == 5
     assert {f"{one} (2)", f"{other} (2)"} < set(result.layer("ADJUSTED")["id"])
+
+
+def test_a_name_used_twice_by_chance_is_untied_since_nothing_converges_with_it():
+    survey = halves(1)
+    result = survey.join(stations_2=None, observations_2=survey.observations(1, {"P32": "P2"}))
+    assert suspects(result) == {"P2"}
+    found_m = positions(result.layer("ADJUSTED"), ["P2", "P2 (2)"])
+    assert found_m == pytest.approx(survey.truth_m[[2, 32], :2], abs=0.02)
+
+
+def test_junctions_that_the_second_network_cannot_place_alone_are_unchecked():
+    survey = halves(1)
+    distances_m = np.hypot(*(survey.truth_m[[15, 17, 19]] - survey.truth_m[27])[:, :2].T)
+    columns = {"from_id": ["P15", "P17", "P19"], "to_id": ["P27"] * 3, "distance": distances_m}
+    result = survey.join(stations_2=None, observations_2=table_of("arcs", columns))
+    assert set(result.layer("JUNCTIONS")["status"]) == {"unchecked"}
+    found_m = positions(result.layer("ADJUSTED"), ["P27"])
+    assert found_m == pytest.approx(survey.truth_m[[27], :2], abs=0.02)
 
 
 def test_sound_junctions_fail_as_often_as_alpha_says():
