@@ -119,7 +119,9 @@ def _without_loose_control(
 
 def _from_computed_start(preparation: Preparation, log: Log) -> Solution:
     """Rough given coordinates can mislead the iteration; then it starts again without them."""
-    start_m = preparation.starting_values(log.part(0, 0.1))
+    log.progress(0.01)
+    start_m = preparation.starting_values(log.part(0.01, 0.1))
+    log.progress(0.1)
     try:
         solution = _from_start(preparation, start_m, log.part(0.1, 1))
     except (DivergenceError, UndeterminedError):

@@ -41,12 +41,15 @@ class Cofactors:
         cls, equations: Equations, datum: DatumDefinition, analysis: Analysis, log: Log
     ) -> Cofactors:
         normal, unknowns = equations.normal_matrix(), equations.unknowns
+        log.progress(0.15)
         diagonal, pins = normal.diagonal(), datum.pins[datum.pins >= 0]
         pin_weights = np.zeros(len(diagonal))
         if len(pins):
             pin_weights[pins] = unknowns.split(diagonal)[0].sum(axis=1)[unknowns.station[pins]]
             normal = normal + sparse.diags(pin_weights, format="csr")
-        return cls(equations, datum, analysis.factorise(normal, log), diagonal, pin_weights)
+        return cls(
+            equations, datum, analysis.factorise(normal, log.part(0.15, 1)), diagonal, pin_weights
+        )
 
     @property
     def hold_rank(self) -> int:

@@ -49,7 +49,15 @@ def define_datum(network: Network, frame: Frame, unknowns: Unknowns, log: Log) -
         _refuse_loose_parts(network, defect, ~defect.is_held_by(carriers))
         _check_separate_parts(network, unknowns, defect, log)
         # Computed starting values say nothing of where the network lies, if given ones can.
-        anchors = carriers & (given | ~defect.is_held_by(carriers & given)[part])
+        is_arbitrary = ~defect.is_held_by(carriers & given)[part]
+        anchors = carriers & (given | is_arbitrary)
+        if (is_arbitrary & given & (part >= 0))[:, 0].any():
+            log.warn(
+                tr(
+                    "Too few stations have given coordinates to orient the free network, so its "
+                    "orientation is arbitrary. Give a rough position for one more."
+                )
+            )
     part_of_unknown = unknowns.from_coordinates(part).astype(np.intp)
     auxiliary = slice(unknowns.coordinate_count, None)
     part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]

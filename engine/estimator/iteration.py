@@ -13,6 +13,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network
 from ..sparse import Analysis
+from ..start.lacks import describe_ties
 from .cofactors import Cofactors
 from .datum import DatumDefinition
 from .determinacy import refuse_undetermined
@@ -75,6 +76,7 @@ def iterate(
         stage = log.part(1 - 0.55 ** (iteration - 1), 1 - 0.55**iteration)
         stage.progress(0)
         _refuse_sights_of_no_length(network, state.equations)
+        stage.progress(0.02)
         step = None if cofactors is None else _step_with_old_factor(state, cofactors, largest_m)
         if step is None or cofactors is None:
             cofactors = None  # frees the old factor before the new one is made
@@ -158,6 +160,8 @@ def _refuse_sights_of_no_length(network: Network, equations: Equations) -> None:
 def _divergence(network: Network, state: State, move_m: Floats) -> DivergenceError:
     moving = np.argsort(-move_m)[: np.count_nonzero(move_m > 0.1 * move_m.max())]
     worst = np.argsort(-np.abs(state.equations.whitened_residual))[:3]
+    # A station that alone keeps moving may be all but undetermined.
+    ties = "\n" + describe_ties(network, moving) if len(moving) == 1 else ""
     return DivergenceError(
         tr(
             "The adjustment does not converge: {stations} would still move by up to {size} m. "
@@ -167,4 +171,5 @@ def _divergence(network: Network, state: State, move_m: Floats) -> DivergenceErr
             size=f"{move_m.max():.3g}",
             observations=listed(map(network.describe, worst)),
         )
+        + ties
     )

@@ -44,15 +44,15 @@ def read_network(
     tables.update({layer: table for layer, table in given.items() if table is not None})
     faults, is_plan = Faults(), planned is not None
     check_field_map(settings.field_map, tables, faults)
+    stages = log.shares(map(len, tables.values()))
     sheets = {
-        layer: Sheet(table, LAYERS[layer], source, settings, faults, log)
+        layer: Sheet(table, LAYERS[layer], source, settings, faults, stages[source])
         for source, (layer, table) in enumerate(tables.items())
     }
     listed, system = read_stations(sheets.pop("STATIONS"), system, is_plan, tables)
     register = Register(listed, system)
     parts = [Observations.of(Kind.DISTANCE, [], [], [])]
-    for done, (layer, sheet) in enumerate(sheets.items(), 1):
-        log.progress(done / len(tables))
+    for layer, sheet in sheets.items():
         if layer == "OBSERVATIONS":
             part = read_sightings(sheet, register, planned)
         else:

@@ -60,6 +60,7 @@ class Sheet:
             match = self.matches.get(field)
             if match is None:
                 return [None] * len(self)
+            self.log.progress((len(self._cells) + 0.5) / (len(self.matches) + 1))
             columns = self.table.columns[match.column : match.column + (3 if match.is_split else 1)]
             parts = [cells_of(column) for column in columns]
             self._cells[field] = list(map(_joined_angle, *parts)) if match.is_split else parts[0]

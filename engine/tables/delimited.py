@@ -99,7 +99,7 @@ def _plain_columns(lines: list[str], delimiter: str, width: int, name: str, log:
         cells = delimiter.join(lines[start : start + LINES_PER_STEP]).split(delimiter)
         for place, column in enumerate(columns):
             column += cells[place::width]
-        log.check_cancelled()
+        log.progress(0.1 + 0.8 * start / len(lines))
     return columns
 
 
