@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..errors import NetAdjustError
 from ..estimator import Solution, readjust
 from ..estimator.control import is_control
+from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind
@@ -72,6 +73,15 @@ def _other_axes(job: Job) -> Iterator[Trial]:
             "change XY_ORDER if they are named x and y."
         )
         yield advice, replace(job, network=swapped)
+    if network.system.is_geographic:
+        flat = CoordinateSystem(None, LengthUnit(job.settings.length_unit).metres)
+        plane_m = flat.to_plane(network.system.from_plane(network.stations.plane_m))
+        local = replace(network, system=flat, stations=network.stations.replace(plane_m=plane_m))
+        advice = tr(
+            "The coordinates seem to be in a plane, although their CRS is in degrees. Give the "
+            "stations layer its true CRS, or none."
+        )
+        yield advice, replace(job, network=local)
     if _has(job, *(horizontal := (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH))):
         advice = tr(
             "The angles seem to run counter-clockwise, or back and fore sights are exchanged "
@@ -170,7 +180,9 @@ def _other_scale(job: Job, solution: Solution, log: Log) -> Iterator[tuple[str, 
     change = trial.equations.whitened_residual - before
     steps = -(before @ change) / max(change @ change, 1e-30)
     left = before + steps * change
-    if abs(steps * TRIAL_SCALE) < LARGEST_SCALE:
+    # In a straight traverse one wrong distance looks just like a scale, and is likelier.
+    without_worst = solution.weighted_square_sum - np.nan_to_num(solution.w**2).max()
+    if abs(steps * TRIAL_SCALE) < LARGEST_SCALE and GOOD_FIT * (left @ left) < without_worst:
         advice = tr(
             "The distances fit the control once they are scaled by {ppm} ppm, as ground distances "
             "on a map grid would. Check CRS, SURFACE and the heights, then the distance meter.",

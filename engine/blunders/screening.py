@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -28,6 +29,7 @@ from .snooping import Removal, snoop
 MOST_TRIED_OUT = 6  # when outliers are only flagged
 MOST_EXPLAINED = 50
 MOST_REWEIGHTINGS = 4
+Search = Callable[..., tuple[Solution, list[Removal]]]
 
 
 @dataclass(frozen=True)
@@ -60,16 +62,16 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
     mixups = _mixups(job, solution, rest.part(0, 0.1)) or unlike_given(solution)
     control = [] if mixups else control_tests(solution, log)
+    is_explained = bool(mixups) or any(test.is_suspect for test in control)
+    search = snoop if is_explained else snoop_all
     if only_flags:
-        culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.1, 0.5))
+        culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.1, 0.5), search)
         solution, components = _with_components(solution, rest.part(0.5, 1))
         return Screened(solution, culprits, control, mixups, components)
     cleared, removals = remove_gross_errors(job, solution, rest.part(0.1, 0.3))
-    screened = _cleaned(cleared or solution, removals, rest.part(0.3, 1))
+    screened = _cleaned(cleared or solution, removals, rest.part(0.3, 1), search)
     # Removal would hide a bad control station, by taking away the observations to it.
-    if not (mixups or any(test.is_suspect for test in control)):
-        control = screened.control
-    return replace(screened, mixups=mixups, control=control)
+    return replace(screened, mixups=mixups, control=control if is_explained else screened.control)
 
 
 def _mixups(job: Job, solution: Solution | None, log: Log) -> list[str]:
@@ -103,8 +105,10 @@ def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[
     raise error
 
 
-def _cleaned(solution: Solution, removals: list[Removal], log: Log) -> Screened:
-    solution, found = snoop_all(solution, log.part(0, 0.6))
+def _cleaned(
+    solution: Solution, removals: list[Removal], log: Log, search: Search = snoop_all
+) -> Screened:
+    solution, found = search(solution, log.part(0, 0.6))
     removals = removals + found
     solution, components = _with_components(solution, log.part(0.6, 0.7))
     for _ in range(MOST_REWEIGHTINGS):  # the old weights may have condemned the wrong rows
@@ -137,14 +141,14 @@ def _with_components(
     return solution, replace(components, factor=factor, is_applied=True)
 
 
-def _tried_out(job: Job, solution: Solution, log: Log) -> Culprits:
+def _tried_out(job: Job, solution: Solution, log: Log, search: Search) -> Culprits:
     """A large blunder shows its true size, and so its kind, only once it is left out."""
     if not (np.abs(solution.w) > TELLING).any():
         return Culprits()
     try:
         cleared, removals = remove_gross_errors(job, solution, log.part(0, 0.5), MOST_TRIED_OUT)
         left = MOST_TRIED_OUT - len(removals)
-        cleared, found = snoop_all(cleared or solution, log.part(0.5, 0.9), left, TELLING)
+        cleared, found = search(cleared or solution, log.part(0.5, 0.9), left, TELLING)
     except NetAdjustError:
         return Culprits()
     return _culprits(cleared, removals + found, log.part(0.9, 1))

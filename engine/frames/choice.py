@@ -59,7 +59,7 @@ def frame_at(
     if space == Space.PLAN:
         return GridFrame(space, coordinates_m, geoid_m, share, reductions, azimuths)
     _check_geoid(network, settings, geoid_m, log)
-    _warn_of_unknown_elevation(network, log)
+    _warn_of_unknown_place(network, log)
     return EllipsoidalFrame(
         space,
         coordinates_m,
@@ -89,7 +89,16 @@ def _azimuths(network: Network, settings: Settings, log: Log) -> Azimuths:
     return Azimuths.GEODETIC
 
 
-def _warn_of_unknown_elevation(network: Network, log: Log) -> None:
+def _warn_of_unknown_place(network: Network, log: Log) -> None:
+    by_baselines = _ends_of(network, Kind.DX)
+    if by_baselines.any() and np.isnan(network.stations.plane_m).all():
+        log.warn(
+            tr(
+                "No station has a position, so the vertical of the site is unknown, and the "
+                "baselines cannot be split rightly into east, north and height. Give one station "
+                "a position, even a rough one, before you use the coordinates."
+            )
+        )
     in_space = _ends_of(network, Kind.DX, Kind.ZENITH)
     if in_space.any() and np.isnan(network.stations.height_m[in_space]).all():
         log.warn(

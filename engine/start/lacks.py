@@ -77,6 +77,16 @@ def _lack(network: Network, own: Observations, station: int) -> str:
         return tr("It needs directions to three known stations, or to two with their distances.")
     if own.are(Kind.SLOPE_DIST).any() and not own.are(Kind.ZENITH, Kind.DH).any():
         return tr("It needs a zenith angle or a height difference.")
+    if targets >= 3 and not (lengths or bearings):
+        return tr(
+            "A resection fails on or near the danger circle, which passes through its targets, "
+            "and where the targets are not fixed themselves. It needs a distance or another target."
+        )
+    if lengths >= 2 and not (bearings or targets):
+        return tr(
+            "Distances fail where the stations are in line, and where the others are not fixed "
+            "themselves. It needs a direction, or a distance from one side."
+        )
     return tr(
         "These do not fix it: the other stations are not fixed themselves, a set of directions "
         "has no known backsight, or the sights do not cross. It needs a further tie to a "

@@ -1,8 +1,11 @@
 """Awkward but honest jobs on one simulated site, checked against its true coordinates."""
 
+import csv
+
 import numpy as np
 import pytest
-from support.qgis_app import TEMPORARY, rows
+from qgis.core import QgsProcessingException
+from support.qgis_app import INCHEON, TEMPORARY, memory_layer, rows
 from support.site import NAMES, Site, written
 
 ECEF = ("ecef_x", "ecef_y", "ecef_z")
@@ -118,7 +121,7 @@ def test_blunders_that_hide_each_other_are_found(adjust, outliers, status):
     levels[8]["dh"] -= 1
     flagged = adjust("levelling", STATIONS=site.stations(), LEVELS=levels)
     assert "hide each other" in flagged.warned
-    assert "Without dh" in flagged.warned
+    assert "the variance factor would be" in flagged.warned
     results = adjust("levelling", STATIONS=site.stations(), LEVELS=levels, OUTLIERS=outliers)
     assert with_status(results, status) == {"AC", "EF"}
     assert error(results, lambda name: site.grid[name][2:], "height") < 0.003
@@ -168,3 +171,61 @@ def test_a_forgotten_crs_shows_as_the_scale_of_the_grid(adjust):
     ppm = float(results.warned.split("scaled by ")[1].split()[0])
     height_m = np.mean([site.grid[name][2] for name in NAMES])
     assert ppm == pytest.approx(1e6 * ((90 / 6371) ** 2 / 2 - height_m / 6371e3), abs=4)
+
+
+def test_bad_control_is_not_cleaned_away_as_hidden_blunders(adjust):
+    site = Site()
+    stations = site.stations("ACE")
+    stations[1]["east"] += 0.3
+    results = adjust("gnss", STATIONS=stations, BASELINES=site.baselines(), OUTLIERS=1)
+    assert (results["SUSPECT_CONTROL"], results["TEST_PASSED"]) == ("C", False)
+    assert not with_status(results, "removed")
+
+
+def test_one_wrong_leg_of_a_traverse_is_not_taken_for_a_scale(adjust):
+    with open(INCHEON["OBSERVATIONS"], encoding="utf-8-sig") as file:
+        legs = list(csv.DictReader(file))
+    legs[5]["distance"] = float(legs[5]["distance"]) + 3
+    results = adjust("horizontal", STATIONS=INCHEON["STATIONS"], OBSERVATIONS=legs, SURFACE=2)
+    assert "scaled by" not in results.warned
+    assert "cannot be separated" in results.warned
+
+
+def test_a_network_that_cannot_be_placed_on_the_earth_says_so(adjust):
+    site = Site()
+    results = adjust("gnss", STATIONS=[{"id": "A", "height": 0}], BASELINES=site.baselines())
+    assert "vertical of the site is unknown" in results.warned
+    job = {"OBSERVATIONS": site.sightings(), "DATUM": 3}
+    assert "is arbitrary" in adjust("horizontal", STATIONS=site.stations("A"), **job).warned
+    assert "is arbitrary" not in adjust("horizontal", STATIONS=site.stations(), **job).warned
+
+
+def test_plane_coordinates_in_a_layer_of_degrees_are_pointed_out(adjust):
+    stations = memory_layer(
+        "Point?crs=EPSG:4326&field=id:string&field=role:string",
+        [("POINT(0 0)", "A", "fixed"), ("POINT(40 0)", "B", "fixed")],
+    )
+    sightings = [
+        {"from_id": "A", "to_id": "P", "back_id": "B", "angle": 270, "distance": 30},
+        {"from_id": "B", "to_id": "P", "distance": 50},
+    ]
+    try:
+        said = adjust("horizontal", STATIONS=stations, OBSERVATIONS=sightings, CRS=None).warned
+    except QgsProcessingException as refusal:
+        said = str(refusal)
+    assert "seem to be in a plane" in said
+
+
+@pytest.mark.parametrize("last", [90, 90.0003])
+def test_the_danger_circle_is_named(adjust, last):
+    places = {"A": (-100, 0), "B": (0, 100), "C": (100, 0), "P": (1, -99)}
+    stations = [
+        {"id": name, "role": "" if name == "P" else "fixed", "east": east, "north": north}
+        for name, (east, north) in places.items()
+    ]
+    sightings = [
+        {"from_id": "P", "to_id": name, "direction": direction}
+        for name, direction in zip("ABC", (0, 45, last))
+    ]
+    with pytest.raises(QgsProcessingException, match="danger circle"):
+        adjust("horizontal", STATIONS=stations, OBSERVATIONS=sightings, CRS=None)
