@@ -19,7 +19,7 @@ from tools.package import ROOT, write_zip
 from tools.profile import Profile, run_command
 
 from .answers import Answer, check_agreement, check_truth
-from .job import Job, read_rows
+from .job import ALGORITHMS, Job, read_rows
 from .peers import dynadjust, gama, snap
 from .process import Failure, run_timed
 from .simulate import Case, simulate
@@ -28,7 +28,7 @@ PEERS = {"SNAP": snap.adjust, "DynAdjust": dynadjust.adjust, "Gama": gama.adjust
 ENOUGH_S = 20  # a measurement is not repeated once its runs have taken this long
 VARIANCE_LIMIT_SD = 6
 
-Network = Union[Case, Path]  # simulated, or the folder of a horizontal reference case
+Network = Union[Case, Path]  # simulated, or the folder of a reference case
 
 
 @dataclass(frozen=True)
@@ -55,9 +55,10 @@ class Measurements:
             if isinstance(network, Case):
                 self._jobs[network] = simulate(network, self.folder / f"network-{len(self._jobs)}")
             else:
-                given = json.loads((network / "case.json").read_bytes())["parameters"]
-                options = {key: v for key, v in given.items() if not str(v).endswith(".csv")}
-                self._jobs[network] = Job("plane", str(network), options)
+                case = json.loads((network / "case.json").read_bytes())
+                options = {k: v for k, v in case["parameters"].items() if ".csv" not in str(v)}
+                kind = next(kind for kind in ALGORITHMS if ALGORITHMS[kind] == case["algorithm"])
+                self._jobs[network] = Job(kind, str(network), options)
         return self._jobs[network]
 
     def engine(self, network: Network) -> Measured:
@@ -130,7 +131,8 @@ class Measurements:
             raise Failure("The run gave no stations.")
         folder = Path(self.job(network).folder)
         if isinstance(network, Path):
-            check_agreement(measured.answer, Answer.of(read_rows(folder / "expected.csv")), "plane")
+            expected = Answer.of(read_rows(folder / "expected.csv"))
+            check_agreement(measured.answer, expected, self.job(network).kind)
             return measured
         dof, factor = measured.figures.get("dof"), measured.figures.get("variance_factor", 1)
         if dof and not abs(factor - 1) <= VARIANCE_LIMIT_SD * math.sqrt(2 / dof):

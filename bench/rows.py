@@ -18,6 +18,7 @@ Row = tuple[str, Callable[[], Line]]
 Way = Callable[[Network], Measured]
 
 RAILWAY = ROOT.parent / "shared" / "cases" / "horizontal" / "railway"
+CZECH = ROOT.parent / "shared" / "cases" / "gnss" / "czech-maintenance"
 LARGE_KINDS = ("plane", "gnss")
 AWKWARD = (
     ("plane", "traverse"),
@@ -67,6 +68,15 @@ class Rows:
         measure = partial(self._against_peer, "Gama", RAILWAY, self.measurements.processing, 50)
         absent = partial(Line, verdict="not run", note=f"{RAILWAY} is absent.")
         yield "railway, no start, processing.run", measure if RAILWAY.is_dir() else absent
+
+    def czech(self) -> Iterator[Row]:
+        if CZECH.is_dir():
+            measurements = self.measurements
+            yield "Czech GNSS, processing.run", lambda: _within(measurements.processing(CZECH), 4)
+            yield (
+                "Czech GNSS, outliers removed",
+                lambda: _within(measurements.probe("plugin", "clean", CZECH), 60),
+            )
 
     def scale(self) -> Iterator[Row]:
         ways = {
@@ -167,7 +177,7 @@ class Rows:
 GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
     group.__name__: group
     for group in (
-        Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.scale,
+        Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.czech, Rows.scale,
         Rows.datum, Rows.shapes, Rows.cancel, Rows.load, Rows.huge,
     )
 }  # fmt: skip

@@ -74,6 +74,8 @@ def main(probe: str, job_json: str = "", delay_s: str = "") -> None:
     }
     if probe != "load":
         job = Job(**json.loads(job_json))
+        if probe == "clean":
+            job.options["OUTLIERS"] = 1
         if probe == "warm":
             importlib.import_module(f"netadjust.engine.procedures.{job.algorithm}")
         figures = cancel(job, float(delay_s)) if probe == "cancel" else run(job)

@@ -70,7 +70,7 @@ def solve(problem: Problem, log: Log) -> Solution:
         settings=problem.settings,
         frame=state.frame,
         datum=datum,
-        iterations=iterations,
+        iterations=iterations + (problem.earlier.iterations if problem.earlier else 0),
         dof=int(weighted.sum()) + cofactors.hold_rank - len(unknowns) + datum.defect,
         weighted_square_sum=float((equations.whitened_residual[weighted] ** 2).sum()),
         coordinates_m=np.where(known, state.frame.coordinates_m, np.nan),

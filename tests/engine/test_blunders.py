@@ -13,8 +13,10 @@ from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Observations, Role, Stations, Use
 from netadjust.engine.procedures.common import screened_result
 from netadjust.engine.quality.components import estimate_components
+from netadjust.engine.reading import read_network
 from netadjust.engine.report.html import report_html
 from netadjust.engine.settings import Datum, Outliers, Settings, Variance, VarianceComponents
+from netadjust.engine.tables import read_table
 from numpy.testing import assert_allclose
 from support.flat import computed, measured, simulate, traverse
 
@@ -244,3 +246,14 @@ def test_the_explanations_reach_the_layers_and_the_report():
     assert "one wrong digit" in result.layer("RESIDUALS")["slip"][101]
     assert list(result.layer("ADJUSTED")["ctrl_test"][:4]) == ["ok", "ok", "ok", ""]
     assert "Variance components" in report_html(result)
+
+
+def test_the_czech_network_is_cleaned_by_whole_baselines(shared):
+    folder, settings = shared / "cases/gnss/czech-maintenance", Settings(crs="EPSG:25833")
+    stations, baselines = (read_table(folder / name) for name in ("stations.csv", "baselines.csv"))
+    network = read_network(stations, baselines=baselines, settings=settings, log=Log())
+    solution = screen(network, Space.SPATIAL, outliers=Outliers.REMOVE).solution
+    removed = (solution.status == Status.REMOVED).reshape(-1, 3)
+    assert removed.any() and (removed.all(axis=1) == removed.any(axis=1)).all()
+    assert not (solution.status == Status.SUSPECT).any()
+    assert solution.dof == 21504 - removed.sum()  # so no station has been lost
