@@ -34,6 +34,10 @@ class Answer:
         table = np.array([[np.nan if c in ("", None) else c for c in row] for row in cells], float)
         return cls([row["id"] for row in ordered], *np.hsplit(table.reshape(-1, 6), 2))
 
+    def only(self, names: list[str]) -> Answer:
+        rows = np.flatnonzero(np.isin(self.names, names))
+        return Answer([self.names[row] for row in rows], self.coordinates_m[rows], self.sd_m[rows])
+
 
 def check_agreement(ours: Answer, theirs: Answer, kind: str) -> float:
     """The largest difference of a coordinate, in metres. Standard deviations must agree too."""

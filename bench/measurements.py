@@ -132,7 +132,7 @@ class Measurements:
         folder = Path(self.job(network).folder)
         if isinstance(network, Path):
             expected = Answer.of(read_rows(folder / "expected.csv"))
-            check_agreement(measured.answer, expected, self.job(network).kind)
+            check_agreement(measured.answer.only(expected.names), expected, self.job(network).kind)
             return measured
         dof, factor = measured.figures.get("dof"), measured.figures.get("variance_factor", 1)
         if dof and not abs(factor - 1) <= VARIANCE_LIMIT_SD * math.sqrt(2 / dof):

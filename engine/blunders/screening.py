@@ -18,7 +18,7 @@ from ..quality.components import Components, estimate_components
 from ..settings import Outliers, Settings, VarianceComponents
 from .control import ControlTest, control_tests
 from .given import unlike_given
-from .gross import Job, remove_gross_errors, restore_all_but_gross
+from .gross import GOOD_FIT, WELL_BRACED_DOF, Job, remove_gross_errors, restore_all_but_gross
 from .influence import affordable_solves
 from .masking import snoop_all
 from .mixups import mixups_that_mend
@@ -60,7 +60,8 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         solution = adjust(network, settings, space, first)
     except (DivergenceError, UndeterminedError) as error:
         return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
-    mixups = _mixups(job, solution, rest.part(0, 0.1)) or unlike_given(solution)
+    mixups = _mixups(job, solution, rest.part(0, 0.1))
+    mixups += _lone_blunder(job, solution, log) if mixups else unlike_given(solution)
     control = [] if mixups else control_tests(solution, log)
     is_explained = bool(mixups) or any(test.is_suspect for test in control)
     search = snoop if is_explained else snoop_all
@@ -83,6 +84,24 @@ def _mixups(job: Job, solution: Solution | None, log: Log) -> list[str]:
             factor=f"{factor:.3g}",
         )
         for advice, factor in mixups_that_mend(job, solution, log)
+    ]
+
+
+def _lone_blunder(job: Job, solution: Solution, log: Log) -> list[str]:
+    """On a straight traverse, one wrong distance looks just like a wrong scale."""
+    if not 1 < solution.dof <= WELL_BRACED_DOF:
+        return []
+    row = int(np.argmax(np.abs(np.nan_to_num(solution.w[: len(job.network.observations)]))))
+    without = job.without(row).attempt(log.part(1, 1))
+    if without is None or not without.variance_factor < GOOD_FIT:
+        return []
+    return [
+        tr(
+            "A single blunder would explain the misfit as well: without {observation}, the "
+            "variance factor is {factor}. Other observations may be as likely.",
+            observation=job.network.describe(row),
+            factor=f"{without.variance_factor:.3g}",
+        )
     ]
 
 

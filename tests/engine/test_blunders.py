@@ -257,3 +257,13 @@ def test_the_czech_network_is_cleaned_by_whole_baselines(shared):
     assert removed.any() and (removed.all(axis=1) == removed.any(axis=1)).all()
     assert not (solution.status == Status.SUSPECT).any()
     assert solution.dof == 21504 - removed.sum()  # so no station has been lost
+
+
+def test_a_blunder_that_looks_like_a_wrong_scale_is_named_too():
+    network, truth = traverse(0, legs=4)
+    truth[:, 0], truth[:, 1] = 0, np.arange(7) * 100.0
+    straight = measured(network.observations, truth, np.random.default_rng(0))
+    network = replace(network, stations=network.stations.replace(plane_m=truth[:, :2]))
+    network = with_blunder(network.with_observations(straight), 6, 400 / 0.3048 - 400)
+    warnings = warnings_of(without_start(network))
+    assert "feet" in warnings and "A single blunder" in warnings
