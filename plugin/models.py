@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import html
 
-from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm
+from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.i18n import tr, translatable
@@ -30,7 +30,7 @@ MODELS = {
         ),
     ),
 }
-# The labels that the files do not share with an algorithm, for the translators.
+# The labels that the files do not share with an algorithm.
 LABELS = (
     translatable("Report of the adjustment"),
     translatable("Report of the comparison"),
@@ -49,9 +49,24 @@ class Model(QgsProcessingModelAlgorithm):
         self.title, self.about = MODELS[key]
         if not self.fromFile(str(ROOT / "models" / f"{key}.model3")):
             QgsMessageLog.logMessage(tr("The model {name} cannot be read.", name=key), "NetAdjust")
-        for definition in self.parameterDefinitions():
-            definition.setDescription(tr(definition.description()))
-            definition.setHelp(tr(definition.help()))
+        for step in self.childAlgorithms().values():
+            self._take_texts(step)
+
+    def _take_texts(self, step: QgsProcessingModelChildAlgorithm) -> None:
+        """The file's are in English. Those of the steps are in the user's language."""
+        own = {
+            source.parameterName(): name
+            for name, sources in step.parameterSources().items()
+            for source in sources
+            if source.parameterName()
+        }
+        own.update({f"{step.childId()}:{name}": name for name in step.modelOutputs()})
+        for name, name_in_step in own.items():
+            ours = self.parameterDefinition(name)
+            theirs = step.algorithm().parameterDefinition(name_in_step)
+            label = ours.description()
+            ours.setDescription(tr(label) if label in LABELS else theirs.description())
+            ours.setHelp(theirs.help())
 
     def name(self) -> str:
         return self.key

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 
 from ..arrays import Bools, Floats
@@ -109,7 +110,7 @@ def fitted_shifts(sample: Sample, has_precision: bool, fit: Fit, is_stable: Bool
     return Shifts(shift_m, cofactor, *tests, has_precision, is_stable, motion, square_sum, dof)
 
 
-def as_complex(vectors: Floats) -> np.typing.NDArray[np.complex128]:
+def as_complex(vectors: Floats) -> NDArray[np.complex128]:
     """East + i·north; a height is real."""
     return vectors @ np.array([1, 1j])[: vectors.shape[1]]
 
@@ -120,7 +121,7 @@ def _least_squares(stable: Sample, fit: Fit) -> Motion:
     factor = 1 + 0j
     if count > size:
         arms_m = as_complex(stable.input_m - centre_m)
-        moment_m2 = np.vdot(arms_m, as_complex(stable.reference_m - goal_m))
+        moment_m2 = complex(np.vdot(arms_m, as_complex(stable.reference_m - goal_m)))
         if abs(moment_m2) < 1e-6:
             raise InputError(
                 tr(
@@ -128,7 +129,7 @@ def _least_squares(stable: Sample, fit: Fit) -> Motion:
                     "layer is the mirror image of the other. Choose others, or fit a translation."
                 )
             )
-        factor = moment_m2 / (abs(moment_m2) if fit == Fit.RIGID else np.vdot(arms_m, arms_m))
+        factor = moment_m2 / (abs(moment_m2) if fit == Fit.RIGID else np.sum(np.abs(arms_m) ** 2))
     motion = Motion(centre_m, goal_m - centre_m, factor, np.eye(count))
     for _ in range(ITERATIONS if count > size else 1):
         shift_m, covariance, design = _linearised(stable, motion, fit)

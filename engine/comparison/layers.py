@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Texts, texts
 from ..i18n import tr, translatable
 from ..outputs.layer import Field, Layer, Shape
-from ..outputs.symbols import visible_exaggeration
+from ..outputs.symbols import extent_m, visible_exaggeration
 from .comparison import Comparison
 from .options import Fit
 from .part import Part
@@ -141,7 +141,7 @@ def _arrows(comparison: Comparison, part: Part, fields: list[Field], rows: Bools
     if part.is_height and canvas.output.is_mirrored:
         shift_m = shift_m[:, ::-1]  # the map's y is then the plane's east
     scale = comparison.settings.ellipse_scale or visible_exaggeration(
-        sizes_to_show_m(shift_m), spacing_m(plane_m)
+        sizes_to_show_m(shift_m), spacing_m(plane_m), extent_m(plane_m)
     )
     shift_m[~shift_m.any(axis=1)] = np.nan  # a line of no length is not a valid geometry
     return canvas.symbols(

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..arrays import Bools, Floats, Texts
 from ..errors import InputError, listed
@@ -40,6 +42,7 @@ class Part:
         self.names: Texts = pairs.names[sample.pair]
         self.is_counted: Bools = ~sample.is_held | sample.is_held.all()
         self._pairs, self._canvas, self._settings, self._options = pairs, canvas, settings, options
+        log.check_cancelled()
         filled, is_stated = weighted(sample)
         self.shifts = self._shifts(filled, bool(is_stated.any()), log)
         # After a fit, held control is tested like any station: it may be what has moved.
@@ -48,7 +51,7 @@ class Part:
             is_tested = is_stated | sample.is_held | (not is_stated.any())
         self.probability: Floats = np.where(is_tested, self.shifts.probability, np.nan)
 
-    def by_pair(self, values: Floats | Bools) -> Floats:
+    def by_pair(self, values: NDArray[Any]) -> NDArray[Any]:
         """NaN, or False, for a station that is not in this part."""
         blank = False if values.dtype == bool else np.nan
         spread = np.full((len(self._pairs.names), *values.shape[1:]), blank)

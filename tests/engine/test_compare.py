@@ -226,3 +226,14 @@ def test_every_output_is_made_however_little_there_is(fit, sd, count, noise):
     assert "<b>0" not in page
     assert ">nan" not in page
     assert noise or not result.values["SIGNIFICANT"]
+
+
+@pytest.mark.parametrize("crs", [None, KOREA, "EPSG:4737"])
+def test_benchmarks_need_no_position(crs):
+    years = [layer(np.c_[heights], 0.001, ["height"]) for heights in ([5, 6.02, np.nan], [5, 6, 7])]
+    result = compared(*years, Settings(crs=crs))
+    shifts = result.layer("SHIFTS")
+    assert shifts["significant"].tolist() == [False, True]
+    assert shifts.geometries() == [None, None]
+    assert result.layer("COMPARED")["status"][2] == "incomplete"
+    assert "for lack of a value in one layer: P2." in report_html(result)

@@ -1,7 +1,7 @@
 """The models in the toolbox."""
 
 import pytest
-from netadjust.plugin.models import LABELS, MODELS
+from netadjust.plugin.models import MODELS
 from qgis.analysis import QgsNativeAlgorithms
 from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask
 from qgis.PyQt.QtCore import QEventLoop
@@ -20,17 +20,15 @@ def registry(project):
     return registry
 
 
-def test_every_file_is_a_valid_model_whose_texts_can_be_translated(registry):
+def test_every_file_is_a_valid_model_with_labels_and_help(registry):
     assert {path.stem for path in (ROOT / "models").iterdir()} == set(MODELS)
     for key in MODELS:
         model = registry.createAlgorithmById(f"netadjust:{key}")
         assert model.canExecute()[0]
         assert model.validate() == (True, [])
-        steps = [registry.algorithmById(c.algorithmId()) for c in model.childAlgorithms().values()]
-        known = [definition for step in steps for definition in step.parameterDefinitions()]
-        for definition in model.parameterDefinitions():
-            assert definition.description() in {*LABELS, *(each.description() for each in known)}
-            assert definition.help() in {each.help() for each in known}
+        labels = [definition.description() for definition in model.parameterDefinitions()]
+        assert len(set(labels)) == len(labels)
+        assert [each.name() for each in model.parameterDefinitions() if not each.help()] == []
 
 
 def test_densifying_equals_its_steps_and_loads_styled(run, project):
