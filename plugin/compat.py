@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsSymbolLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
@@ -45,6 +46,8 @@ if VERSION >= 33600:
     SKIP_VALIDITY_CHECKS = Qgis.ProcessingFeatureSourceFlag.SkipGeometryValidityChecks
     NO_GEOMETRY = Qgis.FeatureRequestFlag.NoGeometry
     PREFERRED_WKT = Qgis.CrsWktVariant.Preferred
+    SYMBOL_SIZE = QgsSymbolLayer.Property.Size
+    STROKE_WIDTH = QgsSymbolLayer.Property.StrokeWidth
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     DOUBLE = QgsProcessingParameterNumber.Type.Double
@@ -57,6 +60,8 @@ else:
     SKIP_VALIDITY_CHECKS = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     NO_GEOMETRY = QgsFeatureRequest.Flag.NoGeometry
     PREFERRED_WKT = QgsCoordinateReferenceSystem.WktVariant.WKT_PREFERRED
+    SYMBOL_SIZE = QgsSymbolLayer.Property.PropertySize
+    STROKE_WIDTH = QgsSymbolLayer.Property.PropertyStrokeWidth
 
 if VERSION >= 33800:
     _FIELD_TYPES = QtCore.QMetaType.Type

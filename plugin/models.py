@@ -80,6 +80,11 @@ class Model(QgsProcessingModelAlgorithm):
     def groupId(self) -> str:
         return "models"
 
+    def tags(self) -> list[str]:
+        """Those of its steps."""
+        steps = (child.algorithm() for child in self.childAlgorithms().values())
+        return list(dict.fromkeys(tag for step in steps if step for tag in step.tags()))
+
     def icon(self) -> QIcon:
         return QIcon(self.svgIconPath())
 

@@ -221,7 +221,7 @@ ALPHA = Number(
     translatable("The chance that a good observation is flagged: 0.001 is one in a thousand."),
     minimum=1e-12,
     maximum=0.5,
-    decimals=12,
+    decimals=9,
 )
 VARIANCE_COMPONENTS = Choice(
     "VARIANCE_COMPONENTS",

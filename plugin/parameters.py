@@ -121,7 +121,7 @@ class Number(Option):
     minimum: float | None = 0.0
     maximum: float | None = None
     whole: bool = False
-    decimals: int = 6  # in the dialog
+    decimals: int | None = None  # in the dialog; by default 3, or 6 where no default has to be read
 
     def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
         kind, default = compat.INTEGER if self.whole else compat.DOUBLE, self.default_value
@@ -131,7 +131,8 @@ class Number(Option):
         if self.maximum is not None:
             definition.setMaximum(self.maximum)
         if not self.whole:
-            definition.setMetadata({"widget_wrapper": {"decimals": self.decimals}})
+            decimals = self.decimals or (6 if default is None else 3)
+            definition.setMetadata({"widget_wrapper": {"decimals": decimals}})
         return definition
 
     def read(self, definition: Any, values: Values, context: QgsProcessingContext) -> Any:

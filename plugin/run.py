@@ -13,6 +13,7 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ..engine.i18n import tr
 from ..engine.log import Log
 from ..engine.outputs.layer import Layer
+from .invocation import invocation_of
 from .job import Job
 from .location import Location
 from .outputs import Document, Sink
@@ -69,6 +70,7 @@ class Run:
             for p in self.outputs
         }
         self.destinations = checked(wanted, self.inputs)
+        self.invocation = invocation_of(algorithm, parameters, self.values, self.inputs, context)
         self.title = ""
         self.written: list[Written] = []
 
@@ -126,6 +128,7 @@ class Run:
 
     def _compute(self, algorithm: Algorithm, job: Job, log: Log) -> Products:
         result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
+        result.invocation = self.invocation
         layers, documents = {}, {}
         for index, output in enumerate(self.outputs):
             log.part(COMPUTED, BUILT).progress(index / len(self.outputs))

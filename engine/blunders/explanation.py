@@ -26,6 +26,7 @@ from .influence import affordable_solves, rivals_of
 from .screening import Screened
 
 NAMED = 5
+WORTH_SAYING = 0.9  # the share of the variance factor that is left without the outliers
 ITERATED_ROWS = 20_000  # a larger network reports the first estimate of its variance components
 
 
@@ -81,10 +82,10 @@ class Explanation:
             return tr("not examined")
         return self._names(self.rivals[row])
 
-    def findings(self) -> Iterator[Finding]:
+    def findings(self, with_control: bool = True) -> Iterator[Finding]:
         for text in self.screened.mixups:
-            yield Finding(Severity.FAILED, text)
-        if self.suspect_control:
+            yield Finding(Severity.FAILED, text, is_cause=True)
+        if with_control and self.suspect_control:
             yield self._control_finding()
         if not self.screened.mixups:
             yield from self._suspect_findings()
@@ -171,7 +172,9 @@ class Explanation:
             "Check its coordinates, its name and its mark before you blame the observations to "
             "it; or adjust it as a new station."
         )
-        return Finding(Severity.FAILED, text, advice)
+        solution = self.screened.solution
+        is_cause = worst.drop > (solution.weighted_square_sum - solution.dof) / 2
+        return Finding(Severity.FAILED, text, advice, is_cause)
 
     def _suspect_findings(self) -> Iterator[Finding]:
         solution, culprits = self.screened.solution, self.screened.culprits
@@ -182,11 +185,11 @@ class Explanation:
                 observations=self._names(self.suspects[: len(culprits.removals)]),
                 factor=f"{culprits.variance_factor:.3g}",
             )
-            if np.isfinite(culprits.variance_factor):
+            if culprits.variance_factor < WORTH_SAYING * solution.variance_factor:
                 yield Finding(Severity.CAUTION, text)
         for row, slip in list(culprits.slips.items())[:NAMED]:
-            text = tr("{what} is out by {size}.", what=describe(row), size=self.size_text(row))
-            yield Finding(Severity.CAUTION, f"{text} {slip}")
+            text = tr("The {what} is out by {size}.", what=describe(row), size=self.size_text(row))
+            yield Finding(Severity.CAUTION, f"{text} {slip}", is_cause=True)
         doubtful = [(each.row, each.rivals) for each in culprits.removals if len(each.rivals)]
         if not culprits.removals:
             doubtful = [

@@ -129,4 +129,5 @@ def _suspects(view: SolutionView, checks: Checks) -> Finding:
         failed=suspects.failed[0],
         passed=suspects.passed[0],
     )
-    return Finding(Severity.CAUTION, text)
+    failed = sum(int(c.failed.sum()) for c in checks.closures.values() if c.check in CIRCUITS)
+    return Finding(Severity.CAUTION, text, is_cause=bool(suspects.failed[0] == failed))

@@ -45,8 +45,9 @@ class Accuracy:
     @cached_property
     def local_m(self) -> Floats:
         """The mean over the stations that baselines join each to. A held pair has none to add."""
-        pairs, count = self.view.observed_pairs, len(self.view.stations)
-        sizes_m = self._sizes_m(self.view.solution.relative_covariance_m2(*pairs.T))
+        is_observed, count = self.view.is_observed_pair, len(self.view.stations)
+        pairs = self.view.pairs[is_observed]
+        sizes_m = self._sizes_m(self.view.relative_covariance_m2[is_observed])
         is_held = (self.view.stations.roles[:, 1:] == Role.FIXED)[pairs].all(axis=1)
         counted = np.repeat(~is_held, 2, axis=0)
         totals_m = sum_by(pairs.ravel(), np.repeat(sizes_m, 2, axis=0) * counted, count)

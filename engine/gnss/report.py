@@ -78,7 +78,9 @@ def _control_findings(view: SolutionView, control: ControlFit) -> Iterator[Findi
         "and the geoid model. Until it is explained, make it a new station and adjust again."
     )
     for misfit in control.misfits:
-        yield Finding(Severity.FAILED, _misfit_text(view, misfit), advice)
+        yield Finding(
+            Severity.FAILED, _misfit_text(view, misfit), advice, is_cause=len(control.misfits) == 1
+        )
     if not control.is_complete:
         text = tr("More control does not fit than is named here.")
         advice = tr("Check that all the control is on one datum and epoch, and in the CRS given.")

@@ -5,9 +5,25 @@ from __future__ import annotations
 from dataclasses import dataclass, field, replace
 
 from ..geodesy.system import CoordinateSystem
-from ..i18n import tr
+from ..i18n import tr, translatable
 from .observations import CONTROL, Kind, Observations
 from .stations import Stations
+
+_PHRASES = {
+    Kind.DIRECTION: translatable("direction {stations}"),
+    Kind.ANGLE: translatable("angle {stations}"),
+    Kind.AZIMUTH: translatable("azimuth {stations}"),
+    Kind.ZENITH: translatable("zenith angle {stations}"),
+    Kind.DISTANCE: translatable("distance {stations}"),
+    Kind.SLOPE_DIST: translatable("slope distance {stations}"),
+    Kind.DH: translatable("height difference {stations}"),
+    Kind.DX: translatable("baseline {stations} in X"),
+    Kind.DY: translatable("baseline {stations} in Y"),
+    Kind.DZ: translatable("baseline {stations} in Z"),
+    Kind.EAST: translatable("given east of {stations}"),
+    Kind.NORTH: translatable("given north of {stations}"),
+    Kind.HEIGHT: translatable("given height of {stations}"),
+}
 
 
 @dataclass(frozen=True)
@@ -30,7 +46,7 @@ class Network:
         ends = [observed.back[index], observed.origin[index]]
         if kind not in CONTROL:
             ends.append(observed.target[index])
-        what = kind.name.lower() + " " + " → ".join(names[end] for end in ends if end >= 0)
+        what = tr(_PHRASES[kind], stations=" → ".join(names[end] for end in ends if end >= 0))
         if observed.row[index] < 0:
             return what
         layer = self.sources[observed.source[index]]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, best_by, texts
@@ -21,7 +23,16 @@ def residuals_layer(view: SolutionView) -> Layer:
     # Weighted control runs from where it was given to where it was adjusted.
     origin = np.where(observed.are(*CONTROL), observed.origin + count, observed.origin)
     plane_m = np.vstack([view.drawn_m, view.stations.plane_m])
-    return view.canvas.lines(tr("Residuals"), fields, plane_m, origin, observed.target)
+    layer = view.canvas.lines(tr("Residuals"), fields, plane_m, origin, observed.target)
+    if not (has_back := observed.back >= 0).any():
+        return layer
+    # An angle is drawn with both its arms. The other lines get a middle vertex, so that all stay
+    # in one array.
+    start, end = np.asarray(layer.vertices).transpose(1, 0, 2)
+    vertices = np.stack([start, (start + end) / 2, end], axis=1)
+    vertices[has_back, 0] = view.canvas.xy(view.drawn_m)[observed.back[has_back]]
+    vertices[has_back, 1] = start[has_back]
+    return replace(layer, vertices=vertices)
 
 
 def ranked(

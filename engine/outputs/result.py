@@ -17,6 +17,16 @@ if TYPE_CHECKING:
     from .view import SolutionView
 
 
+@dataclass(frozen=True)
+class Invocation:
+    """How Processing was asked for a job, in the names and values that would repeat it."""
+
+    parameters: dict[str, str]  # every input and option; "" where it is empty
+    meanings: dict[str, str]  # of the parameters whose value is the number of a choice
+    command: str  # for qgis_process
+    unsaved: Sequence[str] = ()  # inputs that the command cannot name as they were used
+
+
 @dataclass
 class Result:
     """Layers and report sections are built only when asked for: `result.layer("ADJUSTED")`.
@@ -35,6 +45,7 @@ class Result:
     findings: list[Finding] = field(default_factory=list)  # the verdict, and what to do next
     sections: list[Callable[[], Section]] = field(default_factory=list)  # the algorithm's own
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
+    invocation: Invocation | None = None  # None where the engine is called from Python
 
     def layer(self, name: str) -> Layer:
         return self.layers[name]()

@@ -11,7 +11,7 @@ from ..i18n import tr
 from ..network.stations import Role
 from ..settings import ARCSEC_RAD
 from .layer import Field, Layer, Shape
-from .symbols import ellipse_outlines
+from .symbols import ellipse_outlines, extent_m
 from .view import SolutionView
 
 _ROLE_NAMES = texts([role.name.lower() for role in Role])
@@ -33,7 +33,8 @@ def adjusted_layer(view: SolutionView) -> Layer:
         *_deflection_fields(view),
         *_geocentric_fields(view),
     ]
-    return view.canvas.points(tr("Adjusted stations"), fields, view.plane_m)
+    layer = view.canvas.points(tr("Adjusted stations"), fields, view.plane_m)
+    return replace(layer, spacing_m=extent_m(view.plane_m) / len(layer) ** 0.5)
 
 
 def ellipses_layer(view: SolutionView) -> Layer:

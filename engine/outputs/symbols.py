@@ -10,6 +10,9 @@ from ..arrays import Floats
 
 THINNEST = 0.005  # minor / major as drawn, so that a flat ellipse is still a valid polygon
 SHARE_OF_SPACING = 0.3  # of the distance between stations, taken by a large semi-axis
+SHARE_OF_MAP = 0.03  # a smaller semi-axis hardly shows beside its station's symbol
+TOUCHING = 0.5  # the share of the spacing at which neighbours touch
+FEW = 60  # figures, which one looks at all at once
 MANY = 20_000  # ellipses, beyond which their outlines are coarser
 
 
@@ -30,9 +33,21 @@ def round_down(value: float) -> float:
     return power * max(step for step in (1, 2, 5) if step * power <= value * (1 + 1e-8))
 
 
-def visible_exaggeration(sizes_m: Floats, spacing_m: float) -> float:
-    """A round factor that makes all but the largest few figures fit between the stations."""
+def extent_m(plane_m: Floats) -> float:
+    """The longer side of the box around the stations that have a position."""
+    placed_m = plane_m[np.isfinite(plane_m).all(axis=1)]
+    return float(np.ptp(placed_m, axis=0).max()) if len(placed_m) else 0.0
+
+
+def visible_exaggeration(sizes_m: Floats, spacing_m: float, map_m: float = 0.0) -> float:
+    """A round factor that makes all but the largest few figures fit between the stations.
+
+    A few figures on a map that is `map_m` wide, as along a traverse, may grow until they touch.
+    """
     sizes_m = sizes_m[sizes_m > 0]
     if not len(sizes_m) or not spacing_m > 0:
         return 1.0
-    return round_down(max(SHARE_OF_SPACING * spacing_m / float(np.quantile(sizes_m, 0.9)), 1.0))
+    drawn_m = SHARE_OF_SPACING * spacing_m
+    if len(sizes_m) <= FEW:
+        drawn_m = min(max(drawn_m, SHARE_OF_MAP * map_m), TOUCHING * spacing_m)
+    return round_down(max(drawn_m / float(np.quantile(sizes_m, 0.9)), 1.0))

@@ -10,7 +10,7 @@ from ..arrays import Ints
 from ..errors import listed
 from ..estimator.solution import Solution, Status
 from ..i18n import tr
-from ..network.observations import ANGULAR, Use
+from ..network.observations import ANGULAR, BASELINE, CONTROL, Use
 from ..network.stations import Role
 from ..quality.critical import EXACT_FIT, local_limit
 from ..report.blocks import Finding, Severity
@@ -20,6 +20,7 @@ from .units import Units
 NAMED = 4  # observations in one finding
 NETWORK_ALPHA = 0.01  # the chance that any one of a sound network's observations stands out
 MASKING_FACTOR = 25.0
+GENERAL_MISFIT_W = 1.35  # twice the median |w| of sound observations
 NEGLIGIBLE_MISFIT = 0.03  # no standard deviation is known better than to this share
 DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
 
@@ -75,7 +76,7 @@ def _global_test(solution: Solution, suspects: Ints) -> Finding:
             "{high}). With so much redundancy it finds misfits too small to matter.",
             **figures,
         )
-        return Finding(Severity.CAUTION, text)
+        return Finding(Severity.NOTE, text)
     if test.too_large:
         text = tr(
             "The global test failed: the residuals are {ratio} times as large as the standard "
@@ -105,6 +106,13 @@ def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
     excess = solution.weighted_square_sum - solution.dof
     if np.sum(solution.w[suspects] ** 2) > excess / 2:  # leaving one out takes its w² off vᵀPv
         return tr("Deal with the suspect observations first: one blunder can fail this test.")
+    observed = solution.network.observations
+    if observed.are(*BASELINE, *CONTROL).all() and _misfit_is_general(solution):
+        return tr(
+            "The misfit is spread over the whole network. Covariances from GNSS processing are "
+            "usually too small: scale them with STOCHASTIC_MODEL in the GNSS adjustment, which "
+            "also tests the control apart from the baselines."
+        )
     controlled = np.isin(solution.network.stations.roles, (Role.FIXED, Role.WEIGHTED))
     if (controlled & solution.observed).any(axis=1).sum() > 1:
         return tr(
@@ -112,6 +120,12 @@ def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
             "fault; if not, check the standard deviations, the units and the reductions."
         )
     return tr("Check the standard deviations, the units and the reductions.")
+
+
+def _misfit_is_general(solution: Solution) -> bool:
+    """The typical residual is too large, and not only the few that a blunder would strain."""
+    tested = np.isin(solution.status, (Status.OK, Status.SUSPECT))
+    return bool(tested.any() and np.median(np.abs(solution.w[tested])) > GENERAL_MISFIT_W)
 
 
 def _no_suspects(solution: Solution) -> Finding:
@@ -173,8 +187,7 @@ def _suspects(solution: Solution, rows: Ints) -> Finding:
             "stands out from those.",
             count=round(expected),
         )
-        advice = tr("Lower ALPHA to leave only the suspects that matter in so large a network.")
-        return Finding(Severity.CAUTION, f"{text} {chance}", advice)
+        return Finding(Severity.NOTE, f"{text} {chance}")
     advice = tr(
         "Check the worst observation against the field record, then correct it or set its use to "
         "“no”, and adjust again. One blunder often makes its neighbours suspect too."

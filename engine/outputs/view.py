@@ -15,7 +15,7 @@ from ..log import Log
 from ..network.observations import CONTROL
 from .canvas import Canvas, convergence_rad, turned
 from .precision import Precision, turned_covariance
-from .symbols import visible_exaggeration
+from .symbols import extent_m, visible_exaggeration
 from .units import Units
 
 if TYPE_CHECKING:
@@ -100,9 +100,18 @@ class SolutionView:
 
     @cached_property
     def relative(self) -> Precision:
+        return self._stated(self.relative_covariance_m2, self.pairs[:, 0])
+
+    @cached_property
+    def relative_covariance_m2(self) -> Floats:
+        """(k, 3, 3) of `pairs`, along the axes of the solution."""
         first, second = self.pairs.T
-        covariance_m2 = self.solution.relative_covariance_m2(first, second, self._cancel_only)
-        return self._stated(covariance_m2, first)
+        return self.solution.relative_covariance_m2(first, second, self._cancel_only)
+
+    @property
+    def is_observed_pair(self) -> Bools:
+        """For each of `pairs`."""
+        return np.isin(self._keys(self.pairs), self._keys(self.observed_pairs))
 
     @cached_property
     def relative_ppm(self) -> Floats:
@@ -117,14 +126,14 @@ class SolutionView:
         lengths_m = lengths_m[lengths_m > 0]
         if len(lengths_m):
             return float(np.median(lengths_m))
-        placed_m = self.drawn_m[np.isfinite(self.drawn_m).all(axis=1)]
-        if not len(placed_m):
-            return 0.0
-        return float(np.ptp(placed_m, axis=0).max() / np.sqrt(len(placed_m)))
+        placed = np.isfinite(self.drawn_m).all(axis=1).sum()
+        return extent_m(self.drawn_m) / float(np.sqrt(max(placed, 1)))
 
     def exaggeration(self, sizes_m: Floats) -> float:
         """ELLIPSE_SCALE, or a factor that makes figures of these sizes visible on the map."""
-        return self.settings.ellipse_scale or visible_exaggeration(sizes_m, self.spacing_m)
+        return self.settings.ellipse_scale or visible_exaggeration(
+            sizes_m, self.spacing_m, extent_m(self.drawn_m)
+        )
 
     @property
     def factor_dof(self) -> int | None:
@@ -154,9 +163,12 @@ class SolutionView:
         return np.hypot(*(self.plane_m[pairs[:, 1]] - self.plane_m[pairs[:, 0]]).T)
 
     def _distinct(self, pairs: Ints) -> Ints:
+        return pairs[np.sort(np.unique(self._keys(pairs), return_index=True)[1])]
+
+    def _keys(self, pairs: Ints) -> Ints:
+        """One number for each pair, whichever way round it is."""
         first, second = pairs.astype(np.int64).T
-        keys = np.minimum(first, second) * len(self.stations) + np.maximum(first, second)
-        return pairs[np.sort(np.unique(keys, return_index=True)[1])]
+        return np.minimum(first, second) * len(self.stations) + np.maximum(first, second)
 
     def _requested_pairs(self) -> Ints:
         names = [name for pair in self.settings.relative_pairs for name in pair]

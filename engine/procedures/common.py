@@ -14,18 +14,23 @@ __all__ = ["Screened", "adjust_and_screen", "screened_result"]
 
 
 def screened_result(
-    algorithm: str, title: str, screened: Screened, log: Log, shown: Solution | None = None
+    algorithm: str,
+    title: str,
+    screened: Screened,
+    log: Log,
+    shown: Solution | None = None,
+    with_control: bool = True,
 ) -> Result:
     """The shared layers, values and verdict, with what explains a bad fit.
 
     `shown` has the same stations and rows as the screened solution, and is output in its place.
+    Without `with_control` the caller reports on the control itself.
     """
     result = adjustment_result(algorithm, title, shown or screened.solution, log)
     explanation = Explanation(screened, log)
-    for finding in explanation.findings():
+    for finding in explanation.findings(with_control):
         result.add_finding(finding)
-    # A mix-up explains every other finding, so it opens the verdict.
-    result.findings.sort(key=lambda finding: finding.text not in screened.mixups)
+    result.findings.sort(key=lambda finding: not finding.is_cause)
     names = explanation.control_names(explanation.suspect_control)
     result.values["SUSPECT_CONTROL"] = ", ".join(names)
     result.add_fields("ADJUSTED", explanation.station_fields)

@@ -36,7 +36,7 @@ def gnss(
     screened = (
         stages.final if stages else adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
     )
-    result = screened_result("gnss", tr("GNSS network"), screened, log)
+    result = screened_result("gnss", tr("GNSS network"), screened, log, with_control=not stages)
     result.settings, result.options = settings, options
     if stages:
         _add_stages(result, stages)

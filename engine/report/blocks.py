@@ -10,8 +10,9 @@ from typing import Any, Union
 
 class Severity(IntEnum):
     PASSED = 0
-    CAUTION = 1
-    FAILED = 2
+    NOTE = 1  # a test fails, but by no more than is to be expected of sound data
+    CAUTION = 2
+    FAILED = 3
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Finding:
     severity: Severity
     text: str
     advice: str = ""  # what to do next
+    is_cause: bool = False  # it explains other findings, so it opens the verdict
 
     @property
     def needs_attention(self) -> bool:
@@ -33,6 +35,13 @@ class Finding:
 
 @dataclass(frozen=True)
 class Paragraph:
+    text: str
+
+
+@dataclass(frozen=True)
+class Command:
+    """A line to copy into a terminal."""
+
     text: str
 
 
@@ -69,7 +78,7 @@ class Figure:
     caption: str = ""
 
 
-Block = Union[Paragraph, Facts, Grid, Figure]
+Block = Union[Paragraph, Command, Facts, Grid, Figure]
 
 
 @dataclass(frozen=True)

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from ..i18n import language, tr, translatable
+from ..i18n import language, tr
 from ..outputs.result import Result
 from ..outputs.verdict import significant
-from .blocks import Finding, Paragraph, Section, Severity
+from .blocks import Section
 from .fit import fit_section
 from .markup import section_html
 from .network import network_section
@@ -19,15 +19,10 @@ from .observations import listing_section, worst_section
 from .record import record_section, versions
 from .stations import coordinates_section, precision_section
 from .svg import escaped
+from .verdict import further_section, verdict_html
 
 _STYLE = Path(__file__).with_name("style.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
-_SIGNS = {Severity.PASSED: "✓", Severity.CAUTION: "!", Severity.FAILED: "✕"}
-_HEADLINES = {
-    Severity.PASSED: translatable("All checks are passed"),
-    Severity.CAUTION: translatable("Some points need attention"),
-    Severity.FAILED: translatable("A check has failed: review before using these results"),
-}
 
 
 def report_html(result: Result) -> str:
@@ -52,7 +47,7 @@ def report_html(result: Result) -> str:
 </head>
 <body><main>
 {_header(result)}
-{_verdict(result)}
+{verdict_html(result)}
 {_key_figures(result)}
 <nav>{contents}</nav>
 {body}
@@ -71,13 +66,8 @@ def _sections(result: Result) -> Iterator[Section]:
     if result.solution is not None:
         yield coordinates_section(result.view)
         yield listing_section(result.view)
-    yield Section(tr("Warnings"), [Paragraph(text) for text in _other_warnings(result)])
+    yield further_section(result)
     yield record_section(result)
-
-
-def _other_warnings(result: Result) -> list[str]:
-    said = {finding.full_text for finding in result.findings}
-    return [text for text in result.log.warnings if text not in said]
 
 
 def _header(result: Result) -> str:
@@ -91,36 +81,6 @@ def _header(result: Result) -> str:
     return (
         f'<header><p class="maker">NetAdjust {escaped(versions()["NetAdjust"])}</p>'
         f"<h1>{escaped(result.title)}</h1><p>{escaped(' · '.join(details))}</p></header>"
-    )
-
-
-def _verdict(result: Result) -> str:
-    findings = list(result.findings)
-    if warnings := _other_warnings(result):
-        text = tr("Further warnings: {count}. They are listed near the end.", count=len(warnings))
-        findings.append(Finding(Severity.CAUTION, warnings[0] if len(warnings) == 1 else text))
-    if not findings:
-        return ""
-    findings.sort(key=lambda finding: -finding.severity)
-    steps = list(dict.fromkeys(finding.advice for finding in findings if finding.advice))
-    items = "".join(_finding(finding, steps) for finding in findings)
-    advice = "".join(f"<li>{escaped(step)}</li>" for step in steps)
-    advice = f"<h3>{escaped(tr('What to do next'))}</h3><ol>{advice}</ol>" if steps else ""
-    worst = findings[0].severity
-    return (
-        f'<section id="verdict" class="{worst.name.lower()}">'
-        f"<h2>{escaped(tr(_HEADLINES[worst]))}</h2><ul>{items}</ul>{advice}</section>"
-    )
-
-
-def _finding(finding: Finding, steps: list[str]) -> str:
-    pointer = ""
-    if finding.advice and len(steps) > 1:
-        step = tr("See step {number}.", number=steps.index(finding.advice) + 1)
-        pointer = f" <small>{escaped(step)}</small>"
-    return (
-        f'<li class="{finding.severity.name.lower()}"><b>{_SIGNS[finding.severity]}</b>'
-        f"{escaped(finding.text)}{pointer}</li>"
     )
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..i18n import tr
-from .blocks import Block, Column, Facts, Figure, Grid, Section
+from .blocks import Block, Column, Command, Facts, Figure, Grid, Section
 from .svg import escaped
 
 LONG_FACT = 54  # characters of a label and its value, beyond which they take the page's width
@@ -25,6 +25,8 @@ def _block_html(block: Block) -> str:
         return _grid_html(block)
     if isinstance(block, Figure):
         return f"<figure>{block.svg}<figcaption>{escaped(block.caption)}</figcaption></figure>"
+    if isinstance(block, Command):
+        return f"<pre>{escaped(block.text)}</pre>"
     return f"<p>{escaped(block.text)}</p>"
 
 

@@ -6,7 +6,7 @@ import dataclasses
 import platform
 import re
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from enum import Enum
 from importlib import metadata
 from pathlib import Path
@@ -18,8 +18,8 @@ import scipy
 
 from ..geodesy.geoid import Geoid
 from ..i18n import tr
-from ..outputs.result import Result
-from .blocks import Block, Facts, Paragraph, Section
+from ..outputs.result import Invocation, Result
+from .blocks import Block, Command, Facts, Paragraph, Section
 
 _PLUGIN_METADATA = Path(__file__).parents[2] / "metadata.txt"
 
@@ -60,13 +60,35 @@ def record_section(result: Result) -> Section:
         run.append((tr("Input"), ", ".join(result.solution.network.sources)))
     run.append((tr("Software"), " · ".join(" ".join(item) for item in versions().items())))
     blocks.append(Facts(run))
+    blocks += _parameters(result.invocation) if result.invocation else _settings(result)
+    return Section(tr("Record of the run"), blocks)
+
+
+def _parameters(invocation: Invocation) -> Iterator[Block]:
+    rows = []
+    for name, value in invocation.parameters.items():
+        meaning = invocation.meanings.get(name)
+        rows.append((name, f"{value} ({meaning})" if meaning else value or "—"))
+    yield Facts(rows, tr("Parameters"))
+    yield Paragraph(tr("This command repeats the run. It leaves out what has its default value."))
+    yield Command(invocation.command)
+    if invocation.unsaved:
+        yield Paragraph(
+            tr(
+                "These inputs were not whole files as saved, so export them and put their paths "
+                "into the command: {names}.",
+                names=", ".join(invocation.unsaved),
+            )
+        )
+
+
+def _settings(result: Result) -> Iterator[Block]:
     for caption, settings in (
         (tr("Settings of this algorithm"), result.options),
         (tr("Shared settings"), result.settings),
     ):
         if named := named_settings(settings):
-            blocks.append(Facts([(name, _text(value)) for name, value in named.items()], caption))
-    return Section(tr("Record of the run"), blocks)
+            yield Facts([(name, _text(value)) for name, value in named.items()], caption)
 
 
 def _text(value: Any) -> str:

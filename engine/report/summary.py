@@ -35,6 +35,8 @@ def summary_json(result: Result) -> str:
         "notes": result.log.notes,
         "settings": named_settings(result.settings),
         "options": named_settings(result.options),
+        "parameters": result.invocation and result.invocation.parameters,
+        "command": result.invocation and result.invocation.command,
         "versions": versions(),
     }
     return json.dumps(_plain(summary), ensure_ascii=False, allow_nan=False, indent=2) + "\n"

@@ -35,7 +35,7 @@ def accusation(outcome: Outcome, diagnosis: Diagnosis) -> Finding:
     if diagnosis.legs.count:
         sentences += _of_legs(outcome, diagnosis)
     advice = tr("Check the suspects against the field record, or observe them again.")
-    return Finding(Severity.FAILED, " ".join(sentences), advice)
+    return Finding(Severity.FAILED, " ".join(sentences), advice, is_cause=True)
 
 
 def _of_angles(outcome: Outcome, diagnosis: Diagnosis) -> list[str]:

@@ -60,7 +60,7 @@ DIMENSIONS = Choice(
 )
 FIT = Choice(
     "FIT",
-    translatable("Fit first"),
+    translatable("Fit before comparing"),
     translatable(
         "Takes out a difference of datum, by fitting the input to the reference on the stable "
         "stations. Heights are only translated."
@@ -98,7 +98,7 @@ def _lengths(name: str, label: str, height_label: str, about: str) -> tuple[Numb
 
 TOLERANCE, TOLERANCE_HEIGHT = _lengths(
     "TOLERANCE",
-    translatable("Tolerance"),
+    translatable("Tolerance (m or ft)"),
     translatable("Tolerance in height"),
     translatable("The largest difference allowed at a station, in the length unit."),
 )

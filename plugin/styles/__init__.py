@@ -21,10 +21,12 @@ from ...engine.i18n import tr
 from ...engine.outputs.layer import Layer, Shape
 from ..writing.sinks import schema
 from .catalogue import PLAIN, STYLES, Style
-from .symbols import labelling, symbol
+from .symbols import labelling, shrink_beyond, symbol
 
 _CATEGORY = QgsMapLayer.StyleCategory
 CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields | _CATEGORY.Forms
+CROWD = 400  # points, which at full size would hide the lines beneath them in an overview
+ROOM_MM = 12  # between points on the map, for a symbol and its name
 
 
 def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
@@ -37,9 +39,13 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
             sample.setEditorWidgetSetup(index, QgsEditorWidgetSetup("ValueMap", {"map": entries}))
     if layer.shape != Shape.NONE:
         style = STYLES.get(key, PLAIN)
-        sample.setRenderer(_renderer(style, layer, renamed))
+        renderer, roomy_scale = _renderer(style, layer, renamed), _roomy_scale(layer)
+        if roomy_scale:
+            for rule in renderer.rootRule().children():
+                shrink_beyond(rule.symbol(), roomy_scale)
+        sample.setRenderer(renderer)
         if style.label in sample.fields().names():
-            sample.setLabeling(labelling(style.label, layer.shape))
+            sample.setLabeling(labelling(style.label, layer.shape, roomy_scale))
             sample.setLabelsEnabled(True)
     document = QDomDocument()
     sample.exportNamedStyle(document, QgsReadWriteContext(), CATEGORIES)
@@ -52,6 +58,11 @@ def apply_qml(layer: QgsMapLayer, qml: str) -> None:
     is_applied, reason = layer.importNamedStyle(document, CATEGORIES)
     if not is_applied:  # the results stand, in QGIS's default style
         QgsMessageLog.logMessage(reason, "NetAdjust")
+
+
+def _roomy_scale(layer: Layer) -> float:
+    """The denominator of the map scale at which a crowd of points has room; else 0."""
+    return round(1000 * layer.spacing_m / ROOM_MM) if len(layer) > CROWD else 0
 
 
 def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRuleBasedRenderer:

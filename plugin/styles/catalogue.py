@@ -154,7 +154,6 @@ JUNCTIONS = Style(
         Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
         Class("status", "ok", translatable("Passed"), Look(GREEN, marker="hexagon", size=4)),
     ],
-    label="id",
 )
 PROPOSED = Style(
     Look(GREEN, 0.5, "dash"),

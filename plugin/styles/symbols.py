@@ -10,6 +10,7 @@ from qgis.core import (
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
+    QgsProperty,
     QgsSymbol,
     QgsTextBufferSettings,
     QgsTextFormat,
@@ -22,6 +23,7 @@ from .. import compat
 
 INK = "#1b1f24"
 FILL_ALPHA = 40
+SMALLEST_SHARE = 0.3  # of a marker's size
 
 
 @dataclass(frozen=True)
@@ -47,7 +49,18 @@ def symbol(look: Look, shape: Shape, level: int) -> QgsSymbol:
     return drawn
 
 
-def labelling(field: str, shape: Shape) -> QgsVectorLayerSimpleLabeling:
+def shrink_beyond(marker: QgsMarkerSymbol, scale: float) -> None:
+    """Zoomed out beyond 1 : `scale`, the marker shrinks with the map."""
+    share = f"clamp({SMALLEST_SHARE}, {scale} / @map_scale, 1)"
+    for part in marker.symbolLayers():
+        for key, size in (
+            (compat.SYMBOL_SIZE, part.size()),
+            (compat.STROKE_WIDTH, part.strokeWidth()),
+        ):
+            part.setDataDefinedProperty(key, QgsProperty.fromExpression(f"{size} * {share}"))
+
+
+def labelling(field: str, shape: Shape, up_to_scale: float = 0) -> QgsVectorLayerSimpleLabeling:
     halo = QgsTextBufferSettings()
     halo.setEnabled(True)
     halo.setSize(0.7)
@@ -59,6 +72,7 @@ def labelling(field: str, shape: Shape) -> QgsVectorLayerSimpleLabeling:
     settings.fieldName = field
     settings.setFormat(text)
     settings.thinningSettings().setLimitNumberLabelsEnabled(True)  # or a large network draws slowly
+    settings.scaleVisibility, settings.minimumScale = bool(up_to_scale), up_to_scale
     if shape == Shape.POINT:
         settings.placement, settings.dist = compat.AROUND_POINT, 2.0
     elif shape == Shape.LINE:

@@ -60,7 +60,7 @@ def test_false_alarms_of_a_large_network_are_told_from_a_blunder():
     network = plane_figure(25).network()
     sound, faulty = result_of(network), result_of(with_error(network, 4000, 0.03))
     assert sound.values["SUSPECTS"] > 0 and "about 5 exceed the limit" in warnings_of(sound)
-    assert [r.findings[1].severity for r in (sound, faulty)] == [Severity.CAUTION, Severity.FAILED]
+    assert [r.findings[1].severity for r in (sound, faulty)] == [Severity.NOTE, Severity.FAILED]
 
 
 def test_no_redundancy_is_no_pass():
@@ -70,12 +70,12 @@ def test_no_redundancy_is_no_pass():
     assert "no redundancy" in warnings_of(result)
 
 
-def test_narrow_failure_on_much_redundancy_is_only_a_caution():
+def test_narrow_failure_on_much_redundancy_is_only_a_note():
     network = plane_figure(25).network()
     factor = result_of(network).values["VARIANCE_FACTOR"]
     result = result_of(with_sd_times(network, factor**0.5 / 1.028))
     assert result.values["TEST_PASSED"] is False
-    assert result.findings[0].severity == Severity.CAUTION
+    assert result.findings[0].severity == Severity.NOTE
 
 
 @pytest.mark.filterwarnings("error")
