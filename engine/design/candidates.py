@@ -15,6 +15,7 @@ from ..network import Kind, Network, Observations, Use
 from ..network.observations import BASELINE, NONLINEAR
 from ..outputs.units import Units
 from ..reading import read_network
+from ..reading.headings import key_of
 from ..settings import Settings
 from ..tables.table import Table
 from .options import CandidateType, DesignOptions
@@ -41,8 +42,8 @@ def read_candidates(
     """With the plan's stations, and as the last of its sources."""
     layer = _LAYERS[_types(plan, options)[0]]
     log.note(tr("{layer} is read as {type}.", layer=table.name, type=layer.upper()))
-    own_map = {field: h for field, h in settings.field_map.items() if h in table.headings}
-    own_map.update({f: h for f, h in settings.field_map.items() if h in stations.headings})
+    headings = {key_of(heading) for heading in (*stations.headings, *table.headings)}
+    own_map = {field: h for field, h in settings.field_map.items() if key_of(h) in headings}
     tables = {name: table if name == layer else None for name in _LAYERS.values()}
     read = read_network(
         stations,
@@ -77,6 +78,7 @@ def candidates_in_range(
     pairs, drawn = _pairs_in_range(plan, settings, options, log), plan.observations
     planned = line_keys(drawn.kind, drawn.origin, drawn.target)[drawn.in_use]
     parts = []
+    kinds: list[Kind]
     for chosen in _types(plan, options):
         if chosen == CandidateType.SIGHTINGS:
             # Without a backsight an angle is a pair of directions.

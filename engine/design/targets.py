@@ -76,8 +76,8 @@ def targets_of(plan: Network, space: Space, settings: Settings, options: DesignO
         pairs = _pairs(plan, settings, is_new[:, axis])
         pairs = pairs[wanted[pairs, axis].all(axis=1) & is_new[pairs, axis].any(axis=1)]
         length_m = np.nan_to_num(lengths_m(plan, *pairs.T))
-        limit_m = (options.target_relative_mm or 0) * MM
-        limit_m = limit_m + (options.target_relative_ppm or 0) * PPM * length_m
+        constant_m = (options.target_relative_mm or 0) * MM
+        limit_m = constant_m + (options.target_relative_ppm or 0) * PPM * length_m
         parts.append(_rows(pairs, axis == 2, limit_m))
     targets = Targets.concatenate(parts)
     if (targets.limit_m <= 0).any():

@@ -49,9 +49,10 @@ def design(
 ) -> Result:
     reading, choosing, predicting = log.shares([1, 4 * bool(options.control_candidates), 4])
     settings = replace(settings, variance=Variance.A_PRIORI)
-    layers = {"observations": observations, "baselines": baselines, "levels": levels}
-    kinds = PLANNED_KINDS[options.sightings]
-    read = read_network(stations, **layers, settings=settings, log=reading, planned=kinds)
+    reader = partial(read_network, settings=settings, planned=PLANNED_KINDS[options.sightings])
+    read = reader(
+        stations, observations=observations, baselines=baselines, levels=levels, log=reading
+    )
     plan = with_section_lengths(with_return_sights(read) if options.both_ways else read, log)
     offered = None
     if candidates is not None and not options.has_target:

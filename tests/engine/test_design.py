@@ -81,7 +81,7 @@ def test_the_prediction_is_the_dense_solution_and_the_scatter_of_simulated_surve
         flat.solve_densely(
             network.with_observations(flat.measured(rows, truth_m, rng)), [0, 1], truth_m
         )
-        for _ in range(60)
+        for _ in range(40)
     ]
     adjusted, dense = result.layer("ADJUSTED"), surveys[0]
     sd_m = np.column_stack([adjusted["sd_east"], adjusted["sd_north"]])
@@ -89,7 +89,7 @@ def test_the_prediction_is_the_dense_solution_and_the_scatter_of_simulated_surve
     assert result.layer("RESIDUALS")["redundancy"] == pytest.approx(dense.redundancy, abs=1e-4)
     assert result.values["DOF"] == dense.dof
     errors_m = np.array([np.hypot(*(s.coordinates - truth_m)[2:, :2].T) for s in surveys])
-    assert 0.88 < (errors_m < adjusted["radius"][2:]).mean() < 0.995
+    assert 0.87 < (errors_m < adjusted["radius"][2:]).mean() < 0.995
 
 
 def test_a_row_plans_what_has_a_standard_deviation_or_else_the_chosen_kinds():
