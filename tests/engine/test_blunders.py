@@ -261,9 +261,9 @@ def test_the_czech_network_is_cleaned_by_whole_baselines(shared):
 
 def test_a_blunder_that_looks_like_a_wrong_scale_is_named_too():
     network, truth = traverse(0, legs=4)
-    truth[:, 0], truth[:, 1] = 0, np.arange(7) * 100.0
+    truth[:, 0], truth[:, 1] = 0, [-100, 0, 30, 1030, 1060, 1090, 1200]
     straight = measured(network.observations, truth, np.random.default_rng(0))
     network = replace(network, stations=network.stations.replace(plane_m=truth[:, :2]))
-    network = with_blunder(network.with_observations(straight), 6, 400 / 0.3048 - 400)
+    network = with_blunder(network.with_observations(straight), 6, 1090 * (0.3048 - 1))
     warnings = warnings_of(without_start(network))
     assert "feet" in warnings and "A single blunder" in warnings
