@@ -131,13 +131,16 @@ def _other_lengths(job: Job) -> Iterator[Trial]:
     if not _has(job, *lengths):
         return
     unit = LengthUnit(job.settings.length_unit)
-    foot_m = LengthUnit.FOOT.metres if unit == LengthUnit.METRE else unit.metres
+    feet_m = (unit.metres, job.network.system.unit_m, LengthUnit.FOOT.metres)
+    foot_m = next(each for each in feet_m if each != 1)
     if unit == LengthUnit.METRE:
-        advice = tr(
-            "The observed lengths seem to be in feet while the coordinates are not. Set "
-            "LENGTH_UNIT, or convert them."
-        )
-        yield advice, _scaled(job, lengths, foot_m)
+        advice = tr("The observed lengths seem to be in feet. Set LENGTH_UNIT, or convert them.")
+        yield advice, (in_feet := _scaled(job, lengths, foot_m))
+        stations = job.network.stations
+        if np.isfinite(stations.height_m).any() and not job.network.system.is_local:
+            advice = tr("The lengths and the heights seem to be in feet. Set LENGTH_UNIT.")
+            lower = stations.replace(height_m=stations.height_m * foot_m)
+            yield advice, replace(job, network=in_feet.network.with_stations(lower))
     advice = tr(
         "The observed lengths seem to be in metres, and either the coordinates are in feet or "
         "LENGTH_UNIT says feet. Check LENGTH_UNIT and the CRS."

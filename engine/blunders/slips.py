@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, wrap_pi
 from ..estimator import Solution
+from ..frames import Space
 from ..i18n import tr
 from ..models import models_in
 from ..network import Kind
@@ -19,6 +20,7 @@ from ..settings import AngleUnit
 TELLING = 20.0  # in σ: anything smaller fits some slip by chance
 MATCH = 3.5
 NEAREST_STATIONS = 40
+TALLEST_POLE_M = 3.0
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def slip_in(solution: Solution, row: int, sd: float) -> str:
     case = _Case(solution, row, sd)
     if not abs(case.misfit) > TELLING * sd or case.kind in CONTROL:
         return ""
-    for slip in (_half_turn, _reversed, _wrong_station, _wrong_digits):
+    for slip in (_half_turn, _reversed, _wrong_station, _wrong_digits, _companion):
         if sentence := slip(case):
             return sentence
     return ""
@@ -126,6 +128,22 @@ def _wrong_digits(case: _Case) -> str:
         if abs(step) > 2 * TELLING * case.sd and case.fits(corrected):
             text = units.value_text(corrected, is_angle)
             return tr("It fits one wrong digit: {value} would agree.", value=text)
+    return ""
+
+
+def _companion(case: _Case) -> str:
+    """The fault may lie in another entry of the same row."""
+    frame, observations = case.solution.frame, case.solution.network.observations
+    if case.kind == Kind.SLOPE_DIST and frame.space == Space.PLAN:
+        level_m = (case.value + case.misfit) * frame.level_share[case.row]
+        if level_m < case.value + MATCH * case.sd:  # no zenith angle makes a distance longer
+            return tr("A wrong zenith angle would do the same, since it reduces the distance.")
+    if case.kind == Kind.ZENITH:
+        ends = observations.origin[[case.row]], observations.target[[case.row]]
+        rise_m = abs(case.misfit) * float(np.linalg.norm(frame.baseline_m(*ends)))
+        if rise_m < TALLEST_POLE_M:
+            size = Units.of(case.solution.settings).value_text(rise_m, False)
+            return tr("It fits an instrument or target height wrong by {size}.", size=size)
     return ""
 
 

@@ -40,7 +40,7 @@ class Slopes:
 
 
 def level_slopes(network: Network, settings: Settings, log: Log) -> Slopes:
-    """By the zenith angle on the same row; else one of the same sight; else by given heights."""
+    """By the zenith angle on the same row; else one of the same sight; else by heights."""
     observations = network.observations
     rows = np.flatnonzero(observations.are(Kind.SLOPE_DIST) & np.isfinite(observations.value))
     if not len(rows):
@@ -50,18 +50,32 @@ def level_slopes(network: Network, settings: Settings, log: Log) -> Slopes:
     if not network.system.is_local:  # to the horizon halfway along the line
         arc_rad = slope_m * np.sin(zenith_rad) / MEAN_EARTH_RADIUS_M
         zenith_rad = zenith_rad - (1 - settings.refraction) * arc_rad / 2
-    height_m = network.stations.height_m
-    rise_m = height_m[observations.target[rows]] + observations.target_h_m[rows]
-    rise_m -= height_m[observations.origin[rows]] + observations.inst_h_m[rows]
+    rise_m = _rises_m(
+        network, rows, np.where(zenith_rows >= 0, slope_m * np.cos(zenith_rad), np.nan)
+    )
     with np.errstate(invalid="ignore"):
         share = np.where(zenith_rows >= 0, np.sin(zenith_rad), np.sqrt(1 - (rise_m / slope_m) ** 2))
     if not network.system.is_local:  # from the height of the sight down to that of the marks
         above_m = (observations.inst_h_m[rows] + observations.target_h_m[rows]) / 2
         share *= 1 - above_m / MEAN_EARTH_RADIUS_M
+        share *= 1 + (share * slope_m / MEAN_EARTH_RADIUS_M) ** 2 / 24  # from chord to arc
     share[share < STEEPEST_SHARE] = np.nan
     slopes = Slopes(rows, share, zenith_rows)
     _tell(network, slopes, settings, log)
     return slopes
+
+
+def _rises_m(network: Network, rows: Ints, measured_m: Floats) -> Floats:
+    """From instrument to target: by another sight of the same line, else by the given heights."""
+    own, height_m = network.observations.take(rows), network.stations.height_m
+    above_m, way = own.target_h_m - own.inst_h_m, np.sign(own.target - own.origin)
+    low, high = np.sort([own.origin, own.target], axis=0).astype(np.int64)
+    line = np.unique(low * len(height_m) + high, return_inverse=True)[1]
+    known = np.isfinite(measured_m) & own.in_use
+    of_line_m = np.full(len(rows), np.nan)
+    of_line_m[line[known]] = (way * (measured_m - above_m))[known]
+    marks_m, given_m = way * of_line_m[line], height_m[own.target] - height_m[own.origin]
+    return np.where(np.isnan(marks_m), given_m, marks_m) + above_m
 
 
 def _zenith_rows(observations: Observations, rows: Ints) -> Ints:
@@ -93,8 +107,8 @@ def _tell(network: Network, slopes: Slopes, settings: Settings, log: Log) -> Non
     if len(by_heights):
         log.warn(
             tr(
-                "These slope distances have no zenith angle, and are reduced with the given "
-                "heights: {observations}.",
+                "These slope distances have no zenith angle, and are reduced with another sight "
+                "of the same line or with the given heights: {observations}.",
                 observations=listed([network.describe(row) for row in by_heights], 5),
             )
         )

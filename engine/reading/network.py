@@ -8,7 +8,7 @@ from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations
-from ..settings import Settings
+from ..settings import LengthUnit, Settings
 from ..tables.table import Table, table_of
 from .area_of_use import warn_outside_area
 from .baselines import read_baselines
@@ -67,6 +67,14 @@ def read_network(
         faults.add(tr("There are no observations in {layer}.", layer=names))
     faults.raise_any()
     warn_outside_area(listed, system, log)
+    if len(observed) and system.unit_m != 1 and settings.length_unit == LengthUnit.METRE:
+        log.warn(
+            tr(
+                "The coordinates of {crs} are not in metres, but lengths and heights are read as "
+                "metres. If they are in feet, set LENGTH_UNIT.",
+                crs=system.name,
+            )
+        )
     log.check_cancelled()
     register.warn_of_doubtful_names(observed, log)
     log.progress(1.0)

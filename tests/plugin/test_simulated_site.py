@@ -34,6 +34,14 @@ def error(results, truth, *fields):
     )
 
 
+def diagnosis(adjust, algorithm, **parameters):
+    """The warnings, or the refusal if so bad a fit does not converge."""
+    try:
+        return adjust(algorithm, **parameters).warned
+    except QgsProcessingException as refusal:
+        return str(refusal)
+
+
 def with_status(results, status):
     found = rows(results["RESIDUALS"])
     return {row["from_id"] + row["to_id"] for row in found if row["status"] == status}
@@ -209,10 +217,7 @@ def test_plane_coordinates_in_a_layer_of_degrees_are_pointed_out(adjust):
         {"from_id": "A", "to_id": "P", "back_id": "B", "angle": 270, "distance": 30},
         {"from_id": "B", "to_id": "P", "distance": 50},
     ]
-    try:
-        said = adjust("horizontal", STATIONS=stations, OBSERVATIONS=sightings, CRS=None).warned
-    except QgsProcessingException as refusal:
-        said = str(refusal)
+    said = diagnosis(adjust, "horizontal", STATIONS=stations, OBSERVATIONS=sightings, CRS=None)
     assert "seem to be in a plane" in said
 
 
@@ -229,3 +234,50 @@ def test_the_danger_circle_is_named(adjust, last):
     ]
     with pytest.raises(QgsProcessingException, match="danger circle"):
         adjust("horizontal", STATIONS=stations, OBSERVATIONS=sightings, CRS=None)
+
+
+def test_long_slope_distances_are_reduced_from_chord_to_arc(adjust):
+    site = Site(noise=0, size_m=15_000)
+    results = adjust("horizontal", STATIONS=site.stations(), OBSERVATIONS=site.sightings())
+    assert error(results, site.grid.get, "east", "north") < 0.002
+
+
+def test_a_slope_distance_borrows_the_zenith_angle_of_the_return_sight(adjust):
+    site = Site(noise=0)
+    sightings = [
+        row | {"zenith": ""} if row["from_id"] > row["to_id"] else row for row in site.sightings()
+    ]
+    results = adjust("horizontal", STATIONS=site.stations(), OBSERVATIONS=sightings)
+    assert error(results, site.grid.get, "east", "north") < 2e-4
+
+
+def test_metres_in_a_crs_of_feet_are_pointed_out(adjust):
+    stations = [{"id": "A", "role": "fixed", "east": 1_000_000, "north": 200_000}]
+    sighting = [{"from_id": "A", "to_id": "P", "azimuth": 0, "distance": 100}]
+    job = {"STATIONS": stations, "OBSERVATIONS": sighting, "CRS": "EPSG:2263", "SURFACE": 2}
+    assert "LENGTH_UNIT" in adjust("horizontal", **job).warned
+    assert "LENGTH_UNIT" not in adjust("horizontal", **job, LENGTH_UNIT=2).warned
+
+
+def test_lengths_and_heights_in_feet_are_pointed_out(adjust):
+    site = Site()
+    stations = [row | {"height": row["height"] / 0.3048} for row in site.stations("ACE")]
+    lengths = ("slope_dist", "inst_h", "target_h")
+    sightings = [row | {key: row[key] / 0.3048 for key in lengths} for row in site.sightings()]
+    said = diagnosis(adjust, "combined", STATIONS=stations, OBSERVATIONS=sightings)
+    assert "the heights seem to be in feet" in said
+
+
+@pytest.mark.parametrize(
+    ("algorithm", "field", "slip", "words"),
+    [
+        ("horizontal", "zenith", 2.345, "wrong zenith angle"),
+        ("combined", "target_h", 1.37, "by 1.3"),
+    ],
+)
+def test_a_fault_in_another_entry_of_the_row_is_suggested(adjust, algorithm, field, slip, words):
+    site = Site(noise=0.1)
+    sightings = site.sightings()
+    sightings[3][field] += slip
+    results = adjust(algorithm, STATIONS=site.stations(), OBSERVATIONS=sightings, OUTLIERS=1)
+    assert words in results.warned

@@ -15,10 +15,10 @@ class Site:
 
     crs = "EPSG:5186"
 
-    def __init__(self, noise=1.0, seed=1):
+    def __init__(self, noise=1.0, seed=1, size_m=1500):
         self.noise, self.random = noise, np.random.default_rng(seed)
         turn = np.arange(len(NAMES)) * 2 * np.pi / len(NAMES)
-        reach = self.random.uniform(750, 1500, len(NAMES))
+        reach = self.random.uniform(size_m / 2, size_m, len(NAMES))
         east, north = 290_000 + reach * np.sin(turn), 450_000 + reach * np.cos(turn)
         height = self.random.uniform(340, 460, len(NAMES))
         self.grid = dict(zip(NAMES, np.column_stack([east, north, height]).tolist()))
