@@ -4,7 +4,7 @@
 PYTHON = /usr/bin/python3
 export PYTHONDONTWRITEBYTECODE = 1
 
-.PHONY: help demo test lint pytest package bench clean
+.PHONY: help demo test lint pytest package docs bench clean
 .NOTPARALLEL:
 
 help:
@@ -13,6 +13,7 @@ help:
 	@echo "make lint      ruff, mypy, Bandit and flake8-qgis"
 	@echo "make pytest    the tests alone     [TESTS='tests/engine -k datum']"
 	@echo "make package   write dist/netadjust-VERSION.zip"
+	@echo "make docs      write docs/algorithms.md from the code   [PICTURES=1]"
 	@echo "make bench     measure speed       [SNAP=program DYNADJUST=folder GAMA=program"
 	@echo "                                    ROWS='plane gnss' STATIONS=10000 HUGE=300000 REPEATS=3]"
 	@echo "make clean     remove build/ and dist/"
@@ -35,6 +36,9 @@ pytest:
 
 package:
 	@$(PYTHON) -m tools.package
+
+docs:
+	@$(PYTHON) tests/write_docs.py $(if $(PICTURES),--pictures)
 
 # Only the command line counts: ROWS and SNAP mean other things in some environments.
 given = $(if $(filter command line,$(origin $1)),$($1))

@@ -45,7 +45,7 @@ def invocation_of(
                 unsaved.append(name)
             if name == "STATIONS" and layer is not None and options.get("CRS", "") is None:
                 options = {**options, "CRS": crs_text(layer.crs())}  # the file may not hold it
-        elif isinstance(parameter, (Sink, Document)) and is_given(value):
+        elif isinstance(parameter, (Sink, Document)) and parameter.is_set(value):
             suffix = algorithm.parameterDefinition(name).defaultFileExtension()
             arguments[name] = f"{name.lower()}.{'gpkg' if isinstance(parameter, Sink) else suffix}"
         elif isinstance(parameter, Option):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import (
     QgsProcessingOutputBoolean,
     QgsProcessingOutputDefinition,
+    QgsProcessingOutputLayerDefinition,
     QgsProcessingOutputNumber,
     QgsProcessingOutputString,
     QgsProcessingParameterDefinition,
@@ -18,7 +19,7 @@ from qgis.core import (
 
 from ..engine.i18n import tr, translatable
 from . import compat, inputs
-from .parameters import Parameter
+from .parameters import Parameter, is_given
 
 if TYPE_CHECKING:
     from ..engine.outputs.result import Result
@@ -32,6 +33,12 @@ class Sink(Parameter):
     optional: bool = True
     ticked: bool = True  # in the dialog
     style: str = ""  # a key of styles.STYLES; by default the name
+
+    def is_set(self, value: Any) -> bool:
+        # The batch dialog wraps even a cell that is left blank.
+        if self.optional and isinstance(value, QgsProcessingOutputLayerDefinition):
+            return bool(value.sink.expressionString() or is_given(value.sink.staticValue()))
+        return super().is_set(value)
 
     def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterFeatureSink(

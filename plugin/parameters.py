@@ -68,6 +68,9 @@ class Parameter:
         """The same with changes, for one algorithm: `CRS.but(advanced=True)`."""
         return dataclasses.replace(self, **changes)
 
+    def is_set(self, value: Any) -> bool:
+        return is_given(value)
+
     def definition(self) -> QgsProcessingParameterDefinition:
         definition = self._new_definition(tr(self.label))
         definition.setHelp(tr(self.help))

@@ -17,7 +17,7 @@ from .invocation import invocation_of
 from .job import Job
 from .location import Location
 from .outputs import Document, Sink
-from .parameters import File, GeoidRaster, Input, Option, Values, is_given
+from .parameters import File, GeoidRaster, Input, Option, Values
 from .presentation import present
 from .reading.sources import open_source
 from .worker import feedback_log, in_python_thread
@@ -46,7 +46,7 @@ class Run:
     ) -> None:
         """In the thread that owns the layers."""
         declared = algorithm.parameters
-        given = [p for p in declared if is_given(parameters.get(p.name))]
+        given = [p for p in declared if p.is_set(parameters.get(p.name))]
         definition = algorithm.parameterDefinition
         self.options = [p for p in declared if isinstance(p, Option)]
         self.values = {

@@ -169,8 +169,8 @@ class Explanation:
                 names=listed(self.control_names(others), NAMED),
             )
         advice = tr(
-            "Check its coordinates, its name and its mark before you blame the observations to "
-            "it; or adjust it as a new station."
+            "Check the control station's coordinates, name and mark before you blame the "
+            "observations to it; or adjust it as a new station."
         )
         solution = self.screened.solution
         is_cause = worst.drop > (solution.weighted_square_sum - solution.dof) / 2

@@ -44,7 +44,7 @@ class Layer:
     vertices: Floats | Sequence[Floats] = ()
     crs: str | None = None  # WKT
     legend: Mapping[str, float] = field(default_factory=dict)  # "exaggeration", "confidence"
-    spacing_m: float = 0.0  # between neighbouring points, where it is known
+    spacing_m: float = 0.0  # between neighbouring features, where it is known
 
     def __len__(self) -> int:
         return len(self.fields[0].values)

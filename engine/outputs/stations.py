@@ -11,7 +11,7 @@ from ..i18n import tr
 from ..network.stations import Role
 from ..settings import ARCSEC_RAD
 from .layer import Field, Layer, Shape
-from .symbols import ellipse_outlines, extent_m
+from .symbols import ellipse_outlines
 from .view import SolutionView
 
 _ROLE_NAMES = texts([role.name.lower() for role in Role])
@@ -34,7 +34,7 @@ def adjusted_layer(view: SolutionView) -> Layer:
         *_geocentric_fields(view),
     ]
     layer = view.canvas.points(tr("Adjusted stations"), fields, view.plane_m)
-    return replace(layer, spacing_m=extent_m(view.plane_m) / len(layer) ** 0.5)
+    return replace(layer, spacing_m=view.mean_spacing_m)
 
 
 def ellipses_layer(view: SolutionView) -> Layer:
@@ -116,9 +116,10 @@ def _symbols(
     stated = [column for column in view.precision.fields(view.units) if column.name in names]
     fields = [replace(f, values=f.values[shown]) for f in (*_name_fields(view), *stated)]
     legend = {"exaggeration": scale, "confidence": view.settings.confidence}
-    return view.canvas.symbols(
+    layer = view.canvas.symbols(
         title, fields, Shape.POLYGON, view.drawn_m[shown], offsets_m, **legend
     )
+    return replace(layer, spacing_m=view.mean_spacing_m)
 
 
 def _name_fields(view: SolutionView) -> list[Field]:

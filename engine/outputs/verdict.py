@@ -171,14 +171,16 @@ def _by_w_instead(solution: Solution) -> Finding:
 def _suspects(solution: Solution, rows: Ints) -> Finding:
     worst = int(rows[0])
     is_angle = solution.network.observations.kind[worst] in ANGULAR
+    value, limit = abs(solution.test_statistic[worst]), solution.critical_value
+    decimals = 2 if value - limit > 0.01 else 4  # with little redundancy τ barely passes its limit
     text = tr(
         "Suspect observations: {count}. The worst is {observation}, with |{statistic}| = {value} "
         "against a limit of {limit} and an estimated error of {size}.",
         count=len(rows),
         observation=solution.network.describe(worst),
         statistic=statistic_symbol(solution),
-        value=f"{abs(solution.test_statistic[worst]):.2f}",
-        limit=f"{solution.critical_value:.2f}",
+        value=f"{value:.{decimals}f}",
+        limit=f"{limit:.{decimals}f}",
         size=Units.of(solution.settings).error_text(estimated_blunder(solution)[worst], is_angle),
     )
     if (expected := _expected_by_chance(solution, worst)) >= 1:

@@ -124,8 +124,11 @@ class SolutionView:
         """The median length of the observed lines; 0 if none can be drawn."""
         lengths_m = self._distance_m(self.observed_pairs)
         lengths_m = lengths_m[lengths_m > 0]
-        if len(lengths_m):
-            return float(np.median(lengths_m))
+        return float(np.median(lengths_m)) if len(lengths_m) else self.mean_spacing_m
+
+    @cached_property
+    def mean_spacing_m(self) -> float:
+        """Between the stations, were they spread evenly over a square."""
         placed = np.isfinite(self.drawn_m).all(axis=1).sum()
         return extent_m(self.drawn_m) / float(np.sqrt(max(placed, 1)))
 

@@ -68,7 +68,7 @@ def _parameters(invocation: Invocation) -> Iterator[Block]:
     rows = []
     for name, value in invocation.parameters.items():
         meaning = invocation.meanings.get(name)
-        rows.append((name, f"{value} ({meaning})" if meaning else value or "—"))
+        rows.append((name, f"{value}: {meaning}" if meaning else value or "—"))
     yield Facts(rows, tr("Parameters"))
     yield Paragraph(tr("This command repeats the run. It leaves out what has its default value."))
     yield Command(invocation.command)

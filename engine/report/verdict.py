@@ -29,9 +29,12 @@ def verdict_html(result: Result) -> str:
     advice = "".join(f"<li>{escaped(step)}</li>" for step in steps)
     advice = f"<h3>{escaped(tr('What to do next'))}</h3><ol>{advice}</ol>" if steps else ""
     worst = max(finding.severity for finding in shown)
+    headline = tr(_HEADLINES[worst])
+    if worst == Severity.PASSED and result.solution is not None and result.solution.is_plan:
+        headline = tr("Prediction")
     return (
         f'<section id="verdict" class="{worst.name.lower()}">'
-        f"<h2>{escaped(tr(_HEADLINES[worst]))}</h2><ul>{items}</ul>{advice}</section>"
+        f"<h2>{escaped(headline)}</h2><ul>{items}</ul>{advice}</section>"
     )
 
 

@@ -25,7 +25,7 @@ from .symbols import labelling, shrink_beyond, symbol
 
 _CATEGORY = QgsMapLayer.StyleCategory
 CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields | _CATEGORY.Forms
-CROWD = 400  # points, which at full size would hide the lines beneath them in an overview
+CROWD = 400  # stations, whose symbols at full size would hide the lines beneath them in an overview
 ROOM_MM = 12  # between points on the map, for a symbol and its name
 
 

@@ -23,7 +23,7 @@ from .. import compat
 
 INK = "#1b1f24"
 FILL_ALPHA = 40
-SMALLEST_SHARE = 0.3  # of a marker's size
+SMALLEST_SHARE = 0.35  # of a symbol's size
 
 
 @dataclass(frozen=True)
@@ -49,14 +49,18 @@ def symbol(look: Look, shape: Shape, level: int) -> QgsSymbol:
     return drawn
 
 
-def shrink_beyond(marker: QgsMarkerSymbol, scale: float) -> None:
-    """Zoomed out beyond 1 : `scale`, the marker shrinks with the map."""
+def shrink_beyond(drawn: QgsSymbol, scale: float) -> None:
+    """Zoomed out beyond 1 : `scale`, markers and strokes shrink with the map."""
     share = f"clamp({SMALLEST_SHARE}, {scale} / @map_scale, 1)"
-    for part in marker.symbolLayers():
-        for key, size in (
-            (compat.SYMBOL_SIZE, part.size()),
-            (compat.STROKE_WIDTH, part.strokeWidth()),
-        ):
+    for part in drawn.symbolLayers():
+        if part.subSymbol() is not None:
+            shrink_beyond(part.subSymbol(), scale)
+            continue
+        is_line = isinstance(drawn, QgsLineSymbol)
+        sizes = {compat.STROKE_WIDTH: part.width() if is_line else part.strokeWidth()}
+        if isinstance(drawn, QgsMarkerSymbol):
+            sizes[compat.SYMBOL_SIZE] = part.size()
+        for key, size in sizes.items():
             part.setDataDefinedProperty(key, QgsProperty.fromExpression(f"{size} * {share}"))
 
 

@@ -2,10 +2,15 @@
 
 import numpy as np
 import pytest
+from netadjust.engine.frames import Space
+from netadjust.engine.log import Log
 from netadjust.engine.network import Use
-from netadjust.engine.report.blocks import Severity
+from netadjust.engine.outputs.result import Result
+from netadjust.engine.report.blocks import Finding, Severity
+from netadjust.engine.report.verdict import further_section, verdict_html
+from netadjust.engine.settings import Settings
 from support.figures import Figure
-from support.results import plane_figure, result_of, with_error
+from support.results import baseline_figure, plane_figure, result_of, with_error
 
 
 def warnings_of(result):
@@ -86,3 +91,27 @@ def test_held_observation_is_not_called_unchecked():
         use=np.where(is_held, Use.HOLD, Use.YES), sd=np.where(is_held, 0, observations.sd)
     )
     assert not result_of(network.with_observations(held)).log.warnings
+
+
+def test_the_box_keeps_causes_and_failures_and_loses_nothing():
+    result = Result("test", "Test", Settings(), Log())
+    for number in range(6):
+        result.add_finding(Finding(Severity.CAUTION, f"Caution {number}."))
+    result.add_finding(Finding(Severity.FAILED, "Failure."))
+    result.add_finding(Finding(Severity.CAUTION, "Cause.", is_cause=True))
+    box = verdict_html(result)
+    assert box.index("A check has failed") < box.index("Cause.") < box.index("Failure.")
+    assert box.count("Caution ") == 3 and "Further warnings: 3." in box
+    further = [paragraph.text for paragraph in further_section(result).blocks]
+    assert further == ["Caution 3.", "Caution 4.", "Caution 5."]
+
+
+def test_false_alarms_leave_a_sound_job_reading_as_sound():
+    assert "No fault was found" in verdict_html(result_of(plane_figure(25).network()))
+
+
+def test_optimistic_baselines_are_told_to_be_scaled():
+    network = baseline_figure("EPSG:5186", (200_000, 500_000)).network()
+    result = result_of(with_sd_times(network, 0.1), Space.SPATIAL)
+    assert "STOCHASTIC_MODEL" in result.findings[0].advice
+    assert network.describe(2).startswith("baseline P0 → ") and "in Z" in network.describe(2)

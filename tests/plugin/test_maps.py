@@ -1,5 +1,7 @@
 """How results load and look."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from netadjust.engine.outputs.layer import Shape
@@ -85,3 +87,27 @@ def test_no_style_hides_a_feature(run, name):
     styled = run(carrier(**{name: lines(len(values), **{field: values})}), **{name: TEMPORARY})
     drawn = [feature for members in legend_of(styled[name]).values() for feature in members]
     assert sorted(drawn) == list(range(1, len(values) + 1))
+
+
+def test_an_angle_is_drawn_with_both_arms(run):
+    results = run("horizontal", **INCHEON, ADJUSTED=TEMPORARY, RESIDUALS=TEMPORARY)
+    places = {f["id"]: f.geometry().asPoint() for f in results["ADJUSTED"].getFeatures()}
+    for feature in results["RESIDUALS"].getFeatures():
+        first, middle, last = feature.geometry().asPolyline()
+        assert last == places[feature["to_id"]]
+        if feature["type"] == "angle":
+            assert [first, middle] == [places[feature["back_id"]], places[feature["from_id"]]]
+        else:
+            assert first == places[feature["from_id"]]
+
+
+def test_a_crowd_of_stations_leaves_room_for_the_lines(run):
+    grid = np.indices((40, 40)).reshape(2, -1).T * 100.0
+    crowd = layer_of(Shape.POINT, grid[:, None], id=[str(n) for n in range(len(grid))])
+
+    def ink(layer):
+        styled = run(carrier(ADJUSTED=layer), ADJUSTED=TEMPORARY)["ADJUSTED"]
+        image = render([styled], 300, 300)
+        return sum(255 - image.pixelColor(x, y).value() for x in range(300) for y in range(300))
+
+    assert 0 < ink(replace(crowd, spacing_m=100)) < ink(crowd) / 3

@@ -14,6 +14,7 @@ from qgis.core import (
     QgsProcessingModelChildAlgorithm,
     QgsProcessingModelChildParameterSource,
     QgsProcessingModelOutput,
+    QgsProcessingOutputLayerDefinition,
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
@@ -118,6 +119,15 @@ def test_adjusted_stations_serve_as_stations(run, tmp_path, suffix):
     assert positions(again["ADJUSTED"]) == {
         name: pytest.approx(position, abs=1e-5) for name, position in positions(first).items()
     }
+
+
+def test_blank_cells_of_the_batch_dialog_skip_their_outputs(run, project, tmp_path):
+    cells = {"ADJUSTED": str(tmp_path / "adjusted.gpkg"), "ELLIPSES": "", "RESIDUALS": ""}
+    sinks = {
+        name: QgsProcessingOutputLayerDefinition(cell, project) for name, cell in cells.items()
+    }
+    run("horizontal", load=True, **INCHEON, **sinks, REPORT="")
+    assert [layer.name() for layer in project.mapLayers().values()] == ["Adjusted stations"]
 
 
 def test_a_batch_carries_on_after_a_refused_row(run, tmp_path):

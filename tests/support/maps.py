@@ -1,6 +1,13 @@
 """Looking at layers as the map canvas does."""
 
-from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsRectangle, QgsRenderContext
+from qgis.core import (
+    QgsExpressionContext,
+    QgsExpressionContextUtils,
+    QgsMapRendererSequentialJob,
+    QgsMapSettings,
+    QgsRectangle,
+    QgsRenderContext,
+)
 from qgis.PyQt.QtCore import QSize
 
 
@@ -15,6 +22,9 @@ def render(layers, width=1000, height=800):
     settings.setOutputSize(QSize(width, height))
     settings.setOutputDpi(96)
     settings.setExtent(extent.buffered(0.05 * max(extent.width(), extent.height())))
+    context = QgsExpressionContext()
+    context.appendScope(QgsExpressionContextUtils.mapSettingsScope(settings))
+    settings.setExpressionContext(context)
     job = QgsMapRendererSequentialJob(settings)
     job.start()
     job.waitForFinished()
