@@ -10,12 +10,11 @@ from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
 
-from ..errors import InputError
 from ..i18n import tr
 from ..log import Log
 from ..reading.faults import Faults
 from ..tables.encoding import decode
-from ..tables.files import MAX_FILE_BYTES
+from ..tables.files import contents
 
 HEAD_BYTES = 1 << 16
 LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
@@ -44,7 +43,7 @@ class Source:
     @cached_property
     def head(self) -> str:
         """The beginning, decoded well enough to recognise a format by."""
-        data = self._read(HEAD_BYTES)
+        data = contents(self.path, HEAD_BYTES)
         if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
             return data.decode("utf-16", "ignore")
         return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").decode("latin-1")
@@ -54,7 +53,7 @@ class Source:
         return is_xml and re.search(rf"(<|:|DOCTYPE\s+){tag}[\s>/\[]", self.head) is not None
 
     def data(self) -> bytes:
-        return self._read(None)
+        return contents(self.path)
 
     def lines(self) -> Iterator[tuple[int, str]]:
         """The lines that are not blank, with their numbers."""
@@ -83,22 +82,6 @@ class Source:
 
     def refuse_if_faulty(self) -> None:
         self._faults.raise_any()
-
-    def _read(self, size: int | None) -> bytes:
-        try:
-            if not self.path.is_file():
-                raise InputError(tr("{path} is not a file.", path=self.path))
-            if self.path.stat().st_size > MAX_FILE_BYTES:
-                limit = MAX_FILE_BYTES // 1_000_000
-                raise InputError(
-                    tr("{name} is larger than {limit:,} MB.", name=self.name, limit=limit)
-                )
-            with self.path.open("rb") as file:
-                return file.read(size)
-        except OSError as error:
-            raise InputError(
-                tr("{path} cannot be read: {reason}.", path=self.path, reason=error.strerror)
-            ) from error
 
 
 def bad_value(field: str, text: str, expected: str) -> Fault:

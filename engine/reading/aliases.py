@@ -7,22 +7,24 @@ something else, so they count only where no other heading names the field.
 from __future__ import annotations
 
 
-def _sd_of(*names: str) -> str:
-    forms = ("{}_sd", "sd_{}", "{}_sigma", "sigma_{}", "{}_std", "std_{}", "{}_stdev", "stdev_{}")
-    korean = ("{}표준편차", "σ{}")
-    return " ".join(form.format(name) for name in names for form in forms + korean)
+def _station(*roles: str) -> str:
+    forms = "{} {}_id {}_station {}_stn {}_sta {}_point {}_pt {}_name {}_no station_{} point_{}"
+    return " ".join(form.format(role) for role in roles for form in forms.split())
+
+
+def _measured(names: str) -> str:
+    forms = ("{}", "observed_{}", "measured_{}", "obs_{}", "관측{}", "측정{}")
+    return " ".join(form.format(name) for name in names.split() for form in forms)
 
 
 FIELD_ALIASES = {
-    "id": "name station station_id station_name point_id point_name pt_id stn benchmark 점명 측점 "
-    "측점명 점이름 기준점명 수준점명 point pt point_no point_number 점번호 "
-    "측점번호 | no number 번호 명칭",
-    "role": "plan_role 역할 | type 구분 점구분",
+    "id": "name station station_id station_name station_no point_id point_name pt_id pt_no stn "
+    "benchmark point pt point_no point_number 점명 측점 측점명 점이름 점의명칭 기준점명 수준점명 "
+    "점번호 측점번호 | no number mark 번호 명칭 이름 점 기준점 수준점",
+    "role": "plan_role 역할 | type status point_type 구분 점구분 종류",
     "h_role": "height_role 높이역할 표고역할 | 높이구분 표고구분",
-    "east": "easting eastings x_east y_east x(e) y(e) e(x) e(y) 동거 동좌표 횡좌표 횡선좌표 "
-    "e좌표 | e 횡선",
-    "north": "northing northings x_north y_north x(n) y(n) n(x) n(y) 북거 북좌표 종좌표 종선좌표 "
-    "n좌표 | n 종선",
+    "east": "easting eastings x_east y_east 동거 동좌표 횡좌표 횡선좌표 e좌표 | e 횡선 동",
+    "north": "northing northings x_north y_north 북거 북좌표 종좌표 종선좌표 n좌표 | n 종선 북",
     "x": "x_coord coord_x x_coordinate point_x x좌표 좌표x",
     "y": "y_coord coord_y y_coordinate point_y y좌표 좌표y",
     "height": "elevation elev orthometric_height reduced_level 표고 높이 정표고 지반고 | h z rl "
@@ -33,32 +35,28 @@ FIELD_ALIASES = {
     "ecef_x": "x_ecef geocentric_x 지심x",
     "ecef_y": "y_ecef geocentric_y 지심y",
     "ecef_z": "z_ecef geocentric_z 지심z",
-    "sd_east": _sd_of("east", "easting", "e", "횡선"),
-    "sd_north": _sd_of("north", "northing", "n", "종선"),
-    "sd_height": _sd_of("height", "elevation", "h", "up", "표고", "높이"),
     "cov_en": "cov_ne 공분산",
     "geoid_n": "geoid geoid_height undulation 지오이드고",
     "defl_north": "xi ξ",
     "defl_east": "eta η",
-    "from_id": "from from_station from_point from_stn station_from 기계점 측점 관측점 시점 출발점 "
-    "기점 | at station stn setup occupied start base instrument 측점명",
-    "to_id": "to to_station to_point to_stn station_to target target_id 시준점 목표점 전시점 종점 "
-    "도착점 | foresight fs fore end rover 전시",
-    "back_id": "backsight back_station back_point 후시점 | back bs 후시",
+    "from_id": f"{_station('from')} 기계점 측점 관측점 시점 출발점 기점 "
+    f"| {_station('at', 'occupied', 'instrument', 'inst', 'setup', 'start', 'base')} station "
+    "station_id station_name stn 측점명",
+    "to_id": f"{_station('to', 'target')} 시준점 목표점 전시점 종점 도착점 "
+    f"| {_station('foresight', 'fs', 'fore', 'end', 'rover')} tgt 전시 타겟",
+    "back_id": f"{_station('backsight')} 후시점 | {_station('back', 'bs')} ref ro 후시",
     "set_id": "set set_no 대회 대회수 세트 | round arc",
     "face": "telescope_face 망원경 정반",
-    "direction": "dir circle_reading horizontal_direction 방향 방향관측값 수평방향 | hz hcr",
-    "dir_sd": _sd_of("direction", "dir", "hz", "방향"),
-    "angle": "horizontal_angle angle_right 관측각 수평각 교각 협각 내각 | ang 각 각도",
-    "angle_sd": _sd_of("angle", "ang", "각", "관측각", "수평각"),
-    "azimuth": "bearing azi 방위각 | az brg",
-    "azimuth_sd": _sd_of("azimuth", "az", "bearing", "방위각"),
-    "distance": "dist horizontal_distance horiz_dist hdist hd 거리 관측거리 수평거리 측정거리",
-    "dist_sd": _sd_of("distance", "dist", "hd", "거리", "관측거리", "수평거리"),
-    "slope_dist": "slope_distance sdist 사거리 경사거리 | slope",
-    "slope_sd": _sd_of("slope", "slope_dist", "slope_distance", "사거리", "경사거리"),
-    "zenith": "zenith_angle zenith_distance zen za 천정각 천정거리 | v vz va vertical_angle 연직각",
-    "zenith_sd": _sd_of("zenith", "zen", "za", "v", "천정각", "연직각"),
+    "direction": _measured("direction dir horizontal_direction hz_direction hz_dir 방향 수평방향")
+    + " circle_reading horizontal_circle 방향관측값 | hz hcr",
+    "angle": _measured("angle horizontal_angle horiz_angle hor_angle hz_angle h_angle 수평각")
+    + " angle_right 관측각 측정각 교각 협각 내각 | ang ha 각 각도",
+    "azimuth": _measured("azimuth bearing 방위각") + " azi | az brg",
+    "distance": _measured("distance dist horizontal_distance 거리 수평거리")
+    + " horiz_distance horiz_dist hor_dist hz_distance hz_dist hdist hd 점간거리 | length 변장",
+    "slope_dist": _measured("slope_distance slope_dist 사거리 경사거리") + " sdist | slope",
+    "zenith": _measured("zenith zenith_angle 천정각")
+    + " zenith_distance zen za 천정거리 | v vz va vertical_angle 연직각",
     "inst_h": "instrument_height inst_height hi ih 기계고 기고",
     "target_h": "target_height prism_height reflector_height ht th hr 목표고 시준고 "
     "프리즘고 반사경고",
@@ -71,9 +69,9 @@ FIELD_ALIASES = {
     "cxy": "cov_xy cyx",
     "cxz": "cov_xz czx",
     "cyz": "cov_yz czy",
-    "sd_x": "sx " + _sd_of("x", "dx"),
-    "sd_y": "sy " + _sd_of("y", "dy"),
-    "sd_z": "sz " + _sd_of("z", "dz"),
+    "sd_x": "sx",
+    "sd_y": "sy",
+    "sd_z": "sz",
     "rxy": "corr_xy",
     "rxz": "corr_xz",
     "ryz": "corr_yz",
@@ -83,12 +81,30 @@ FIELD_ALIASES = {
     "dh_back": "dh_backward back_run backward_run 복관측 복고저차 복측 | backward 복",
     "length_km": "km distance_km dist_km | length distance dist 거리 노선거리 구간거리 "
     "관측거리 노선장",
-    "dh_sd": _sd_of("dh", "고저차") + " | sd sigma stdev 표준편차",
+    "dh_sd": "| sd sigma stdev 표준편차",
     "setups": "setup_count number_of_setups 설치횟수 기계설치수 측점수",
     "route": "route_id 노선 노선명 노선번호 | line",
     "group": "variance_group 그룹",
     "use": "used 사용 사용여부 | enabled active include",
 }
+
+# A standard deviation goes by any name of its value, with one of SD_WORDS before or after it.
+SD_OF = {
+    "sd_east": "east",
+    "sd_north": "north",
+    "sd_height": "height up",
+    "dir_sd": "direction",
+    "angle_sd": "angle",
+    "azimuth_sd": "azimuth",
+    "dist_sd": "distance",
+    "slope_sd": "slope_dist",
+    "zenith_sd": "zenith",
+    "sd_x": "dx x",
+    "sd_y": "dy y",
+    "sd_z": "dz z",
+    "dh_sd": "dh",
+}
+SD_WORDS = "sd sigma std stdev stddev standarddeviation se stderr σ 표준편차 표준오차"
 
 # Written by this plugin or by QGIS, and so not worth a mention when they come back as input.
 OUTPUT_FIELDS = (
@@ -96,8 +112,7 @@ OUTPUT_FIELDS = (
     "mdb_effect"
 )
 
-# Each could be a slope distance or any standard deviation, so it is never taken for one.
-VAGUE_HEADINGS = ("sd", "sigma", "std", "stdev", "σ", "표준편차")
+TOTAL_WORDS = "total totals subtotal grandtotal sum σ 합계 총계 소계 총합 합 계"
 
 _ROLES = (
     "new unknown free adjust adjusted approximate approx 신점 신설 신설점 미지 미지점 구점 소구점",
@@ -128,9 +143,9 @@ UNIT_ALIASES = {
     "m²": "m2 m^2",
     "mm²": "mm2 mm^2",
     "°": "° d deg degree degrees 도",
-    "dms": "dms d-m-s 도분초 °'\" °′′′",
+    "dms": "dms d-m-s dd-mm-ss ddd-mm-ss d:m:s 도분초 도-분-초 °'\" °′′′",
     "′": "' ′ min minutes 분",
-    "″": '" ′′ s sec seconds arcsec 초',
+    "″": "\" ′′ '' s sec seconds arcsec arcseconds 초",
     "gon": "gon grad grads",
     "mgon": "mgon",
     "cc": "cc",

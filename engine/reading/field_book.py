@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Bools, Ints, Texts
+from ..arrays import Bools, Floats, Ints, Texts
 from ..i18n import translatable
 from .aliases import DITTO_MARKS
 from .sheet import Sheet
@@ -15,10 +15,10 @@ USUAL_SHARE = 0.25  # with fewer rows left blank, a blank is more likely a slip 
 def fill_stations_down(sheet: Sheet) -> Bools:
     """Fills each empty or dittoed station from above. Returns the rows that continue a set-up."""
     origins, targets = sheet.stations
-    dittoed = ditto_marks(targets)
+    dittoed = _ditto_marks(targets)
     if dittoed.any():
-        targets[:] = np.where(dittoed, "", targets)[source_rows(~dittoed, dittoed)]
-    dittoed = ditto_marks(origins)
+        targets[:] = np.where(dittoed, "", targets)[_source_rows(~dittoed, dittoed)]
+    dittoed = _ditto_marks(origins)
     origins[dittoed] = ""
     blank = origins == ""
     if sheet.table.line_ends is not None:  # a drawn line has its own start
@@ -26,7 +26,7 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     blank |= dittoed
     if not blank.any():
         return sheet.merged("from_id")
-    origins[:] = origins[source_rows(~blank, blank)]
+    origins[:] = origins[_source_rows(~blank, blank)]
     filled = blank & ~dittoed & (origins != "") & (targets != "")
     sheet.mention(
         filled,
@@ -38,14 +38,27 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     return blank | sheet.merged("from_id")
 
 
-def ditto_marks(words: Texts) -> Bools:
+def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
+    words = sheet.texts(field)
+    if field not in sheet:
+        return words
+    dittoed = _ditto_marks(words)
+    words[dittoed] = ""
+    return words[_source_rows(words != "", continues | dittoed)]
+
+
+def carried_numbers(sheet: Sheet, field: str, continues: Bools) -> Floats:
+    return sheet.numbers(field)[_source_rows(sheet.filled(field), continues)]
+
+
+def _ditto_marks(words: Texts) -> Bools:
     cells = words.tolist()
     if DITTO_MARKS.isdisjoint(cells):
         return np.zeros(len(cells), bool)
     return np.array([cell in DITTO_MARKS for cell in cells])
 
 
-def source_rows(written: Bools, continues: Bools) -> Ints:
+def _source_rows(written: Bools, continues: Bools) -> Ints:
     """For each row, the nearest one at or above it that is written or begins a set-up."""
     return np.maximum.accumulate(np.where(written | ~continues, np.arange(len(written)), 0))
 
@@ -56,7 +69,7 @@ def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: 
         return
     same_station = np.append(False, origin[1:] == origin[:-1])
     sheet.mention(
-        needs & ~written & written[source_rows(written, same_station)],
+        needs & ~written & written[_source_rows(written, same_station)],
         translatable(
             "{layer}: {field} is empty in rows {rows}, though the same station has it in a row "
             "above. It is carried down only where from_id is empty too."

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import chain
 from typing import NamedTuple
 
-from .aliases import FIELD_ALIASES, UNIT_ALIASES, VALUE_ALIASES
+from .aliases import FIELD_ALIASES, SD_OF, SD_WORDS, UNIT_ALIASES, VALUE_ALIASES
 from .fields import LAYERS, Field
 
 MAX_HEADING_CHARACTERS = 80
@@ -17,7 +18,16 @@ NO_SUCH_VALUE = -2
 
 _EVERY_FIELD = tuple(field.name for fields in LAYERS.values() for field in fields)
 _UNITS = {word: unit for unit, words in UNIT_ALIASES.items() for word in words.split()}
-_WITH_UNIT = re.compile(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]]|[ _/]([^ _/]+))")
+_WITH_UNIT = re.compile(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]]|[ _/]([^ _/()\[\]]+))")
+_WITH_GLOSS = re.compile(r"([^(]+)\(([^()]+)\)\s*")
+# The first layer whose table has one of these fields. A levelled section may have a distance.
+_TELLING_FIELDS = (
+    ("BASELINES", {"dx", "dy"}),
+    ("OBSERVATIONS", {"direction", "angle", "azimuth", "zenith", "slope_dist"}),
+    ("LEVELS", {"dh", "dh_fore", "dh_back"}),
+    ("OBSERVATIONS", {"distance"}),
+    ("STATIONS", {"east", "x", "lon", "ecef_x", "height", "ell_height", "role"}),
+)
 
 
 class Meaning(NamedTuple):
@@ -52,6 +62,17 @@ def is_known(heading: str) -> bool:
     return _meaning(heading, _vocabulary(_EVERY_FIELD)) is not None
 
 
+def layer_of(headings: Iterable[str]) -> str:
+    """The input layer that a table with these headings is; "" if none."""
+    headings = list(headings)
+    for layer, telling in _TELLING_FIELDS:
+        meanings = (meaning_of(heading, LAYERS[layer]) for heading in headings)
+        fields = {meaning.field for meaning in meanings if meaning}
+        if fields & {"id", "to_id"} and fields & telling:
+            return layer
+    return ""
+
+
 def place_of(field: str, word: str) -> int:
     """Which of a field's allowed values a word stands for, or NO_SUCH_VALUE."""
     key = key_of(word)
@@ -63,10 +84,21 @@ def _meaning(heading: str, vocabulary: dict[str, Meaning]) -> Meaning | None:
     if len(heading) > MAX_HEADING_CHARACTERS:
         return None
     stem, unit = split_unit(heading)
-    whole, bare = vocabulary.get(key_of(heading)), vocabulary.get(key_of(stem))
+    whole = vocabulary.get(key_of(heading))
+    bare = vocabulary.get(key_of(stem)) or _glossed(stem, vocabulary)
     if whole is None:
         return bare and bare._replace(unit=unit)
     return whole._replace(unit=unit) if bare and bare.field == whole.field else whole
+
+
+def _glossed(heading: str, vocabulary: dict[str, Meaning]) -> Meaning | None:
+    """Of two names for one field, as in 측점(from). In 종선(X) the axis says more than X does."""
+    parts = _WITH_GLOSS.fullmatch(unicodedata.normalize("NFKC", heading))
+    meanings = [vocabulary.get(key_of(part)) for part in parts.groups()] if parts else [None]
+    fields = {meaning.field if meaning else "" for meaning in meanings}
+    if fields & {"east", "north"}:
+        fields -= {"x", "y"}
+    return Meaning(fields.pop(), ALIAS) if len(fields) == 1 and "" not in fields else None
 
 
 @cache
@@ -74,8 +106,17 @@ def _vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
     """The meaning of every name for these fields, by its key."""
     meanings = {}
     for field in fields:
-        usual, _, weak = FIELD_ALIASES.get(field, "").partition("|")
-        meanings.update({key_of(alias): Meaning(field, WEAK) for alias in weak.split()})
-        meanings.update({key_of(alias): Meaning(field, ALIAS) for alias in usual.split()})
+        usual, weak = _aliases(field)
+        for value in SD_OF.get(field, "").split():
+            for name in chain([key_of(value)], *_aliases(value)):
+                usual += [key for word in SD_WORDS.split() for key in (name + word, word + name)]
+        meanings.update(dict.fromkeys(weak, Meaning(field, WEAK)))
+        meanings.update(dict.fromkeys(usual, Meaning(field, ALIAS)))
     meanings.update({key_of(field): Meaning(field, EXACT) for field in fields})
     return meanings
+
+
+def _aliases(field: str) -> tuple[list[str], list[str]]:
+    """The keys of the usual and of the weak ones."""
+    usual, _, weak = FIELD_ALIASES.get(field, "").partition("|")
+    return list(map(key_of, usual.split())), list(map(key_of, weak.split()))

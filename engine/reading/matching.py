@@ -8,17 +8,16 @@ from typing import NamedTuple
 
 from ..errors import listed
 from ..i18n import tr
-from ..log import Log
 from ..tables.cells import cells_of, text_of, texts_of
 from ..tables.table import Table
-from .aliases import OUTPUT_FIELDS, VAGUE_HEADINGS, VALUE_ALIASES
+from .aliases import SD_OF, SD_WORDS, VALUE_ALIASES
 from .faults import Faults
 from .fields import LAYERS, Field, Holds
 from .headings import (
-    EXACT,
-    MAX_HEADING_CHARACTERS,
+    ALIAS,
     NO_SUCH_VALUE,
     WEAK,
+    Meaning,
     key_of,
     meaning_of,
     place_of,
@@ -67,7 +66,7 @@ def check_field_map(
 
 
 def match_fields(
-    table: Table, fields: Sequence[Field], field_map: Mapping[str, str], faults: Faults, log: Log
+    table: Table, fields: Sequence[Field], field_map: Mapping[str, str], faults: Faults
 ) -> dict[str, Match]:
     """The column of each field that the table has. Mapping a field to nothing switches it off."""
     mapped = {name.strip().lower(): heading.strip() for name, heading in field_map.items()}
@@ -84,7 +83,6 @@ def match_fields(
         is_angle = field.holds in (Holds.ANGLE, Holds.GEOGRAPHIC)
         if match and is_angle and _minutes_and_seconds_follow(table, match.column):
             matches[field.name] = match._replace(is_split=True)
-    _report(table, fields, matches, log)
     return matches
 
 
@@ -97,15 +95,30 @@ def find_column(heading: str, table: Table) -> int | None:
     return None
 
 
+def unused_columns(table: Table, matches: Mapping[str, Match]) -> list[int]:
+    used = {m.column + step for m in matches.values() for step in range(3 if m.is_split else 1)}
+    return [column for column in range(len(table.headings)) if column not in used]
+
+
+def words_in(table: Table, column: int) -> set[str]:
+    """The distinct texts of a column's filled cells."""
+    return set(texts_of(cells_of(table.columns[column]))) - {""}
+
+
 def _candidates(
     table: Table, fields: Sequence[Field], mapped: Mapping[str, Match]
 ) -> dict[str, list[Match]]:
     taken = {match.column for match in mapped.values()}
+    meanings = [meaning_of(heading, fields) for heading in table.headings]
+    if "back_id" not in mapped:
+        _read_at_from_to(table.headings, meanings)
+    _read_bare_sds(table.headings, meanings)
     candidates: dict[str, list[Match]] = {}
-    for column, heading in enumerate(table.headings):
-        meaning = meaning_of(heading, fields)
+    for column, meaning in enumerate(meanings):
         if _minutes_and_seconds_follow(table, column):
             taken |= {column + 1, column + 2}
+            if meaning is None and unit_named(table.headings[column]) == "°":
+                meaning = meaning_of("ang", fields)
         if meaning and meaning.rank == WEAK and _holds_other_words(table, column, meaning.field):
             continue
         if meaning and column not in taken and meaning.field not in mapped:
@@ -114,9 +127,31 @@ def _candidates(
     return candidates
 
 
+def _read_at_from_to(headings: Sequence[str], meanings: list[Meaning | None]) -> None:
+    """An angle "at A from B to C" has its backsight under From."""
+    fields = [meaning and meaning.field for meaning in meanings]
+    origins = [column for column, field in enumerate(fields) if field == "from_id"]
+    froms = [column for column in origins if key_of(headings[column]).startswith("from")]
+    if "angle" in fields and "back_id" not in fields and len(origins) == 2 and len(froms) == 1:
+        meanings[froms[0]] = Meaning("back_id", ALIAS)
+
+
+def _read_bare_sds(headings: Sequence[str], meanings: list[Meaning | None]) -> None:
+    """A column headed just "σ" is that of the value before it. A lone SD may be a distance."""
+    words = [key_of(split_unit(heading)[0]) for heading in headings]
+    sd_fields = {values.split()[0]: field for field, values in SD_OF.items()}
+    values = [meaning and sd_fields.get(meaning.field) for meaning in meanings]
+    bare = [column for column, word in enumerate(words) if word in SD_WORDS.split() and column]
+    if len(bare) == 1 and (words[bare[0]] == "sd" or sum(map(bool, values)) > 1):
+        return
+    for column in bare:
+        if field := values[column - 1]:
+            meanings[column] = Meaning(field, WEAK, split_unit(headings[column])[1])
+
+
 def _best(table: Table, field: str, rivals: list[Match], faults: Faults) -> Match:
     if len(rivals) > 1:  # a layer made from a template has empty fields beside the user's own
-        rivals = [match for match in rivals if _has_cells(table, match.column)] or rivals[:1]
+        rivals = [match for match in rivals if words_in(table, match.column)] or rivals[:1]
     best = [match for match in rivals if match.rank == min(rival.rank for rival in rivals)]
     if len(best) > 1:
         faults.add(
@@ -145,65 +180,5 @@ def _holds_other_words(table: Table, column: int, field: str) -> bool:
     """A column headed "type" may hold roles, or kinds of monument."""
     if field not in VALUE_ALIASES:
         return False
-    words = set(texts_of(cells_of(table.columns[column]))) - {""}
+    words = words_in(table, column)
     return sum(place_of(field, word) == NO_SUCH_VALUE for word in words) > len(words) / 2
-
-
-def _has_cells(table: Table, column: int) -> bool:
-    return any(cell is not None and cell != "" for cell in cells_of(table.columns[column]))
-
-
-def _report(table: Table, fields: Sequence[Field], matches: Mapping[str, Match], log: Log) -> None:
-    renamed = [
-        f"{table.headings[match.column]} → {name}"
-        for name, match in matches.items()
-        if match.rank != EXACT
-    ]
-    if renamed:
-        log.note(tr("{layer}: fields read as {pairs}.", layer=table.name, pairs=listed(renamed)))
-    used = {m.column + step for m in matches.values() for step in range(3 if m.is_split else 1)}
-    unknown = []
-    for column, heading in enumerate(table.headings):
-        if column in used or heading.lower() in OUTPUT_FIELDS.split():
-            continue
-        if heading:
-            unknown.append(heading)
-        elif _has_cells(table, column):
-            log.warn(
-                tr(
-                    "{layer}: column {number} has values but no heading, so it is not used.",
-                    layer=table.name,
-                    number=column + 1,
-                )
-            )
-    if unknown:
-        log.note(tr("{layer}: fields not used: {names}.", layer=table.name, names=listed(unknown)))
-    absent = [field for field in fields if field.name not in matches]
-    for heading in unknown:
-        _warn_if_misspelt(table.name, heading, absent, log)
-
-
-def _warn_if_misspelt(layer: str, heading: str, absent: Sequence[Field], log: Log) -> None:
-    keys = {key_of(field.name): field.name for field in absent}
-    stem = heading[:MAX_HEADING_CHARACTERS].partition("(")[0].partition("[")[0]
-    meaning = meaning_of(stem, absent) if stem != heading else None
-    close = [keys[key] for key in difflib.get_close_matches(key_of(stem), keys, 1, 0.82)]
-    if key_of(stem) in VAGUE_HEADINGS:
-        log.warn(
-            tr(
-                "{layer}: the field “{heading}” is not used, because its name does not say what "
-                "it holds. Rename it, or name it in FIELD_MAP.",
-                layer=layer,
-                heading=heading,
-            )
-        )
-    elif meaning or close:
-        log.warn(
-            tr(
-                "{layer}: the field “{heading}” is not used. If it holds {field}, rename it or "
-                "set FIELD_MAP to {field}={heading}.",
-                layer=layer,
-                heading=heading,
-                field=meaning.field if meaning else close[0],
-            )
-        )

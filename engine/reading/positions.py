@@ -18,6 +18,7 @@ from .sheet import Sheet
 
 ECEF = ("ecef_x", "ecef_y", "ecef_z")
 EARTH_RADII_M = (6.30e6, 6.45e6)
+STATED_UNITS_M = {"m": 1.0, "ft": 0.3048, "ftUS": 0.3048}
 GEOMETRY_AGREES_WITHIN_M = 0.001
 
 
@@ -59,6 +60,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
             )
         )
     own = CoordinateSystem(crs, LengthUnit(settings.length_unit).metres)
+    _check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], table.crs, own.crs, sheet.log)
     _compare_geometry(sheet, own, grid, [geometry, points[:, :2]])
     xy = np.where(np.isnan(points[:, :1]), grid, geometry)
@@ -144,6 +146,22 @@ def _grid_columns(sheet: Sheet, with_xy: bool) -> Floats:
             )
         )
     return grid
+
+
+def _check_stated_unit(sheet: Sheet, system: CoordinateSystem) -> None:
+    for field in ("east", "north", "x", "y"):
+        stated_m = STATED_UNITS_M.get(sheet.matches[field].unit if field in sheet else "")
+        if stated_m and not system.is_geographic and abs(stated_m / system.unit_m - 1) > 1e-3:
+            sheet.log.warn(
+                tr(
+                    "{layer}: the heading “{heading}” states a unit, but the coordinates are read "
+                    "in that of {crs}, which is another. Check CRS and LENGTH_UNIT.",
+                    layer=sheet.table.name,
+                    heading=sheet.heading(field),
+                    crs=system.name,
+                )
+            )
+            return
 
 
 def _geographic_columns(sheet: Sheet, wanted: Bools) -> Floats:

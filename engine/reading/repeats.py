@@ -49,10 +49,13 @@ def combine_repeats(
     is_second = _reduce_to_face_one(sheet, values, set_of_row, pointing, face)
     readings = readings.replace(values=values)
     mode = sheet.settings.repeats
-    if mode == Repeats.KEEP or (mode == Repeats.AVERAGE_FACES and not is_second.any()):
+    if len(pointing) == pointing.max(initial=-1) + 1:
         return readings
     angles_read = np.isfinite(values[:, _IS_ANGLE]).T
     cluster = labels_of(pointing, back, lines.use, lines.group, *heights_m.T, *angles_read)
+    if mode == Repeats.KEEP or (mode == Repeats.AVERAGE_FACES and not is_second.any()):
+        _report_unaveraged(sheet, _cluster_means(readings, cluster).spreads[cluster])
+        return readings
     if mode == Repeats.AVERAGE_FACES:  # the first of one face goes with the first of the other
         cluster = labels_of(cluster, _ranks(labels_of(cluster, is_second)))
     return _averaged(sheet, readings, cluster)
@@ -129,7 +132,8 @@ def _faces_alternate(set_of_row: Ints, is_first: Bools, is_second: Bools) -> boo
     return bool((np.flatnonzero(is_second) < last_new[set_of_row[is_second]]).any())
 
 
-def _averaged(sheet: Sheet, readings: Readings, cluster: Ints) -> Readings:
+def _cluster_means(readings: Readings, cluster: Ints) -> Readings:
+    """One row for each cluster."""
     count = int(cluster.max(initial=-1)) + 1
     mean, sd, spread = (np.full((count, len(KINDS)), np.nan) for _ in range(3))
     for kind in KINDS:
@@ -142,6 +146,12 @@ def _averaged(sheet: Sheet, readings: Readings, cluster: Ints) -> Readings:
                 labels_of(cluster[rows]),
                 kind in ANGULAR,
             )
+    return Readings(mean, sd, spread)
+
+
+def _averaged(sheet: Sheet, readings: Readings, cluster: Ints) -> Readings:
+    means = _cluster_means(readings, cluster)
+    mean, sd, spread = means.values, means.sds, means.spreads
     limit = np.where(_IS_ANGLE, SAME_WITHIN_RAD, SAME_WITHIN_M + SAME_WITHIN_PPM * 1e-6 * mean)
     discordant = (spread > limit).any(axis=1)[cluster]
     sheet.mention(
@@ -175,6 +185,23 @@ def _means(values: Floats, sds: Floats, label: Ints, is_angle: bool) -> tuple[Fl
     any_stated = sds[best_by(label, np.nan_to_num(sds))]
     sd = np.where(np.isnan(stated), any_stated, stated**-0.5)
     return mean % (2 * np.pi) if is_angle else mean, sd, spread
+
+
+def _report_unaveraged(sheet: Sheet, spreads: Floats) -> None:
+    units = Units.of(sheet.settings)
+    for kind in KINDS:
+        spread = spreads[:, kind]
+        if not np.isnan(spread).all():
+            sheet.mention(
+                np.isfinite(spread),
+                translatable(
+                    "{layer}: rows {rows} repeat a reading of {field}, with a spread of {most} at "
+                    "most. Each is a separate observation; REPEATS can average them."
+                ),
+                is_warning=False,
+                field=kind.name.lower(),
+                most=units.error_text(float(np.nanmax(spread)), kind in ANGULAR),
+            )
 
 
 def _report_spreads(sheet: Sheet, spreads: Floats) -> None:

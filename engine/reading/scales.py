@@ -47,6 +47,7 @@ def symbol_of(holds: Holds, settings: Settings) -> str:
     """The unit that may follow a number in a column whose heading states none."""
     return {
         Holds.LENGTH: "m" if settings.length_unit == LengthUnit.METRE else "ft",
+        Holds.METRES: "m",
         Holds.KILOMETRES: "km",
         Holds.SMALL_ANGLE: "mgon" if settings.angle_unit == AngleUnit.GON else '"',
         Holds.ARCSECONDS: '"',

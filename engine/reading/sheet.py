@@ -20,6 +20,7 @@ from ..tables.table import Table
 from .faults import Faults
 from .fields import Field, Holds
 from .headings import NO_SUCH_VALUE, place_of
+from .match_notes import report_matches
 from .matching import match_fields
 from .scales import scale_of, symbol_of
 
@@ -39,7 +40,8 @@ class Sheet:
         self.table, self.source, self.settings = table, source, settings
         self.faults, self.log = faults, log
         self.fields = {field.name: field for field in fields}
-        self.matches = match_fields(table, fields, settings.field_map, faults, log)
+        self.matches = match_fields(table, fields, settings.field_map, faults)
+        report_matches(table, fields, self.matches, log)
         self.stations: list[Texts] = []  # the names by which a message tells a row
         self.excused = np.zeros(len(table), bool)  # rows whose faults do not stop the job
         self.faulty = np.zeros(len(table), bool)

@@ -13,9 +13,9 @@ from ..network.observations import ANGULAR
 from ..settings import AngleUnit
 from ..tables.angles import look_packed
 from .field_book import (
-    ditto_marks,
+    carried_numbers,
+    carried_texts,
     fill_stations_down,
-    source_rows,
     warn_of_gaps,
     warn_of_shared_sets,
 )
@@ -52,7 +52,7 @@ def read_sightings(
     )
     has_angle = present[:, Kind.ANGLE]
     _check_backsights(sheet, backs, has_angle)
-    inst_h_m = sheet.numbers("inst_h")[source_rows(sheet.filled("inst_h"), continues)]
+    inst_h_m = carried_numbers(sheet, "inst_h", continues)
     heights_m = np.nan_to_num(np.column_stack([inst_h_m, sheet.numbers("target_h")]))
     face = sheet.choices("face")
     lines, sound = finish_rows(sheet, register, use, present.any(axis=1))
@@ -89,15 +89,6 @@ def read_sightings(
         inst_h_m=heights_m[rows, 0],
         target_h_m=heights_m[rows, 1],
     )
-
-
-def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
-    words = sheet.texts(field)
-    if field not in sheet:
-        return words
-    dittoed = ditto_marks(words)
-    words[dittoed] = ""
-    return words[source_rows(words != "", continues | dittoed)]
 
 
 def _values(sheet: Sheet) -> Floats:

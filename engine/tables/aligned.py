@@ -39,6 +39,7 @@ def aligned_rows(lines: list[str], numbers: Ints, name: str) -> list[list[str]]:
         or _by_position(content)
         or _by_position([_as_on_screen(line) for line in content])
         or _by_gaps(content, words_of)
+        or _by_gaps(content, lambda line: line.split(_even_gap(lines[0])))
     )
     if not rows:
         width = len(words_of(lines[0]))
@@ -58,6 +59,12 @@ def aligned_rows(lines: list[str], numbers: Ints, name: str) -> list[list[str]]:
 def _by_gaps(lines: list[str], split: Callable[[str], list[str]]) -> list[list[str]]:
     rows = [[_unquoted(cell) for cell in split(line)] for line in lines]
     return rows if len(set(map(len, rows))) == 1 and _are_single(rows[0]) else []
+
+
+def _even_gap(header: str) -> str:
+    """The spaces that a program put between all cells, empty ones too; else what no line has."""
+    gaps = set(re.findall(" +", header))
+    return gaps.pop() if len(gaps) == 1 else "\n"
 
 
 def _by_position(lines: list[str]) -> list[list[str]]:

@@ -42,10 +42,11 @@ _PART = r"(\d+(?:[.,]\d+)?)"
 _SEXAGESIMAL = [
     re.compile(pattern, re.ASCII | re.IGNORECASE)
     for pattern in (
-        rf"{_PART} *- *{_PART}(?: *- *{_PART})?",
-        rf"{_PART} +{_PART}(?: +{_PART})?",
-        rf"{_PART} *: *{_PART}(?: *: *{_PART})?",
-        rf"{_PART} *(?:°|deg|d|도|度|\*)[ -]*(?:{_PART} *(?:(?:'|min|m|분|分)[ -]*"
+        *(
+            rf"{_PART}{gap}{_PART}'?(?:{gap}{_PART}(?:\"|'')?)?"
+            for gap in (" *- *", " +", " *: *", "_")
+        ),
+        rf"{_PART} *(?:°|deg|d|도|度|\*|\^)[ -]*(?:{_PART} *(?:(?:'|min|m|분|分)[ -]*"
         rf"(?:{_PART} *(?:\"|''|sec|s|초|秒)?)?)?)?",
         r"(\d+)\.(\d\d)\.(\d\d(?:[.,]\d+)?)",
     )
@@ -124,6 +125,7 @@ def _unpacked(packed: Any) -> tuple[Any, Any]:
 
 
 def _angle(text: str, unit: AngleUnit) -> float:
+    text = text.removeprefix("'") or text  # typed to keep a spreadsheet from making a date of it
     quadrant = _QUADRANT.fullmatch(text)
     if quadrant:
         return _bearing(quadrant, unit)

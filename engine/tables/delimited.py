@@ -35,6 +35,8 @@ def text_table(text: str, name: str, log: Log) -> Table:
         raise InputError(tr("{name} is empty.", name=name))
     delimiter, offset = _layout(lines[start : start + HEADER_WITHIN_ROWS])
     start += offset
+    if delimiter == "\t" and _is_lined_up_with_tabs(lines[start : start + HEADER_WITHIN_ROWS]):
+        delimiter = " "
     if offset:
         log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
     header, columns, numbers = _split(lines[start:], delimiter, start + 1, name, log)
@@ -64,6 +66,12 @@ def _layout(lines: list[str]) -> tuple[str, int]:
         candidates.append((score, delimiter, index))
     _, delimiter, index = max(candidates, key=lambda candidate: candidate[0])
     return delimiter, index
+
+
+def _is_lined_up_with_tabs(lines: list[str]) -> bool:
+    """By hand, with as many as it takes. A spreadsheet writes the same number in every line."""
+    widths = {line.count("\t") for line in lines if line.strip()}
+    return "\t\t" in lines[0].strip() and len(widths) > 1
 
 
 def _cells_of(line: str, delimiter: str) -> list[str]:

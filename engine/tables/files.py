@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
+from ..reading.headings import layer_of
 from .archive import Archive
 from .delimited import text_table
 from .encoding import decode
 from .ods import ods_sheets
 from .table import Table
+from .worksheet import Sheets
 from .xlsx import xlsx_sheets
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat")
@@ -24,11 +27,19 @@ _OLE_MAGIC = b"\xd0\xcf\x11\xe0"
 
 
 def read_table(
-    path: str | Path, encoding: str = "", sheet: str | None = None, log: Log | None = None
+    path: str | Path,
+    encoding: str = "",
+    sheet: str | None = None,
+    log: Log | None = None,
+    layer: str = "",
 ) -> Table:
-    """The table in a file. By default the encoding is detected and the first sheet is read."""
+    """The table in a file. By default the encoding is detected.
+
+    Of a workbook, the sheet that is named; else the first whose headings are those of `layer`;
+    else the first with content.
+    """
     path, log = Path(path), log or Log()
-    data = _contents(path)
+    data = contents(path)
     if data.startswith(_OLE_MAGIC):
         raise InputError(
             tr(
@@ -38,27 +49,28 @@ def read_table(
             )
         )
     if data.startswith(_ZIP_MAGIC):
-        return _workbook_table(Archive(data, path.name, log), sheet, log)
+        return _workbook_table(_sheets(data, path.name, log), path.name, sheet, layer, log)
     return text_table(decode(data, path.name, encoding, log), path.name, log)
 
 
 def read_tables(path: Path, encoding: str, log: Log) -> list[Table]:
     """Every sheet of a workbook that is not empty, or the one table of any other file."""
-    data = _contents(path)
-    if data.startswith(_ZIP_MAGIC):
-        archive = Archive(data, path.name, log)
-        sheets = ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
-        if len(sheets) > 1:
-            grids = ((f"{path.name} [{title}]", read()) for title, read in sheets.items())
-            if tables := [cells.table(name, log) for name, cells in grids if cells.rows]:
-                return tables
+    if contents(path, len(_ZIP_MAGIC)) == _ZIP_MAGIC:
+        sheets = _sheets(contents(path), path.name, log)
+        grids = ((_name(path.name, title, sheets), read()) for title, read in sheets.items())
+        if tables := [cells.table(name, log) for name, cells in grids if cells.rows]:
+            return tables
     return [read_table(path, encoding, None, log)]
 
 
-def _contents(path: Path) -> bytes:
+def contents(path: Path, size: int | None = None) -> bytes:
+    """The bytes of a file that is not too large, or the first `size` of them."""
     try:
+        if path.exists() and not path.is_file():
+            raise InputError(tr("{path} is not a file.", path=path))
         if path.stat().st_size <= MAX_FILE_BYTES:
-            return path.read_bytes()
+            with path.open("rb") as file:
+                return file.read(size)
     except OSError as error:
         raise InputError(
             tr("{name} cannot be opened: {reason}.", name=path, reason=error.strerror)
@@ -68,31 +80,39 @@ def _contents(path: Path) -> bytes:
     )
 
 
-def _workbook_table(archive: Archive, wanted: str | None, log: Log) -> Table:
-    sheets = ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
+def _sheets(data: bytes, name: str, log: Log) -> Sheets:
+    archive = Archive(data, name, log)
+    return ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
+
+
+def _name(workbook: str, title: str, sheets: Sheets) -> str:
+    return f"{workbook} [{title}]" if len(sheets) > 1 else workbook
+
+
+def _workbook_table(sheets: Sheets, name: str, wanted: str | None, layer: str, log: Log) -> Table:
     if wanted and wanted not in sheets:
         raise InputError(
             tr(
                 "{name} has no sheet “{sheet}”. Its sheets are: {sheets}.",
-                name=archive.name,
+                name=name,
                 sheet=wanted,
                 sheets=listed(sheets),
             )
         )
-    for title in [wanted] if wanted else sheets:
-        cells = sheets[title]()
-        if not cells.rows:
-            continue
-        if len(sheets) == 1:
-            return cells.table(archive.name, log)
-        if not wanted:
-            log.note(
-                tr(
-                    "{name}: the sheet “{sheet}” was read. Its sheets are: {sheets}.",
-                    name=archive.name,
-                    sheet=title,
-                    sheets=listed(sheets),
-                )
+    grids = ((title, sheets[title]()) for title in ([wanted] if wanted else sheets))
+    filled = ((title, cells) for title, cells in grids if cells.rows)
+    found = dict(filled if layer else islice(filled, 1))
+    if not found:
+        raise InputError(tr("{name} is empty.", name=name))
+    fitting = [title for title, cells in found.items() if layer_of(cells.headings()) == layer]
+    title = (fitting or list(found))[0]
+    if len(sheets) > 1 and not wanted:
+        (log.warn if len(fitting) > 1 else log.note)(
+            tr(
+                "{name}: the sheet “{sheet}” was read. Its sheets are: {sheets}.",
+                name=name,
+                sheet=title,
+                sheets=listed(sheets),
             )
-        return cells.table(f"{archive.name} [{title}]", log)
-    raise InputError(tr("{name} is empty.", name=archive.name))
+        )
+    return found[title].table(_name(name, title, sheets), log)

@@ -13,10 +13,12 @@ from ..arrays import Bools, Ints
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from ..reading.headings import is_known, unit_named
+from ..reading.aliases import TOTAL_WORDS
+from ..reading.headings import is_known, key_of, unit_named
 from .table import Table
 
 HEADER_WITHIN_ROWS = 100
+TOTALS_WITHIN_ROWS = 1_000  # of the end
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 
@@ -40,7 +42,8 @@ def header_index(rows: Sequence[Sequence[Any]]) -> int:
     scores = [header_score(row) for row in rows[:HEADER_WITHIN_ROWS]]
     most_known, widest = max(scores)
     if most_known:
-        return [known for known, _ in scores].index(most_known)
+        index = [known for known, _ in scores].index(most_known)
+        return index - 1 if index and _are_subheadings(rows[index - 1], rows[index]) else index
     return scores.index((0, widest))
 
 
@@ -66,7 +69,7 @@ def columns_of(name: str, rows: Sequence[Sequence[Any]], width: int) -> list[lis
 def tidy_table(
     name: str, header: Sequence[Any], columns: list[list[Any]], row_numbers: Ints, log: Log
 ) -> Table:
-    """The table without blank rows, comments, repeated headings and a row of units.
+    """The table without blank rows, comments, totals, repeated headings and rows of units.
 
     Cells must be stripped already, and None where empty.
     """
@@ -83,15 +86,28 @@ def tidy_table(
                 rows=listed(row_numbers[remarks]),
             )
         )
-    if keep.any():
-        first = int(keep.argmax())
-        units = [column[first] for column in columns]
-        if _are_units(units):
-            keep[first] = False
+    totals = _totals(columns)
+    if totals:
+        keep[totals] = False
+        log.note(
+            tr(
+                "{layer}: rows {rows} hold totals, and were skipped.",
+                layer=name,
+                rows=listed(row_numbers[totals]),
+            )
+        )
+    for first in np.flatnonzero(keep)[:2]:
+        below = [column[first] for column in columns]
+        if _are_units(below):
             headings = [
                 f"{heading} ({unit.strip('()[]')})".strip() if unit else heading
-                for heading, unit in zip(headings, units)
+                for heading, unit in zip(headings, below)
             ]
+        elif _are_subheadings(headings, below):
+            headings = _with_subheadings(headings, below)
+        else:
+            break
+        keep[first] = False
     if not keep.all():
         wanted = keep.tolist()
         columns = [list(compress(column, wanted)) for column in columns]
@@ -122,6 +138,50 @@ def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
             if is_comment or cells == headings or not "".join(cells).strip("-=+| "):
                 rows.append(row)
     return rows
+
+
+def _totals(columns: list[list[Any]]) -> list[int]:
+    """Rows labelled "Total" or the like. A station called Sum has more than that label."""
+    labels = next((column for column in columns if any(column)), [])
+    start = max(0, len(labels) - TOTALS_WITHIN_ROWS)
+    rows = []
+    for row, label in enumerate(labels[start:], start):
+        if isinstance(label, str) and len(label) < 16 and key_of(label) in TOTAL_WORDS.split():
+            cells = [column[row] for column in columns if column is not labels]
+            is_name = any(label in column[start:] for column in columns if column is not labels)
+            has_words = any(isinstance(c, str) and not _NUMERIC.fullmatch(c) for c in cells)
+            if not is_name and (not has_words or None in cells[:1]) and None in cells:
+                rows.append(row)
+    return rows
+
+
+def _are_subheadings(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
+    """Whether the lower row divides a heading of the upper, as X and Y do under "Coordinates"."""
+    pairs = [
+        (str(above or "").strip(), str(below or "").strip())
+        for above, below in zip_longest(upper[:MAX_COLUMNS], lower[:MAX_COLUMNS])
+    ]
+    return (
+        any(is_known(above) and not below for above, below in pairs)
+        and any(below and not above for above, below in pairs)
+        and any(above and is_known(below) for above, below in pairs)
+        and not any(_NUMERIC.fullmatch(cell[:40]) for pair in pairs for cell in pair)
+    )
+
+
+def _with_subheadings(upper: list[str], lower: Sequence[Any]) -> list[str]:
+    headings, group = [], ""
+    for above, below in zip(upper, lower):
+        group = above or group
+        if not below:
+            headings.append(above)
+        elif unit_named(below) and above:
+            headings.append(f"{above} ({below.strip('()[]')})")
+        elif is_known(f"{group} {below}") or (is_known(group) and not unit_named(below)):
+            headings.append(f"{group} {below}")
+        else:
+            headings.append(below)
+    return headings
 
 
 def _are_units(cells: Sequence[Any]) -> bool:

@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import listed
 from ..i18n import tr
 from ..log import Log
-from .grid import check_size, columns_of, header_index, tidy_table
+from .grid import HEADER_WITHIN_ROWS, check_size, columns_of, header_index, tidy_table
 from .table import Table
 
 MAX_SHEET_ROWS = 1 << 24
@@ -40,6 +40,10 @@ class Worksheet:
         cells = self.rows.setdefault(row, [])
         cells += [None] * (column + 1 - len(cells))
         cells[column] = cell
+
+    def headings(self) -> list[str]:
+        rows = [self.rows[number] for number in sorted(self.rows)[:HEADER_WITHIN_ROWS]]
+        return [str(cell) for cell in rows[header_index(rows)] if cell is not None]
 
     def table(self, name: str, log: Log) -> Table:
         numbers = np.array(sorted(self.rows))

@@ -29,6 +29,11 @@ from .table_files import (
     may_have_geometry,
 )
 
+_LAYER_OF_INPUT = {
+    **dict.fromkeys(("STATIONS_2", "INPUT", "REFERENCE"), "STATIONS"),
+    "OBSERVATIONS_2": "OBSERVATIONS",
+}
+
 
 class Source(Protocol):
     location: Location
@@ -57,7 +62,7 @@ def open_source(name: str, value: Any, context: QgsProcessingContext) -> Source:
         if layer is None and (not is_bare_file or may_have_geometry(path)):
             layer = QgsProcessingUtils.mapLayerFromString(text, context, True)
         if layer is None and is_bare_file:
-            return FileSource(path, sheet)
+            return FileSource(path, sheet, _LAYER_OF_INPUT.get(name, name))
     if not isinstance(layer, QgsVectorLayer):
         raise _unreadable(name, value)
     return _layer_source(name, layer, subset, context)

@@ -27,11 +27,12 @@ from .overlay import Edits, Overlay
 
 
 class FileSource:
-    def __init__(self, path: Path, sheet: str) -> None:
-        self.path, self.location = path, Location(path, sheet)
+    def __init__(self, path: Path, sheet: str, layer: str = "") -> None:
+        """`layer` is the input layer that is wanted, by which a workbook's sheet is chosen."""
+        self.path, self.location, self._layer = path, Location(path, sheet), layer
 
     def read(self, encoding: str, log: Log) -> Table:
-        return read_table(self.path, encoding, self.location.table or None, log)
+        return read_table(self.path, encoding, self.location.table or None, log, self._layer)
 
 
 class LoadedFileSource:
