@@ -9,9 +9,10 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..log import Log
 from .differences import Graph
+from .evidence import beats
 from .fitting import fit
 from .groups import NOWHERE, Points, heading_by, middle_by, unit
-from .parts import Parts, beats
+from .parts import Parts
 from .polar import TOLERANCE
 from .ties import NORTH
 from .waves import Growth

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 
 # North is the real part and east the imaginary one, so that the argument is the bearing.
 Points = NDArray[np.complex128]
@@ -42,6 +42,17 @@ def components(count: int, a: Ints, b: Ints) -> Ints:
     """For each of `count` nodes, the number of its connected part."""
     graph = sparse.csr_matrix((np.ones(len(a)), (a, b)), shape=(count, count))
     return csgraph.connected_components(graph, directed=False)[1]
+
+
+def linked_parts(a: Ints, b: Ints, group: Ints, new: Bools) -> Ints:
+    """For each link the number of its part. New stations join links, as do groups other than 0."""
+    end, inner, grouped = np.where(new[a], a, b), new[a] & new[b], group > 0
+    label = components(
+        len(new) + int(group.max(initial=0)) + 1,
+        np.append(a[inner], end[grouped]),
+        np.append(b[inner], len(new) + group[grouped]),
+    )
+    return np.unique(label[end], return_inverse=True)[1]
 
 
 def distinct_pairs(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:

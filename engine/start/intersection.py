@@ -8,13 +8,12 @@ from enum import IntEnum
 import numpy as np
 
 from ..arrays import Bools, Columns, Floats, Ints
+from .evidence import CLEARLY, SIGMAS
 from .groups import NOWHERE, Points, ranks
 from .loci import CIRCLE, Loci
 
 MOST_LOCI = 8
 CHUNK = 2000  # stations at a time, to bound the memory
-SIGMAS = 5  # a misfit beyond this many standard deviations is no accident
-CLEARLY = 4  # one solution beats another whose misfit is this many times its own
 RIDGE = 0.04  # of the noise: reductions that are left out hardly move two close solutions
 FIRM_MISS = 0.02  # as a share of the length of the sights
 FIRM_CROSSING = 0.05  # the squared sine of the angle at which the loci cross

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -15,10 +16,13 @@ from .baselines import home_m, vectors_of
 from .given import PLAINLY_WRONG, coincident
 from .groups import NOWHERE, Points, as_east_north, as_points, components, middle_by
 from .heights import Heights, carried_heights
+from .lines import lines_of
+from .measures import Measures
 from .plan import Priors, find_plan
 from .sights import Sights
 from .spheres import Spheres, own_frame, place_by_spheres
-from .ties import grid_factors, lengths_of, readings_of
+from .ties import Lengths, Readings, grid_factors, lengths_of, readings_of
+from .trials import place_by_trials
 
 
 class Job:
@@ -44,30 +48,37 @@ class Job:
 
     def solve(self) -> Floats:
         """(n, 3), with NaN for what could not be found."""
-        spatial = self._wanted[:, 2].any() and self._sights.bare_slopes.any()
-        if spatial:
+        if self._wanted[:, 2].any() and self._sights.bare_slopes.any():
             self._begin_in_space()
-        guess = False
+        guess, may_guess = False, self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
         while True:
             found_m, heights = self._plan_and_heights(guess)
-            if self._lacking(found_m) == 0:
+            lacking, self._two_in_space = self._lacking(found_m), False
+            if lacking == 0:
                 return found_m
-            more_m = self._by_spheres(found_m) if spatial else found_m
-            if self._lacking(more_m) == self._lacking(found_m):
-                more_m = found_m.copy()
-                more_m[:, 2] = np.where(self._wanted[:, 2], heights.value_m, found_m[:, 2])
-            if self._lacking(more_m) == 0:
-                return more_m
-            if self._lacking(more_m) < self._lacking(found_m):
+            attempts = self._in_space(found_m, heights)
+            more_m = next((each for each in attempts if self._lacking(each) < lacking), None)
+            if more_m is not None:
+                if self._lacking(more_m) == 0:
+                    return more_m
                 self._trust(more_m)
-            elif (
-                guess
-                or self._two_in_space
-                or not self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
-            ):
+            elif guess or self._two_in_space or not may_guess:
                 return found_m
             else:
                 guess = True
+
+    def _in_space(self, found_m: Floats, heights: Heights) -> Iterator[Floats]:
+        """What may add to `found_m` once plan and heights have each gone as far as they can."""
+        if not self._wanted[:, 2].any():
+            return
+        if self._sights.bare_slopes.any():
+            yield self._by_spheres(found_m)
+        has_tilts = self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
+        if has_tilts and np.isfinite(found_m[:, 2]).any():
+            yield self._by_trials(found_m)
+        floating = self._wanted[:, 2] & ~(self.twofold & self._two_in_space)
+        height_m = np.where(floating, heights.value_m, found_m[:, 2])
+        yield np.column_stack([found_m[:, :2], height_m])
 
     def _lacking(self, found_m: Floats) -> int:
         return int((self._wanted & np.isnan(found_m)).sum())
@@ -77,14 +88,15 @@ class Job:
         self._given_m = np.where(np.isnan(self._trusted_m), self._given_m, self._trusted_m)
 
     def _plan_and_heights(self, guess: bool) -> tuple[Floats, Heights]:
-        observed, points = self._observed, as_points(self._given_m)
-        heights = self._heights(None)
+        points, heights = as_points(self._given_m), self._heights(None)
         if self._wanted[:, :2].any():
             points = self._plan(self._sights.level_lengths_m(heights, guess), guess)
-        if observed.are(Kind.ZENITH).any():
-            span_m = np.abs(points[observed.target] - points[observed.origin])
-            heights = self._heights(span_m / self._scale)
+        if self._observed.are(Kind.ZENITH).any():
+            heights = self._heights(self._spans_m(points))
         return np.column_stack([as_east_north(points), heights.absolute_m]), heights
+
+    def _spans_m(self, points: Points) -> Floats:
+        return np.abs(points[self._observed.target] - points[self._observed.origin]) / self._scale
 
     def _heights(self, span_m: Floats | None) -> Heights:
         rises = self._sights.rises(self._vectors, span_m)
@@ -92,9 +104,7 @@ class Job:
         return carried_heights(rises, *known_m, self._distrust, self._log)
 
     def _plan(self, level_m: Floats, guess: bool) -> Points:
-        geodetic = self._settings.azimuths == Azimuths.GEODETIC
-        readings = readings_of(self._observed, geodetic * np.angle(self._grid), self._vectors)
-        lengths = lengths_of(self._observed, level_m * self._scale, self._vectors)
+        readings, lengths = self._ties(level_m)
         known = as_points(self._trusted_m), as_points(self._given_m)
         # A figure must not settle for a scale of its own while a guess could give it one.
         unused = np.isnan(level_m) & self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH)
@@ -104,6 +114,11 @@ class Job:
         self.twofold |= plan.twofold
         self.either_hand |= plan.either_hand
         return plan.points
+
+    def _ties(self, level_m: Floats) -> tuple[Readings, Lengths]:
+        geodetic = self._settings.azimuths == Azimuths.GEODETIC
+        readings = readings_of(self._observed, geodetic * np.angle(self._grid), self._vectors)
+        return readings, lengths_of(self._observed, level_m * self._scale, self._vectors)
 
     def _begin_in_space(self) -> None:
         """Slope distances go first, or given coordinates would stand in for what they can find."""
@@ -121,8 +136,21 @@ class Job:
             self._spheres, known_m / self._stretch, self._given_m / self._stretch, self._log
         )
         self.twofold |= twofold
-        self._two_in_space = bool(twofold.any())
+        self._two_in_space |= bool(twofold.any())
         return np.where(np.isnan(known_m), found_m * self._stretch, known_m)
+
+    def _by_trials(self, known_m: Floats) -> Floats:
+        points, scale = as_points(known_m), self._stretch[0]
+        lines, _ = lines_of(*self._ties(self._sights.level_m), points, self._log)
+        tilts = self._sights.measures(self._vectors, self._spans_m(points), scale)
+        measures = Measures.concatenate([Measures.of_lines(lines.oriented(points)), tilts])
+        upright = np.array([1, 1, scale])
+        found_m, twofold = place_by_trials(
+            measures, known_m * upright, self._given_m * upright, self._log
+        )
+        self.twofold |= twofold
+        self._two_in_space |= bool(twofold.any())
+        return np.where(np.isnan(known_m), found_m / upright, known_m)
 
     @cached_property
     def _spheres(self) -> Spheres:

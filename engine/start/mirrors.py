@@ -6,9 +6,10 @@ import numpy as np
 
 from ..arrays import Bools, Ints
 from ..log import Log
+from .evidence import beats
 from .groups import Points
 from .lines import Lines
-from .parts import Parts, beats
+from .parts import Parts
 from .ties import NORTH
 from .waves import Growth
 
@@ -73,7 +74,7 @@ def _survivors(part: Parts, growth: Growth, station: int) -> list[Points]:
             for twig in (_both(branch, fork[0]) if len(fork) else [branch])
         ]
     solutions = [branch.points for branch in branches]
-    return favoured(part, solutions)
+    return _favoured(part, solutions)
 
 
 def _both(growth: Growth, station: int) -> list[Growth]:
@@ -92,7 +93,7 @@ def _fitting(part: Parts, trunk: Growth, branches: list[Growth]) -> Bools:
     return ~beats(misfits_m.min(), misfits_m, 2 * noise_m)
 
 
-def favoured(part: Parts, solutions: list[Points]) -> list[Points]:
+def _favoured(part: Parts, solutions: list[Points]) -> list[Points]:
     """Those solutions of a single part that the hints do not speak against."""
     if np.isnan(part.hints[np.isnan(part.points)]).all():
         return solutions

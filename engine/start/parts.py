@@ -8,11 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
-from .groups import NOWHERE, Members, Points, components, distinct_pairs
-from .intersection import CLEARLY, SIGMAS
+from .evidence import SIGMAS, favours
+from .groups import NOWHERE, Members, Points, distinct_pairs, linked_parts
 from .lines import Lines, renumbered
-from .ties import NORTH
-from .waves import NEARER
 
 
 @dataclass(frozen=True)
@@ -28,15 +26,7 @@ class Parts:
     @classmethod
     def of(cls, lines: Lines, points: Points, hints: Points) -> Parts:
         lines = lines.oriented(points).take(np.isnan(lines.chords(points)))
-        count, new = len(points), np.isnan(points)
-        end = np.where(new[lines.a], lines.a, lines.b)
-        inner, turning = new[lines.a] & new[lines.b], lines.group != NORTH
-        label = components(
-            count + lines.group_count,
-            np.append(lines.a[inner], end[turning]),
-            np.append(lines.b[inner], count + lines.group[turning]),
-        )
-        label = np.unique(label[end], return_inverse=True)[1]
+        label = linked_parts(lines.a, lines.b, lines.group, np.isnan(points))
         part, station, copy = distinct_pairs(np.tile(label, 2), np.append(lines.a, lines.b))
         a, b = copy.reshape(2, -1)
         lines = lines.replace(a=a, b=b, group=renumbered(lines.group))
@@ -88,10 +78,5 @@ class Parts:
 
     def hinted(self, one: Points, other: Points) -> Floats:
         """For each part: 1 where the rough positions favour `one`, -1 for `other`, else 0."""
-        one_m, other_m = np.abs(one - self.hints), np.abs(other - self.hints)
-        votes = (one_m < NEARER * other_m) * 1.0 - (other_m < NEARER * one_m)
+        votes = favours(np.abs(one - self.hints), np.abs(other - self.hints))
         return np.sign(self.total(votes * np.isnan(self.points)))
-
-
-def beats(misfit_m: Floats, other_m: Floats, noise_m: Floats) -> Bools:
-    return other_m > CLEARLY * misfit_m + noise_m

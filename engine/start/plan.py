@@ -20,7 +20,7 @@ from .mirrors import place_by_branching
 from .polar import place_by_vectors
 from .skeleton import skeleton
 from .ties import Lengths, Readings
-from .trials import place_by_trials
+from .trials import place_in_plan
 from .waves import Growth
 
 FEW = 0.05  # where a greater share of the given positions is wrong, none is relied on
@@ -89,11 +89,10 @@ def _attempts(lines: Lines, points: Points, priors: Priors, log: Log) -> Iterato
     growth = Growth(bones, points, log).run()
     yield _grown(growth)
     yield Placement.of(place_by_branching(bones, points, hints, log))
-    framed = place_by_frames(lines, points, hints, priors.home, True, log)
-    yield framed
+    yield place_by_frames(lines, points, hints, priors.home, True, log)
     yield _grown(growth.run(hints))
     yield _grown(growth.run(hints, lenient=True))
-    yield place_by_trials(bones, points, hints, growth.undecided | framed.twofold, log)
+    yield Placement(*place_in_plan(bones, points, hints, log))
     yield Placement.of(np.where(np.isnan(points), hints, points))
 
 

@@ -12,6 +12,7 @@ from ..geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
 from ..network import Kind, Observations
 from .groups import distinct_pairs, median_by
 from .heights import Heights, Rises
+from .measures import RISE, SLOPE, ZENITH, Measures
 from .ties import Vectors
 
 STEEP = 0.05  # the least sine or cosine of a zenith angle that is safe to divide by
@@ -29,7 +30,7 @@ class Sights:
     @cached_property
     def bare_slopes(self) -> Bools:
         """The slope distances that have no zenith angle."""
-        return (self.observed.kind == Kind.SLOPE_DIST) & np.isnan(self._level_m)
+        return (self.observed.kind == Kind.SLOPE_DIST) & np.isnan(self.level_m)
 
     def level_lengths_m(self, heights: Heights, guess: bool) -> Floats:
         """For each observation the horizontal length that it gives, or NaN.
@@ -39,12 +40,12 @@ class Sights:
         """
         observed, value = self.observed, self.observed.value
         if not (guess or self.bare_slopes.any()):
-            return self._level_m
+            return self.level_m
         rise_m = heights.rises_m(observed.origin, observed.target)
         rise_m += observed.target_h_m - observed.inst_h_m
         square = value**2 - (np.nan_to_num(rise_m) if guess else rise_m) ** 2
         level_m = np.sqrt(np.maximum(square, (STEEP * value) ** 2))
-        level_m = np.where(self.bare_slopes, level_m, self._level_m)
+        level_m = np.where(self.bare_slopes, level_m, self.level_m)
         steep = guess & (observed.kind == Kind.ZENITH) & (np.abs(np.cos(value)) > STEEP)
         steep &= np.isnan(self._on_line(level_m))
         return np.where(steep, np.abs(rise_m * np.tan(value)), level_m)
@@ -56,7 +57,7 @@ class Sights:
         tolerance_m = np.full(len(observed), np.inf)
         zenith = observed.kind == Kind.ZENITH
         if zenith.any():
-            level_m = self._on_line(self._level_m)
+            level_m = self._on_line(self.level_m)
             if span_m is not None:
                 level_m = np.where(np.isnan(level_m), span_m, level_m)
             sine, cosine = np.abs(np.sin(observed.value)), np.cos(observed.value)
@@ -72,8 +73,24 @@ class Sights:
         rises = Rises.concatenate(parts)
         return rises.take(np.isfinite(rises.value_m))
 
+    def measures(self, vectors: Vectors, span_m: Floats, scale: float) -> Measures:
+        """All that bears on heights, with these multiplied by `scale` like the plan."""
+        observed, value = self.observed, self.observed.value
+        drop_m = self.bend_per_m * np.nan_to_num(span_m) ** 2
+        lift_m = scale * (observed.target_h_m - observed.inst_h_m - drop_m)
+        zenith_rad = np.where(observed.kind == Kind.ZENITH, np.arccos(np.cos(value)), np.nan)
+        slope_m = np.where(self.bare_slopes, scale * value, np.nan)
+        rises = self.rises(vectors)
+        return Measures.concatenate(
+            [
+                Measures.of(ZENITH, observed.origin, observed.target, zenith_rad, lift_m),
+                Measures.of(SLOPE, observed.origin, observed.target, slope_m, lift_m),
+                Measures.of(RISE, rises.origin, rises.target, scale * rises.value_m, 0.0),
+            ]
+        )
+
     @cached_property
-    def _level_m(self) -> Floats:
+    def level_m(self) -> Floats:
         """Horizontal distances, and slope distances that a zenith angle reduces."""
         kind, value = self.observed.kind, self.observed.value
         level_m = np.where(kind == Kind.DISTANCE, value, np.nan)

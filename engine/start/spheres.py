@@ -9,10 +9,8 @@ import numpy as np
 from ..arrays import Bools, Columns, Floats, Ints, best_by, sum_by
 from ..log import Log
 from ..network import Observations
-from .intersection import SIGMAS
+from .evidence import SIGMAS, beats, favours
 from .lines import LEAST_NOISE
-from .parts import beats
-from .waves import NEARER
 
 UP = np.array([0.0, 0.0, 1.0])
 REFINEMENTS = 3
@@ -71,8 +69,8 @@ def _grown(spheres: Spheres, points_m: Floats, hints_m: Floats, log: Log) -> tup
         first |= np.linalg.norm(options_m[0] - options_m[1], axis=1) < noise_m
         second = beats(other_m, one_m, noise_m)
         if not (first | second).any():
-            one_m, other_m = np.nansum((options_m - hints_m) ** 2, axis=2) ** 0.5
-            first, second = one_m < NEARER * other_m, other_m < NEARER * one_m
+            vote = favours(*np.nansum((options_m - hints_m) ** 2, axis=2) ** 0.5, noise_m)
+            first, second = vote > 0, vote < 0
         if not (first | second).any():
             return points_m, np.isfinite(options_m[0, :, 0])
         points_m[first], points_m[second] = options_m[0, first], options_m[1, second]

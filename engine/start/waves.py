@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
+from .evidence import CLEARLY, SIGMAS, favours
 from .groups import Members, Points, heading_by
-from .intersection import CLEARLY, SIGMAS, Fixes, Grade, intersect
+from .intersection import Fixes, Grade, intersect
 from .lines import Lines
 from .loci import Loci
 from .polar import place_by_vectors
@@ -18,7 +19,6 @@ from .relaxation import relaxation_step
 RELAX_EVERY = 4  # waves
 RELAX_WAVES = 12
 RELAX_TOLERANCE = 0.01
-NEARER = 0.9  # a rough position picks the solution whose distance is under this share of the other
 
 
 class Growth:
@@ -104,10 +104,9 @@ class Growth:
         stations = np.flatnonzero(grade >= Grade.WEAK)
         if len(stations) == 0 and hints is not None:
             options = np.stack([best[undecided], self.fixes.rival[undecided]])
-            away_m = np.abs(options - hints[undecided])
-            picked = away_m.min(axis=0) < NEARER * away_m.max(axis=0)
-            if picked.any():
-                return undecided[picked], np.where(away_m[0] < away_m[1], *options)[picked]
+            vote = favours(*np.abs(options - hints[undecided]))
+            if vote.any():
+                return undecided[vote != 0], np.where(vote > 0, *options)[vote != 0]
         if len(stations) == 0 and lenient:
             stations = np.flatnonzero(grade == Grade.DOUBTFUL)
         return stations, best[stations]
