@@ -82,6 +82,11 @@ def new_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qgs
     return QgsField(name, types.get(kind, _TEXT), "", length, precision)
 
 
+def is_batch(feedback: Any) -> bool:
+    """The batch dialog's feedback is a class of its own in QGIS 3.22, and of the core later."""
+    return type(feedback).__name__ in ("BatchFeedback", "QgsProcessingBatchFeedback")
+
+
 def filter_expression(source_definition: Any) -> str:
     """Sources have one from QGIS 3.32."""
     return getattr(source_definition, "filterExpression", "")

@@ -13,10 +13,11 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 from ..engine.i18n import tr
 from ..engine.log import Log
 from ..engine.outputs.layer import Layer
+from . import compat
 from .invocation import invocation_of
 from .job import Job
 from .location import Location
-from .outputs import Document, Sink
+from .outputs import REPORT, Document, Sink
 from .parameters import File, GeoidRaster, Input, Option, Values
 from .presentation import present
 from .reading.sources import open_source
@@ -97,6 +98,9 @@ class Run:
             return algorithm.parameterAsSink(parameters, name, context, *schema)
 
         places = self._write(products, Writer(open_sink, context), log.part(BUILT, 1))
+        if compat.is_batch(feedback):
+            # Given the path of an HTML file, the batch dialog raises an error and stays locked.
+            places.pop(REPORT.name, None)
         return {**products.values, **places}
 
     def present(self, context: QgsProcessingContext) -> None:

@@ -130,6 +130,18 @@ def test_blank_cells_of_the_batch_dialog_skip_their_outputs(run, project, tmp_pa
     assert [layer.name() for layer in project.mapLayers().values()] == ["Adjusted stations"]
 
 
+def test_the_batch_dialog_is_not_handed_the_report_that_would_break_it(tmp_path):
+    from processing.gui import BatchAlgorithmDialog as dialog
+    from qgis import core
+
+    own, report = Feedback(), tmp_path / "report.html"
+    feedback = (getattr(core, "QgsProcessingBatchFeedback", None) or dialog.BatchFeedback)(1, own)
+    algorithm = core.QgsApplication.processingRegistry().algorithmById("netadjust:horizontal")
+    parameters = {**INCHEON, "ADJUSTED": TEMPORARY, "REPORT": str(report)}
+    results, is_done = algorithm.run(parameters, new_context(), feedback)
+    assert is_done and report.is_file() and "REPORT" not in results
+
+
 def test_a_batch_carries_on_after_a_refused_row(run, tmp_path):
     algorithm = horizontal().create()
     with pytest.raises(QgsProcessingException):
