@@ -1,4 +1,4 @@
-"""List what each catalogue in engine/locale lacks, and what it holds that the source no longer does.
+"""List what each catalogue in engine/locale lacks, and what the source no longer uses.
 
 python3 -m tools.translations [--prune]
 """
