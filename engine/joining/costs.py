@@ -45,7 +45,7 @@ class Costs:
         for method in Method:
             if method == self.method:
                 found[method] = self.solution
-            elif (solution := self._attempt(method)) is not None:
+            elif (solution := self.attempt(method)) is not None:
                 found[method] = solution
         return found
 
@@ -58,7 +58,7 @@ class Costs:
     def rows(self) -> list[Cost]:
         return [self._cost(method, solution) for method, solution in self.solutions.items()]
 
-    def _attempt(self, method: Method) -> Solution | None:
+    def attempt(self, method: Method) -> Solution | None:
         join, quiet = self.join, Log(is_cancelled=self.log.is_cancelled)
         if method == Method.RIGOROUS and not len(join.first.observations):
             return None

@@ -6,13 +6,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..errors import listed
+from ..errors import NetAdjustError, UndeterminedError, listed
 from ..estimator import Solution
 from ..i18n import tr
 from ..outputs.units import Units
-from ..outputs.verdict import adjustment_findings
+from ..outputs.verdict import adjustment_findings, significant
 from ..report.blocks import Finding, Severity
+from .costs import Costs
 from .junctions import Junctions
+from .options import Method
 from .placement import Placement
 
 NAMED = 6
@@ -103,6 +105,34 @@ def _suspects(junctions: Junctions, are_untied: bool, units: Units) -> Finding:
         "sound junctions in JUNCTION_IDS."
     )
     return Finding(Severity.FAILED, " ".join(sentences), advice)
+
+
+def hinge_findings(junctions: Junctions, error: NetAdjustError) -> Iterator[Finding]:
+    """Why a join that leaves stations undetermined may have failed."""
+    if isinstance(error, UndeterminedError) and len(junctions) == 1:
+        text = tr(
+            "The networks share only {name}, and one junction leaves the second free to turn "
+            "about it.",
+            name=junctions.name[0],
+        )
+        advice = tr("Observe a second junction or an azimuth, or give the second network control.")
+        yield Finding(Severity.FAILED, text, advice)
+
+
+def strain_findings(costs: Costs, junctions: Junctions) -> Iterator[Finding]:
+    """Fixed junctions can fail the global test although nothing is wrong with either network."""
+    if costs.method != Method.FIXED or junctions.is_suspect.any():
+        return
+    if costs.solution.global_test.too_large:
+        weighted = costs.attempt(Method.WEIGHTED)
+        if weighted is not None and not weighted.global_test.too_large:
+            text = tr(
+                "Fixed junctions force the first network's ordinary errors on the second. With "
+                "the junctions weighted, the variance factor would be {factor}.",
+                factor=significant(weighted.variance_factor),
+            )
+            advice = tr("Set METHOD to junctions weighted, which also keeps the first network.")
+            yield Finding(Severity.CAUTION, text, advice, is_cause=True)
 
 
 def first_network_findings(solution: Solution) -> Iterator[Finding]:

@@ -9,7 +9,7 @@ from ..estimator.control import is_control
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
-from ..network import Network, Role
+from ..network import Network
 from ..reading import read_network
 from ..reading.headings import key_of
 from ..settings import LengthUnit, Settings
@@ -82,8 +82,8 @@ def read_inputs(first: Layers, second: Layers, options: JoinOptions, log: Log) -
     _refuse_missing_layers(first, options.method)
     inputs = _read_in_order(first, second, options.second_frame, log)
     may_swap = options.method == Method.RIGOROUS and options.second_frame != SecondFrame.LOCAL
-    has_no_roles = (inputs.first.stations.role == Role.NEW).all()
-    if may_swap and has_no_roles and is_control(inputs.second.stations.role).any():
+    has_control = [is_control(each.stations.role).any() for each in (inputs.first, inputs.second)]
+    if may_swap and has_control == [False, True]:
         log.note(
             tr(
                 "Only {layer} has control, so the joined network is in its frame.",

@@ -155,7 +155,8 @@ def _is_another_frame(
     if _median(offsets_m) > FAR_EXTENTS * extent_m:
         return True
     limit_m = OTHER_FRAME_M + GRID_SCALE / 2 * extent_m
-    if first.is_unoriented or figure.misfit_m(junctions) > limit_m:
+    is_doubtful = first.is_unoriented or (first.is_unchecked and has_control)
+    if is_doubtful or figure.misfit_m(junctions) > limit_m:
         return False
     if first.is_floating or not has_control:
         offset_m, limit_m = _median(offsets_m), limit_m + ROUGH_SHARE * extent_m

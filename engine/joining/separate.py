@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..blunders.screening import adjust_and_screen
 from ..errors import NetAdjustError, UndeterminedError
 from ..estimator import Solution, adjust
 from ..estimator.control import is_control
+from ..estimator.parts import tie_counts
 from ..estimator.preparation import leave_out
 from ..frames import Space
 from ..log import Log
@@ -59,7 +59,13 @@ class Estimate:
         """Whether it floats about a single given position, so that its north means nothing."""
         if self.solution is None or not self.is_floating:
             return False
-        return bool(np.isfinite(self.solution.network.stations.plane_m[:, 0]).sum() == 1)
+        is_given = np.isfinite(self.solution.network.stations.plane_m[:, 0])
+        return bool((is_given & self.solution.observed[:, 0]).sum() == 1)
+
+    @property
+    def is_unchecked(self) -> bool:
+        """Whether a blunder could have put it anywhere, unseen."""
+        return self.solution is not None and not self.solution.dof
 
     def blocks_for_tests_m2(self, stations: Ints) -> Floats:
         if self.solution is None:
@@ -89,9 +95,9 @@ def adjust_as_chosen(network: Network, settings: Settings, log: Log) -> Solution
 
 def first_alone(network: Network, settings: Settings, log: Log) -> Estimate:
     """For the rigorous method, where the first network need not stand without the second."""
-    with suppress(NetAdjustError):
-        return Estimate.of(adjust_as_chosen(network, settings, log.quiet()))
-    solution = adjust_freely(network, settings, log)
+    solution = _adjust_determined(network, settings, log)
+    if solution is None or not _keeps_most(solution, network):
+        solution = adjust_freely(network, settings, log) or solution
     if solution is not None:
         return Estimate.of(solution)
     stations = network.stations
@@ -100,14 +106,25 @@ def first_alone(network: Network, settings: Settings, log: Log) -> Estimate:
 
 
 def adjust_freely(network: Network, settings: Settings, log: Log) -> Solution | None:
-    """The network's shape, without the stations that only the other network can determine."""
+    """The network's shape."""
     stations = network.stations
     network = network.with_stations(stations.replace(role=np.zeros_like(stations.role)))
+    return _adjust_determined(network, replace(settings, datum=Datum.FREE), log)
+
+
+def _adjust_determined(network: Network, settings: Settings, log: Log) -> Solution | None:
+    """Without the stations that only the other network can determine."""
     for _ in range(MOST_PRUNINGS):
         try:
-            return adjust_as_chosen(network, replace(settings, datum=Datum.FREE), log.quiet())
+            return adjust_as_chosen(network, settings, log.quiet())
         except UndeterminedError as error:
-            network = leave_out(network, network.observations.touch(stations.among(error.stations)))
+            loose = network.stations.among(error.stations)
+            network = leave_out(network, network.observations.touch(loose))
         except NetAdjustError:
             break
     return None
+
+
+def _keeps_most(solution: Solution, network: Network) -> bool:
+    """Where control is too scarce to hold a network, next to nothing of it is left."""
+    return bool(2 * solution.observed[:, 0].sum() > np.count_nonzero(tie_counts(network)))

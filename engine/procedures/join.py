@@ -52,18 +52,20 @@ def join(
         joined, screened = _joined(tied, junctions, options, joining)
     except NetAdjustError as error:
         told += findings.junction_findings(junctions, False, units)
-        error.args = ("\n".join([str(error), *(f.full_text for f in told if f.advice)]),)
+        causes = [each.full_text for each in findings.hinge_findings(junctions, error)]
+        error.args = ("\n".join([*causes, str(error), *(f.full_text for f in told if f.advice)]),)
         raise
     shown = joined.shown(options.method, screened.solution)
     result = screened_result("join", tr("Joined networks"), screened, log, shown)
+    costs, result.options = Costs(joined, options.method, shown, log), options
     told += findings.junction_findings(junctions, joined is not tied, units)
+    told += findings.strain_findings(costs, junctions)
     if options.method != Method.RIGOROUS and reference.solution is not None:
         told += findings.first_network_findings(reference.solution)
     for finding in told:
         result.add_finding(finding)
     result.findings.sort(key=lambda finding: finding not in told)  # the cause before its effects
 
-    costs, result.options = Costs(joined, options.method, shown, log), options
     result.values.update(
         JUNCTION_COUNT=int(joined.pairing.is_junction.sum()),
         SUSPECT_JUNCTIONS=", ".join(junctions.name[junctions.is_suspect][::-1]),

@@ -11,12 +11,14 @@ from netadjust.engine.joining.options import Method, SecondFrame
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
 from netadjust.engine.procedures.horizontal import horizontal
+from netadjust.engine.procedures.join import join
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Datum, Outliers, Settings, Surface, Variance
 from netadjust.engine.tables.table import table_of
 from support.halves import ORIGIN_M, as_table, halves, positions, with_turned_azimuths
 from support.tables import said
+from support.traverses import connecting
 
 PRECISION = ("sd_east", "sd_north", "cov_en", "radius")
 ATTACHING = (Method.WEIGHTED, Method.FIXED)
@@ -327,7 +329,29 @@ def test_what_cannot_be_joined_is_explained():
         ({"junction_ids": ("P4", "P99")}, InputError, "P99"),
         ({"junction_ids": ("P4", "P5=P4")}, InputError, "more than one"),
         ({"observations": None, "method": Method.WEIGHTED}, InputError, "cannot be weighted"),
-        ({"junction_ids": ("P4",)}, UndeterminedError, "P9"),
+        ({"junction_ids": ("P4",)}, UndeterminedError, "(?s)share only P4.*P9"),
     ):
         with pytest.raises(error, match=message):
             survey.join(**given)
+
+
+def cut_traverse(book, route):
+    """The tables of a connecting traverse's first half, and those of its second."""
+    rows, tables = book.rows, []
+    for book.control, occupied in ((["R", "A"], route[:4]), (["B", "S"], route[4:])):
+        book.rows = [row for row in rows if row["from_id"] in occupied]
+        tables.append(book.tables())
+    book.rows, book.control = rows, list("RABS")
+    return tables
+
+
+@pytest.mark.parametrize("order", [1, -1])
+@pytest.mark.parametrize("blunder_degrees", [0, 2])
+def test_halves_of_a_traverse_keep_their_control(order, blunder_degrees):
+    book, route = connecting(3)
+    book.row("angle", "P1")["angle"] += blunder_degrees
+    first, second = cut_traverse(book, route)[::order]
+    result, whole = join(*first, *second, Settings(), Log()), book.compute()
+    assert (result.values["LOCAL_FRAME"], result.values["DOF"]) == (False, 3)
+    expected = positions(whole.layer("ADJUSTED"), route, ("fix_east", "fix_north"))
+    assert positions(result.layer("ADJUSTED"), route) == pytest.approx(expected, abs=2e-5)

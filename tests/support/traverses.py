@@ -17,6 +17,7 @@ class Book:
 
     def __init__(self, truth, control, seed=0, noise=1.0):
         self.truth, self.control, self.rows = dict(truth), list(control), []
+        self.role = "fixed"
         self.rng, self.noise = np.random.default_rng(seed), noise
 
     def bearing(self, at, to):
@@ -55,15 +56,17 @@ class Book:
     def texts(self):
         stations = ["id,role,east,north"]
         stations += [
-            f"{n},fixed,{self.truth[n][0]:.9f},{self.truth[n][1]:.9f}" for n in self.control
+            f"{n},{self.role},{self.truth[n][0]:.9f},{self.truth[n][1]:.9f}" for n in self.control
         ]
         fields = list(dict.fromkeys(field for row in self.rows for field in row))
         lines = [",".join(str(row.get(field, "")) for field in fields) for row in self.rows]
         return "\n".join(stations), "\n".join([",".join(fields), *lines])
 
+    def tables(self):
+        return [text_table(text, "book.csv", Log()) for text in self.texts()]
+
     def compute(self, settings=None, **options):
-        tables = [text_table(text, "book.csv", Log()) for text in self.texts()]
-        return traverse(*tables, settings or Settings(), Log(), TraverseOptions(**options))
+        return traverse(*self.tables(), settings or Settings(), Log(), TraverseOptions(**options))
 
     def largest_error(self, result, names=None):
         found = coordinates(result)
