@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..arrays import Bools, Floats, Texts, texts
@@ -146,7 +144,7 @@ def _arrows(comparison: Comparison, part: Part, fields: list[Field], rows: Bools
     shift_m[~shift_m.any(axis=1)] = np.nan  # a line of no length is not a valid geometry
     return canvas.symbols(
         tr("Shifts in height") if part.is_height else tr("Shifts in plan"),
-        [replace(field, values=field.values[rows]) for field in fields],
+        [field.take(rows) for field in fields],
         Shape.LINE,
         plane_m,
         np.stack([0 * shift_m, scale * shift_m], axis=1),

@@ -39,7 +39,7 @@ class Spread:
 
     @property
     def largest(self) -> float:
-        return max(-self.minimum, self.maximum)
+        return max(abs(self.minimum), abs(self.maximum))
 
 
 @dataclass(frozen=True)

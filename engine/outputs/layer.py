@@ -29,6 +29,9 @@ class Field:
     values: NDArray[Any]
     choices: Mapping[str, str] = field(default_factory=dict)  # for editing; value: its label
 
+    def take(self, rows: Any) -> Field:
+        return replace(self, values=self.values[rows])
+
 
 @dataclass(frozen=True)
 class Layer:

@@ -40,12 +40,8 @@ def traverse(
         ADJUSTED=partial(layers.adjusted_layer, outcome),
         LEGS=partial(layers.legs_layer, outcome),
         RUNS=partial(layers.runs_layer, outcome),
+        **layers.least_squares_layers(outcome),
     )
-    if (view := outcome.fixed_view) is not None:
-        result.layers.update(
-            ELLIPSES=partial(layers.fixed_ellipses_layer, outcome, view),
-            RESIDUALS=partial(layers.fixed_residuals_layer, outcome, view),
-        )
     sections = (
         report.traverse_section,
         report.blunder_section,

@@ -16,7 +16,8 @@ from ..estimator.preparation import leave_out
 from ..frames import Space
 from ..log import Log
 from ..network import Kind, Network, Observations, Role, Stations, Use
-from ..settings import Datum, Settings
+from ..settings import Azimuths, Datum, Settings
+from .rules import Computation, Orientation
 from .survey import Survey
 
 USUAL_CONTROL_SD_M = 0.01
@@ -24,7 +25,7 @@ USUAL_CONTROL_SD_M = 0.01
 
 @dataclass(frozen=True)
 class Comparison:
-    """Stations and observations beyond those that were read stand in for azimuth marks."""
+    """Stations and observations beyond those that were read stand in for known bearings."""
 
     fixed: Solution | None
     weighted: Solution | None
@@ -44,6 +45,9 @@ def compare(survey: Survey, log: Log) -> Comparison:
     settings, unit_m = survey.settings, survey.settings.length_unit.metres
     control_sd = settings.control_sd or USUAL_CONTROL_SD_M / unit_m
     network, plane_m = _computed_part(survey)
+    if survey.computation.orientation == Orientation.ASSUMED:
+        network = _with_first_bearing_held(network, survey.computation)
+        settings = replace(settings, azimuths=Azimuths.GRID)
     start_m = np.column_stack([plane_m, network.stations.height_m])
     solutions: list[Solution | None] = []
     failure, parts = "", log.quiet().shares([1, 1, 1])
@@ -64,6 +68,13 @@ def _adjusted(network: Network, settings: Settings, start_m: Floats, log: Log) -
     with suppress(DivergenceError):  # a gross blunder bends the classical solution out of reach
         return adjust(network, settings, Space.PLAN, log, start_m)
     return adjust(network, settings, Space.PLAN, log)
+
+
+def _with_first_bearing_held(network: Network, computation: Computation) -> Network:
+    start, second = computation.route.stations[:2]
+    bearing_rad = computation.bearing_rad[computation.leg_rows[0]]
+    held = Observations.of(Kind.AZIMUTH, [start], [second], bearing_rad, use=Use.HOLD)
+    return network.with_observations(Observations.concatenate([network.observations, held]))
 
 
 def _computed_part(survey: Survey) -> tuple[Network, Floats]:

@@ -110,24 +110,7 @@ def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
             names=listed(loose, 8),
         )
         yield Finding(Severity.CAUTION, text, tr("Close the traverse on a control station."))
-    if computation.orientation == Orientation.ASSUMED:
-        text = tr(
-            "Nothing orients the loop, so the bearing of {leg} is assumed to be {bearing}. The "
-            "loop has its true shape, but may be turned about {station} by any amount.",
-            leg=outcome.leg_name(0),
-            bearing=outcome.units.angle_text(computation.bearing_rad[computation.leg_rows[0]]),
-            station=survey.route_names[0],
-        )
-        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
-    elif computation.orientation == Orientation.FITTED and not computation.angular:
-        text = tr(
-            "The traverse is unoriented, and is turned to fit its control. Only the distance "
-            "between the control stations checks it, so a wrong angle may not show."
-        )
-        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
-    elif computation.linear and not computation.angular:
-        text = tr("The angles close on no known bearing, so they are not corrected.")
-        yield Finding(Severity.CAUTION, text)
+    yield from _orientation(outcome)
     sides = computation.sides
     is_missing = np.isnan(sides.angle_rad) & np.isnan(sides.known_rad)
     if len(gaps := sides.at[1:][is_missing[1:]]):
@@ -144,6 +127,34 @@ def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
             names=listed(survey.names[shots], 8),
         )
         yield Finding(Severity.CAUTION, text)
+
+
+def _orientation(outcome: Outcome) -> Iterator[Finding]:
+    survey, computation = outcome.survey, outcome.survey.computation
+    sides = computation.sides
+    if computation.orientation == Orientation.ASSUMED:
+        text = tr(
+            "Nothing orients the loop, so the bearing of {leg} is assumed to be {bearing}. The "
+            "loop has its true shape, but may be turned about {station} by any amount.",
+            leg=outcome.leg_name(0),
+            bearing=outcome.units.angle_text(computation.bearing_rad[computation.leg_rows[0]]),
+            station=survey.route_names[0],
+        )
+        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
+    elif computation.orientation == Orientation.FITTED and not computation.angular:
+        text = tr(
+            "The traverse is unoriented, and is turned to fit its control. Only the distance "
+            "between the control stations checks it, so a wrong angle may not show."
+        )
+        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
+    elif computation.linear and not computation.angular and np.isfinite(sides.angle_rad).any():
+        text = tr("The angles close on no known bearing, so they are not corrected.")
+        yield Finding(Severity.CAUTION, text)
+    elif sides.is_ring and len(computation.linear) == 1:
+        text = tr(
+            "The misclosures check the loop's shape, but not the angle or azimuth that orients it."
+        )
+        yield Finding(Severity.PASSED, text)
 
 
 def _left_out(outcome: Outcome) -> Iterator[Finding]:

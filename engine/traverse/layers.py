@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from ..outputs.canvas import turned
 from ..outputs.layer import Field, Layer
 from ..outputs.precision import Precision
 from ..outputs.residuals import residuals_layer
-from ..outputs.stations import ellipses_layer
+from ..outputs.stations import circles_layer, ellipses_layer, relative_layer
 from ..outputs.view import SolutionView
 from .outcome import Outcome
 
@@ -115,19 +117,32 @@ def runs_layer(outcome: Outcome) -> Layer:
     return outcome.canvas.paths(title, fields, np.vstack(vertices_m), paths)
 
 
-def fixed_residuals_layer(outcome: Outcome, view: SolutionView) -> Layer:
-    layer = residuals_layer(view)
-    return _only(layer, np.arange(len(layer)) < len(outcome.survey.network.observations))
+def least_squares_layers(outcome: Outcome) -> dict[str, Callable[[], Layer]]:
+    """Those of the solution on fixed control, without what stood in for known bearings."""
+    view, survey = outcome.fixed_view, outcome.survey
+    if view is None:
+        return {}
+    computed = set(survey.names[outcome.status != "unused"])
 
+    def residuals() -> Layer:
+        layer = residuals_layer(view)
+        return _only(layer, np.arange(len(layer)) < len(survey.network.observations))
 
-def fixed_ellipses_layer(outcome: Outcome, view: SolutionView) -> Layer:
-    layer, computed = ellipses_layer(view), set(outcome.survey.names[outcome.status != "unused"])
-    return _only(layer, np.array([name in computed for name in layer["id"]], bool))
+    def among_computed(build: Callable[[SolutionView], Layer], *name_fields: str) -> Layer:
+        layer = build(view)
+        rows = zip(*(layer[name] for name in name_fields))
+        return _only(layer, np.array([computed.issuperset(names) for names in rows], bool))
+
+    return {
+        "ELLIPSES": partial(among_computed, ellipses_layer, "id"),
+        "CIRCLES": partial(among_computed, circles_layer, "id"),
+        "RELATIVE": partial(among_computed, relative_layer, "from_id", "to_id"),
+        "RESIDUALS": residuals,
+    }
 
 
 def _only(layer: Layer, kept: Bools) -> Layer:
-    """Without what stood in for azimuth marks."""
-    fields = [replace(column, values=column.values[kept]) for column in layer.fields]
+    fields = [column.take(kept) for column in layer.fields]
     return replace(layer, fields=fields, vertices=np.asarray(layer.vertices)[kept])
 
 
@@ -139,7 +154,7 @@ def _precision_fields(outcome: Outcome) -> list[Field]:
         precision = Precision(unknown_m2, np.zeros(count), confidence, None, outcome.canvas.axes)
     else:
         precision = view.precision
-    return [replace(each, values=each.values[:count]) for each in precision.fields(outcome.units)]
+    return [each.take(slice(count)) for each in precision.fields(outcome.units)]
 
 
 def _least_squares_fields(outcome: Outcome) -> list[Field]:

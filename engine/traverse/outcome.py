@@ -20,7 +20,7 @@ from .blunders import Cause, Diagnosis, diagnose
 from .comparison import Comparison, compare
 from .limits import Closures, worst
 from .noise import Noise
-from .rules import Orientation, Rounding
+from .rules import Computation, Orientation, Rounding
 from .runs import Run, runs_of
 from .survey import Survey
 
@@ -39,10 +39,12 @@ class Outcome:
     def of(cls, survey: Survey, log: Log) -> Outcome:
         computation, settings, network = survey.computation, survey.settings, survey.network
         canvas = Canvas(network.system, settings.output_crs, survey.positions.plane_m, log)
-        closures, runs = Closures.of(computation, survey.options), runs_of(computation)
-        rounding = Rounding.of(settings) if survey.options.rounded else Rounding()
-        noise = Noise(computation, network.stations.sd_m, rounding)
-        diagnoses = diagnose(computation, closures, runs, noise, settings.alpha)
+        closures, runs, diagnoses = _checked(computation, survey)
+        is_fitted_ring = computation.sides.is_ring and computation.orientation == Orientation.FITTED
+        if is_fitted_ring and closures.any_over:  # a blunder has spoilt the turn onto its control
+            _, loop_runs, found = _checked(computation.as_one_loop(), survey)
+            if any(each.angles.count or each.legs.count for each in found):
+                runs, diagnoses = loop_runs, found
         comparison = compare(survey, log)
         if comparison.mixups:  # with so few checks, a blunder that fits as well must still be told
             diagnoses = [each for each in diagnoses if each.angles.is_exact or each.legs.is_exact]
@@ -124,3 +126,12 @@ class Outcome:
             "TEST_PASSED": fixed and fixed.global_test.passed,
             "SUSPECTS": fixed and int((fixed.status == Status.SUSPECT).sum()),
         }
+
+
+def _checked(
+    computation: Computation, survey: Survey
+) -> tuple[Closures, list[Run], list[Diagnosis]]:
+    closures, runs = Closures.of(computation, survey.options), runs_of(computation)
+    rounding = Rounding.of(survey.settings, survey.options)
+    noise = Noise(computation, survey.network.stations.sd_m, rounding)
+    return closures, runs, diagnose(computation, closures, runs, noise, survey.settings.alpha)

@@ -8,16 +8,16 @@ from itertools import islice
 
 import numpy as np
 
-from ..arrays import wrap_pi
 from ..errors import InputError, listed
 from ..estimator.control import is_control
 from ..i18n import tr
-from ..network import Kind, Network
+from ..log import Log
+from ..network import Network, Role
 from .graph import Graph, chain, graph_of, only_path, routes_from, without_dead_ends
 from .measured import Measured
+from .sense import UNDECIDED, runs_forward, senses
 
 MOST_CHOICES = 8
-ZEROED_RAD = np.radians(0.5)  # a circle that reads less was set to zero on that sight
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,28 @@ def find_route(network: Network, measured: Measured, named: Sequence[str]) -> Ro
     stations, references = finder.as_named(named) if named else (finder.as_observed(), (-1, -1))
     elsewhere = set(finder.closed_lines()) - set(stations)
     return Route(stations, finder.control, frozenset(elsewhere), references)
+
+
+def with_a_start(network: Network, measured: Measured, log: Log) -> Network:
+    """A loop without any control is free: it is hung on a datum station, or any with a position."""
+    stations = network.stations
+    is_placed = np.isfinite(stations.plane_m[:, 0])
+    if (is_control(stations.role) & is_placed).any():
+        return network
+    loop = only_path(without_dead_ends(graph_of(measured.distances), ()))
+    if not (placed := [station for station in loop if is_placed[station]]):
+        return network
+    start = min(placed, key=lambda station: (stations.role[station] != Role.DATUM, station))
+    log.warn(
+        tr(
+            "No station is fixed or weighted, so the loop is tied to no control. It starts from "
+            "the given position of {name}.",
+            name=stations.name[start],
+        )
+    )
+    role = stations.role.copy()
+    role[start] = Role.FIXED
+    return network.with_stations(stations.replace(role=role))
 
 
 class _Finder:
@@ -76,7 +98,7 @@ class _Finder:
             place = path.index(start)
             path = path[place:-1] + path[: place + 1]
         if self.control.issuperset((path[0], path[-1])):
-            return path if self._runs_forward(path) else path[::-1]
+            return path if runs_forward(path, self.measured, self.names) else path[::-1]
         return path
 
     def as_named(self, named: Sequence[str]) -> tuple[list[int], tuple[int, int]]:
@@ -201,7 +223,7 @@ class _Finder:
                 if way[-1] == route[1]
             )
             can_turn = route[-1] in self.control and route[-1] != route[0]
-            is_backward = can_turn and self._senses(first_leg) < [0, 0, 0]
+            is_backward = can_turn and senses(first_leg, self.measured, len(self.names)) < UNDECIDED
             lines.append(", ".join(self.names[route[::-1] if is_backward else route]))
         return [tr("ROUTE could be, for example:"), *lines] if lines else []
 
@@ -212,27 +234,3 @@ class _Finder:
             for target in targets
         )
         return not is_oriented, self.names[station]
-
-    def _runs_forward(self, path: list[int]) -> bool:
-        """As it was observed or, where nothing tells, from the name that sorts first."""
-        senses = self._senses(path)
-        if any(senses):
-            return senses > [0, 0, 0]
-        return list(self.names[path[:2]]) < list(self.names[path[:-3:-1]])
-
-    def _senses(self, path: list[int]) -> list[int]:
-        """Votes for this way: of the angles, of distances and azimuths, and of zeroed circles."""
-        following, preceding = np.full((2, len(self.names)), -2)
-        following[path[:-1]], preceding[path[1:]] = path[1:], path[:-1]
-        read = self.measured.observations
-        to_fore, to_back = (
-            (following[read.origin] == end).astype(int) - (preceding[read.origin] == end)
-            for end in (read.target, read.back)
-        )
-        angles, directions = self.measured.rows(Kind.ANGLE), self.measured.rows(Kind.DIRECTION)
-        zeroed = directions[np.abs(wrap_pi(read.value[directions])) < ZEROED_RAD]
-        return [
-            int(np.sign(to_fore - to_back)[angles].sum()),
-            int(to_fore[self.measured.rows(Kind.DISTANCE, Kind.SLOPE_DIST, Kind.AZIMUTH)].sum()),
-            -int(to_fore[zeroed].sum()),
-        ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from typing import Any, NamedTuple
 
@@ -14,7 +14,7 @@ from ..i18n import tr
 from ..network import Stations
 from ..settings import AngleUnit, Settings
 from .measured import Pair
-from .options import Rule
+from .options import Rule, TraverseOptions
 from .route import Route
 from .sides import Sides
 
@@ -35,7 +35,9 @@ class Rounding:
     length_m: float = 0.0
 
     @classmethod
-    def of(cls, settings: Settings) -> Rounding:
+    def of(cls, settings: Settings, options: TraverseOptions) -> Rounding:
+        if not options.rounded:
+            return cls()
         unit = AngleUnit(settings.angle_unit)
         step_rad = unit.small_rad / (10 if unit == AngleUnit.GON else 1)
         return cls(step_rad, settings.length_unit.metres / 100)
@@ -71,6 +73,11 @@ class Computation:
     def checked_count(self) -> int:
         """How many stations, from the start, lie between control stations."""
         return self.linear[-1].last + 1 if self.linear else 1
+
+    def as_one_loop(self) -> Computation:
+        """A ring with only its start held. It closes on itself, however it has been turned."""
+        whole = Span(0, len(self.step_m), self.step_m.sum(axis=0))
+        return replace(self, linear=[whole], orientation=Orientation.ASSUMED)
 
 
 def compute(

@@ -15,7 +15,7 @@ from ..network import Kind, Network, Observations
 from ..settings import Settings
 from .measured import Measured
 from .options import TraverseOptions
-from .route import Route, find_route
+from .route import Route, find_route, with_a_start
 from .rules import Computation, Rounding, compute
 from .side_shots import Positions, positions_of
 from .sides import sides_of
@@ -75,8 +75,9 @@ def compute_survey(
     slopes = level_slopes(network, settings, log)
     share = slopes.shares(len(read))
     measured = Measured(read.replace(value=read.value * share))
+    network = with_a_start(network, measured, log)
     route = find_route(network, measured, options.route)
-    rounding = Rounding.of(settings) if options.rounded else Rounding()
+    rounding = Rounding.of(settings, options)
     positions = _solved(route, measured, network, options, Rounding())[1]
     for done, steps in enumerate((Rounding(), rounding), 1):
         log.progress(done / 3)

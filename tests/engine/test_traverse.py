@@ -53,7 +53,8 @@ def refusal(book, **options):
 
 def assert_whole(result):
     """Every output can be built, and least squares has a solution."""
-    assert all(len(result.layer(name)) for name in ("ADJUSTED", "LEGS", "RUNS", "RESIDUALS"))
+    assert len(result.layers) == 7
+    assert all(len(result.layer(name)) for name in result.layers)
     assert "Computation sheet" in report_html(result)
     assert json.loads(summary_json(result))["traverse"]["route"]
 
@@ -106,8 +107,29 @@ def test_a_ring_is_oriented_by_an_azimuth_on_any_leg_or_else_by_assumption():
     result = book.compute()
     assert said(result.log.warnings, "assumed", "A → P1")
     assert result.layer("LEGS")["bearing"][0] == pytest.approx(0)
+    assert (result.values["DOF"], len(result.layer("RESIDUALS"))) == (3, len(book.rows))
+    assert coordinates(result, "fix_")["P4"] == pytest.approx(coordinates(result)["P4"], abs=1e-5)
     book.azimuth("P4", "P3")
-    assert book.largest_error(book.compute(), names) < 1e-6
+    result = book.compute()
+    assert book.largest_error(result, names) < 1e-6
+    assert said([each.text for each in result.findings], "not the angle or azimuth that orients")
+
+
+@pytest.mark.parametrize("role", ["", "datum"])
+def test_a_loop_without_control_is_free(role):
+    book, names = ring(1, noise=0)
+    book.run(names, closing="P1").control, book.role = ["P2", "P3"], role
+    result = book.compute()
+    assert said(result.log.warnings, "tied to no control", "P2")
+    assert book.largest_error(result, names) < 1e-6
+
+
+def test_a_loop_of_azimuths_has_no_angles_to_warn_of():
+    book, names = ring(1)
+    for leg in zip(names, names[1:]):
+        book.azimuth(*leg)
+        book.distance(*leg)
+    assert not said(book.compute().log.warnings, "angles")
 
 
 def test_the_start_follows_the_sense_of_the_angles():

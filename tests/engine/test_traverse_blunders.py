@@ -124,3 +124,15 @@ def test_a_clean_traverse_accuses_nobody_even_over_a_tight_limit(seed):
     assert not result.values["WITHIN_TOLERANCE"]
     assert (result.values["SUSPECT_STATION"], result.values["SUSPECT_LEGS"]) == ("", "")
     assert said(result.log.warnings, "points to no blunder")
+
+
+@pytest.mark.parametrize(
+    ("field", "at", "size"), [("angle", "A", 5), ("angle", "P5", 5), ("distance", "P1", 9)]
+)
+def test_a_blunder_in_a_ring_that_only_its_control_orients(field, at, size):
+    book, names = ring(2)
+    book.run(names, closing="P1").control = ["A", "P3"]
+    book.row(field, at)[field] += size
+    values = book.compute().values
+    expected = (at, "") if field == "angle" else ("", "P1 → P2")
+    assert (values["SUSPECT_STATION"], values["SUSPECT_LEGS"]) == expected
