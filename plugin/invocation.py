@@ -58,7 +58,7 @@ def invocation_of(
             if texts[name] != _text(parameter.default_value):
                 arguments[name] = texts[name]
             if isinstance(parameter, Choice):
-                meanings[name] = tr(parameter.choices[value])
+                meanings[name] = tr(parameter.choices[options[name]])
     words = [f"{name}={_quoted(text)}" for name, text in arguments.items() if text]
     command = " ".join(["qgis_process run", f"netadjust:{algorithm.key}", "--", *words])
     return Invocation(texts, meanings, command, unsaved)
