@@ -39,8 +39,11 @@ class DatumDefinition:
         return int((self.pins >= 0).sum())
 
 
-def define_datum(network: Network, frame: Frame, unknowns: Unknowns, log: Log) -> DatumDefinition:
-    stations, part = network.stations, parts_of(network, frame.space)
+def define_datum(
+    network: Network, frame: Frame, unknowns: Unknowns, floating: Bools, log: Log
+) -> DatumDefinition:
+    """The (n, 3) `floating` coordinates hang on one that is held, and take no part."""
+    stations, part = network.stations, np.where(floating, -1, parts_of(network, frame.space))
     defect = find_defect(network, frame, part, stations.roles == Role.FIXED, log)
     carriers = (stations.roles == Role.DATUM) & (part >= 0) & (defect.size[part] > 0)
     given = np.isfinite(stations.given_m)
@@ -51,14 +54,14 @@ def define_datum(network: Network, frame: Frame, unknowns: Unknowns, log: Log) -
         # Computed starting values say nothing of where the network lies, if given ones can.
         is_arbitrary = ~defect.is_held_by(carriers & given)[part]
         anchors = carriers & (given | is_arbitrary)
-        if (is_arbitrary & given & (part >= 0))[:, 0].any():
+        if (is_arbitrary & given & (part >= 0))[:, 0].any() and carriers[:, 0].any():
             log.warn(
                 tr(
                     "Too few stations have given coordinates to orient the free network, so its "
                     "orientation is arbitrary. Give a rough position for one more."
                 )
             )
-    part_of_unknown = unknowns.from_coordinates(part).astype(np.intp)
+    part_of_unknown = unknowns.from_coordinates(np.maximum(part, 0)).astype(np.intp)
     auxiliary = slice(unknowns.coordinate_count, None)
     part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]
     return DatumDefinition(

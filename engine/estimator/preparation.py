@@ -18,6 +18,7 @@ from ..network import Kind, Network, Observations, Role, Use
 from ..settings import ObservationTypes, Settings
 from ..start import starting_coordinates
 from .control import is_control, with_control
+from .floating import FloatingHeights
 from .solving import MOST_ITERATIONS, Problem
 from .unknowns import observed_coordinates
 
@@ -42,6 +43,7 @@ class Preparation:
             raise InputError(tr("There are no observations to adjust."))
         _tell_of_unobserved(network, space, log)
         network = with_control(network, settings, space, log)
+        _tell_of_floating(network, space, log)
         return cls(as_read, network, settings, space, slopes, observed_coordinates(network, space))
 
     def starting_values(self, log: Log, distrust_given: bool = False) -> Floats:
@@ -52,6 +54,8 @@ class Preparation:
         given_m = stations.given_m
         from_given = ((stations.roles == Role.FIXED) & np.isfinite(given_m)) | np.isnan(start_m)
         start_m = np.where(from_given, given_m, start_m)
+        floating = FloatingHeights.of(self.network, self.space)
+        start_m = floating.placed(start_m, self.network, self.settings, log)
         shares = self.slopes.shares(len(self.network.observations)) if self.slopes else None
         frame = frame_at(self.network, self.settings, self.space, start_m, log, shares)
         network = self.network.with_observations(self.weighted(frame, log))
@@ -120,6 +124,16 @@ def _within_space(network: Network, space: Space, log: Log) -> Network:
             )
         )
     return leave_out(network, outside) if outside.any() else network
+
+
+def _tell_of_floating(network: Network, space: Space, log: Log) -> None:
+    if (floats := FloatingHeights.of(network, space).anchor >= 0).any():
+        log.warn(
+            tr(
+                "Tied to the control only in plan, so their heights are left empty: {stations}.",
+                stations=listed(network.stations.name[floats]),
+            )
+        )
 
 
 def _tell_of_unobserved(network: Network, space: Space, log: Log) -> None:

@@ -19,6 +19,7 @@ from ..sparse import Analysis, analyse
 from .cofactors import Cofactors
 from .datum import define_datum
 from .equations import HOLD_SD_M, Equations
+from .floating import FloatingHeights
 from .iteration import State, iterate
 from .precision import residual_tests, station_cofactors
 from .solution import Solution
@@ -50,10 +51,11 @@ def readjust(solution: Solution, observations: Observations, log: Log) -> Soluti
 def solve(problem: Problem, log: Log) -> Solution:
     network, frame = problem.network, problem.frame
     observed = observed_coordinates(network, frame.space)
-    held = _held(network, frame)
+    floating = FloatingHeights.of(network, frame.space)
+    held = _held(network, frame) | floating.held
     unknowns = Unknowns.of(network, problem.settings, frame.space, observed & ~held, held)
     analysis = _analysis(problem, unknowns, log.part(0, 0.12))
-    datum = define_datum(network, frame, unknowns, log)
+    datum = define_datum(network, frame, unknowns, floating.members, log)
     log.progress(0.15)
     state = State.starting(network, frame, unknowns, log)
     state, cofactors, iterations = iterate(
@@ -64,7 +66,7 @@ def solve(problem: Problem, log: Log) -> Solution:
     _refuse_broken_holds(network, equations)
     cofactors.invert(log.part(0.7, 0.85))
     tests = residual_tests(equations, cofactors, log.part(0.85, 0.97))
-    weighted, known = network.observations.use == Use.YES, observed | held
+    weighted, known = network.observations.use == Use.YES, (observed | held) & ~floating.members
     return Solution(
         network=network,
         settings=problem.settings,
