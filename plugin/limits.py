@@ -44,6 +44,11 @@ LOOP_LIMIT = Number(
     owner=LevelLimits,
     field="loop_mm_per_root_km",
 )
+LOOP_LIMIT_OF_BASELINES = LOOP_LIMIT.but(
+    label=translatable("Limit for loops of baselines, by length (mm/√km)"),
+    help=translatable("If given, it replaces the limit by the number of sides."),
+    owner=BaselineLimits,
+)
 LINE_LIMIT = Number(
     "LINE_LIMIT",
     translatable("Limit for lines between control benchmarks (mm/√km)"),

@@ -40,10 +40,14 @@ def check_baselines(solution: Solution, limits: BaselineLimits, log: Log) -> Che
         details_m = {"mis_east": east, "mis_north": north, "mis_up": up}
         return Closures(check, paths, way_m, np.linalg.norm(local_m, axis=0), limit_m, details_m)
 
-    loop_limit_mm = limits.loop_mm_per_root_side * np.sqrt(np.diff(loops.indptr))
+    loop_m = abs(loops) @ length_m
+    if limits.loop_mm_per_root_km is None:
+        loop_limit_mm = limits.loop_mm_per_root_side * np.sqrt(np.diff(loops.indptr))
+    else:
+        loop_limit_mm = limits.loop_mm_per_root_km * np.sqrt(loop_m / 1000)
     made = [
         closures(Check.DUPLICATE, duplicates, abs(duplicates) @ length_m / 2, limits.duplicate_mm),
-        closures(Check.BASELINE_LOOP, loops, abs(loops) @ length_m, loop_limit_mm),
+        closures(Check.BASELINE_LOOP, loops, loop_m, loop_limit_mm),
     ]
     doubt = np.nan_to_num(np.linalg.norm(solution.residual[rows], axis=1))
     return Checks(links, first, {kind.check: kind for kind in made}, doubt)

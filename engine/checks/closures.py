@@ -80,10 +80,14 @@ class Checks:
     closures: dict[Check, Closures]
     doubt: Floats  # of each link from other evidence; it breaks ties between suspects
 
+    @property
+    def evidence(self) -> list[Closures]:
+        """What suspects are ranked by. A fore-and-back discrepancy need not be in the mean."""
+        return [c for c in self.closures.values() if c.check in (*CIRCUITS, Check.DUPLICATE)]
+
     @cached_property
     def suspects(self) -> Suspects:
-        # A fore-and-back discrepancy need not be in the mean, which is what the loops test.
-        kinds = [c for c in self.closures.values() if c.check in (*CIRCUITS, Check.DUPLICATE)]
+        kinds = self.evidence
         members = abs(stacked([kind.paths for kind in kinds], len(self.links))).T
         is_failed = np.concatenate([kind.failed for kind in kinds])
         failed, passed = (members @ np.column_stack([is_failed, ~is_failed])).astype(int).T

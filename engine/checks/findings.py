@@ -12,7 +12,7 @@ from ..errors import listed
 from ..i18n import tr, translatable
 from ..outputs.view import SolutionView
 from ..report.blocks import Finding, Severity
-from .closures import CIRCUITS, Check, Checks, Closures
+from .closures import Check, Checks, Closures
 from .layers import describe_link, stations_of
 from .levels import Signs
 
@@ -59,8 +59,8 @@ def check_findings(view: SolutionView, checks: Checks) -> Iterator[Finding]:
     made = [closures for closures in checks.closures.values() if len(closures)]
     for closures in made:
         yield _failed(view, checks, closures) if closures.failed.any() else _passed(closures)
-    has_failed_circuit = any(c.failed.any() for c in made if c.check in CIRCUITS)
-    if has_failed_circuit and (checks.suspects.failed[0] > 1 or checks.suspects.passed.any()):
+    # A lone failure, with no check passed, says nothing about which of its members is at fault.
+    if (checks.suspects.failed > 1).any() or checks.suspects.passed.any():
         yield _suspects(view, checks)
 
 
@@ -74,6 +74,18 @@ def signs_finding(signs: Signs) -> Finding:
             share=f"{100 * signs.share:.0f}",
         ),
         tr("Look for staffs or a tripod that sink or rise during the runs."),
+    )
+
+
+def metres_finding() -> Finding:
+    return Finding(
+        Severity.CAUTION,
+        tr(
+            "The lengths of the levelled sections seem to be metres, not kilometres. If so, the "
+            "limits are 32 times too wide, and every figure in mm/√km is 32 times too small."
+        ),
+        tr("Divide length_km by 1000, or head the column “length (m)”."),
+        is_cause=True,
     )
 
 
@@ -129,5 +141,5 @@ def _suspects(view: SolutionView, checks: Checks) -> Finding:
         failed=suspects.failed[0],
         passed=suspects.passed[0],
     )
-    failed = sum(int(c.failed.sum()) for c in checks.closures.values() if c.check in CIRCUITS)
+    failed = sum(int(c.failed.sum()) for c in checks.evidence)
     return Finding(Severity.CAUTION, text, is_cause=bool(suspects.failed[0] == failed))

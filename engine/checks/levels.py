@@ -11,7 +11,7 @@ from scipy import sparse, special
 from ..arrays import Floats
 from ..estimator.solution import Solution
 from ..log import Log
-from ..network import Kind, Observations, Use
+from ..network import Kind, Network, Observations, Use
 from ..quality.critical import local_limit
 from .closures import ROUNDING_M, Check, Checks, Closures
 from .limits import LevelLimits
@@ -21,6 +21,9 @@ from .loops import find_loops
 from .routes import Routes, find_routes
 
 SHORTEST_M = 1e-3  # keeps the weight of a section positive
+LONG_SECTION_M, IMPLAUSIBLE_SECTION_M = 15e3, 300e3
+IMPLAUSIBLE_MM_PER_ROOT_KM = 0.15  # half of what the best levelling reaches
+IMPLAUSIBLE_DETOUR = 100  # the length of a section over the distance between its ends
 
 
 @dataclass(frozen=True)
@@ -121,6 +124,20 @@ def check_levels(
     runs = _fore_and_back(levels, sections, routes, limits.fore_back_mm_per_root_km)
     doubt = abs(runs[0].paths).T @ runs[0].ratio
     return LevelChecks(links, rows, {k.check: k for k in runs + circuits}, doubt, routes)
+
+
+def lengths_seem_metres(checks: LevelChecks, network: Network) -> bool:
+    """Whether length_km is beyond belief in itself, beside the positions, or by the misclosures."""
+    length_m = network.observations.length_m[checks.rows]
+    if not (length_m > 0).any():
+        return False
+    plane_m, links = network.stations.plane_m, checks.links
+    apart_m = np.linalg.norm(plane_m[links.target] - plane_m[links.origin], axis=1)
+    if (known := apart_m * length_m > 0).any():
+        return bool(np.median(length_m[known] / apart_m[known]) > IMPLAUSIBLE_DETOUR)
+    is_too_good = np.fmax(checks.eta_1_mm, checks.eta_2_mm) < IMPLAUSIBLE_MM_PER_ROOT_KM
+    limit_m = LONG_SECTION_M if is_too_good else IMPLAUSIBLE_SECTION_M
+    return bool(np.nanmedian(length_m) > limit_m)
 
 
 def _fore_and_back(

@@ -12,6 +12,7 @@ class BaselineLimits:
     duplicate_mm: float = 25.0
     loop_mm_per_root_side: float = 25.0
     ppm: float = 0.0  # of the baseline's or the loop's length, added to either
+    loop_mm_per_root_km: float | None = None  # in place of the limit by sides
 
 
 @dataclass(frozen=True)

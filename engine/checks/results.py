@@ -14,9 +14,9 @@ from ..network import Role, Stations
 from ..outputs.result import Result
 from .baselines import check_baselines, trivial_baselines, trivial_finding
 from .closures import LOOPS, REPEATS, Check, Checks
-from .findings import check_findings, signs_finding
+from .findings import check_findings, metres_finding, signs_finding
 from .layers import checks_layer, loops_layer
-from .levels import LevelChecks, check_levels
+from .levels import LevelChecks, check_levels, lengths_seem_metres
 from .limits import BaselineLimits, LevelLimits
 from .report import check_figures, checks_section
 
@@ -47,6 +47,8 @@ def add_level_checks(
     checks = check_levels(view.solution, control_m, limits, log, correction_m)
     _describe(result, checks, "level_checks", tr("Fore and back runs, loops and lines"))
     result.values["LINES_FAILED"] = int(checks.closures[Check.LINE].failed.sum())
+    if lengths_seem_metres(checks, view.solution.network):
+        result.add_finding(metres_finding())
     if (signs := checks.signs(Check.SECTION)).count and signs.chance < SIGNS_CHANCE:
         result.add_finding(signs_finding(signs))
     return checks

@@ -6,6 +6,7 @@ from ..checks.closures import Checks
 from ..checks.limits import CombinedLimits
 from ..checks.results import add_baseline_checks, add_check_outputs, add_level_checks
 from ..frames import Space
+from ..gnss.flat import refuse_geocentric_without_crs
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind
@@ -34,6 +35,7 @@ def combined(
         settings=settings,
         log=reading,
     )
+    refuse_geocentric_without_crs(network, settings)
     screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
     result = screened_result("combined", tr("Combined 3D network"), screened, log)
     result.options = limits

@@ -9,6 +9,7 @@ from ..frames import Space
 from ..gnss import report
 from ..gnss.accuracy import Accuracy
 from ..gnss.cases import compare_cases
+from ..gnss.flat import refuse_geocentric_without_crs
 from ..gnss.options import GnssOptions
 from ..gnss.stages import Stages, adjust_in_stages
 from ..i18n import tr
@@ -30,6 +31,7 @@ def gnss(
     """By default one adjustment, with the covariances as given."""
     reading, adjusting, comparing, checking = log.shares([1, 7, 4 * options.compare_cases, 1])
     network = read_network(stations, baselines=baselines, settings=settings, log=reading)
+    refuse_geocentric_without_crs(network, settings)
     stages = None
     if options.needs_stages:
         stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)

@@ -76,6 +76,7 @@ class Gnss(Algorithm):
         STAGED,
         COMPARE_CASES,
         *limits.BASELINES,
+        limits.LOOP_LIMIT_OF_BASELINES,
         *instrument.GNSS,
         *instrument.CENTRING,
         options.BASELINE_SCALE,

@@ -76,6 +76,23 @@ def test_limits_are_editable():
     assert set(loops["verdict"]) == {"ok", "failed"}
 
 
+def test_a_faulty_repeat_is_named_although_every_loop_closes():
+    campaign = with_repeats(Campaign.simulate(8, model=QUIET), 0, [(0.03, 0, 0.04)])
+    result = run(campaign)
+    assert (result.values["CHECKS_FAILED"], result.values["LOOPS_FAILED"]) == (1, 0)
+    [finding] = [each for each in result.findings if "point most to" in each.text]
+    assert finding.is_cause and f"(row {len(campaign.pairs)})." in finding.text
+
+
+@pytest.mark.parametrize("control", [1, 3])
+def test_geocentric_baselines_are_refused_without_a_crs_but_local_ones_are_not(control):
+    campaign = Campaign.simulate(8, control=control)
+    with pytest.raises(InputError, match="seem to be geocentric"):
+        run(campaign, Settings())
+    local = replace(campaign, vector_m=np.diff(campaign.truth_m[campaign.pairs], axis=1)[:, 0])
+    assert abs(local.errors_m(run(local, Settings()).layer("ADJUSTED"))).max() < 1e-6
+
+
 def test_of_three_repeats_only_the_faulty_one_fails():
     campaign = with_repeats(Campaign.simulate(8, model=QUIET), 0, [(0.003, 0, 0.004), (0, 0, 0)])
     campaign.vector_m[0] += (0, 0.03, 0.04)

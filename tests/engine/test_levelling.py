@@ -184,6 +184,17 @@ def test_feet_change_the_figures_but_not_the_verdicts():
     assert result.values["ETA_2"] == pytest.approx((36 / 7 / 2) ** 0.5)
 
 
+def test_metres_typed_as_kilometres_are_pointed_out():
+    def is_warned(km, error_mm, stations=None):
+        result = run(levels(errors_at(qp=error_mm), length_km=km), stations=stations)
+        return any("seem to be metres" in text for text in result.log.warnings)
+
+    assert is_warned(1000 * KM, 30) and is_warned(40 * KM, 0.5)
+    assert not is_warned(KM, 0) and not is_warned(40 * KM, 30)
+    placed = table("stations", id=["A", "J"], east=[0, 30], north=[0, 0])
+    assert is_warned(40 * KM, 30, placed) and not is_warned(0.04 * KM, 0, placed)
+
+
 def test_the_normal_correction_for_one_minute_north():
     half = np.radians(0.5 / 60)
     correction_m = normal_correction_m(np.radians(36) - half, np.radians(36) + half, 500)

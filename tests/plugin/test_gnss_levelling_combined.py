@@ -50,6 +50,15 @@ def test_the_gnss_example_under_minimal_constraints_gives_the_truth(run):
     assert (results["LOOPS_FAILED"], results["CHECKS_FAILED"]) == (0, 5)
 
 
+def test_loop_limit_is_by_length_for_baselines_too(run):
+    loops = rows(
+        run("gnss", **example("gnss", "BASELINES"), LOOP_LIMIT=4, LOOPS=TEMPORARY)["LOOPS"]
+    )
+    assert [r["limit"] for r in loops] == pytest.approx(
+        [0.004 * r["length_km"] ** 0.5 for r in loops]
+    )
+
+
 def test_the_levelling_example(run):
     given = example("levelling", "LEVELS")
     layers = dict.fromkeys(("LOOPS", "CHECKS", "ROUTES"), TEMPORARY)
