@@ -6,7 +6,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
+from scipy.linalg.lapack import dpotrf
 
 from ..arrays import Floats
 from ..errors import listed
@@ -80,8 +80,4 @@ def face_one_zenith_deg(zenith_deg: float) -> float:
 
 
 def is_positive_definite(covariance: Floats) -> bool:
-    try:
-        np.linalg.cholesky(covariance)
-    except np.linalg.LinAlgError:
-        return False
-    return True
+    return bool(dpotrf(covariance)[1] == 0)  # with less overhead than numpy's cholesky

@@ -23,8 +23,8 @@ FIELD_ALIASES = {
     "점번호 측점번호 | no number mark 번호 명칭 이름 점 기준점 수준점",
     "role": "plan_role 역할 | type status point_type 구분 점구분 종류",
     "h_role": "height_role 높이역할 표고역할 | 높이구분 표고구분",
-    "east": "easting eastings x_east y_east 동거 동좌표 횡좌표 횡선좌표 e좌표 | e 횡선 동",
-    "north": "northing northings x_north y_north 북거 북좌표 종좌표 종선좌표 n좌표 | n 종선 북",
+    "east": "easting eastings x_east y_east 동거 동좌표 횡좌표 횡선좌표 e좌표 동(e) | e 횡선",
+    "north": "northing northings x_north y_north 북거 북좌표 종좌표 종선좌표 n좌표 북(n) | n 종선",
     "x": "x_coord coord_x x_coordinate point_x x좌표 좌표x",
     "y": "y_coord coord_y y_coordinate point_y y좌표 좌표y",
     "height": "elevation elev orthometric_height reduced_level 표고 높이 정표고 지반고 | h z rl "
@@ -53,7 +53,7 @@ FIELD_ALIASES = {
     + " angle_right 관측각 측정각 교각 협각 내각 | ang ha 각 각도",
     "azimuth": _measured("azimuth bearing 방위각") + " azi | az brg",
     "distance": _measured("distance dist horizontal_distance 거리 수평거리")
-    + " horiz_distance horiz_dist hor_dist hz_distance hz_dist hdist hd 점간거리 | length 변장",
+    + " horiz_distance horiz_dist hor_dist hz_distance hz_dist hdist hd 점간거리 | 변장",
     "slope_dist": _measured("slope_distance slope_dist 사거리 경사거리") + " sdist | slope",
     "zenith": _measured("zenith zenith_angle 천정각")
     + " zenith_distance zen za 천정거리 | v vz va vertical_angle 연직각",

@@ -66,7 +66,7 @@ def read_tables(path: Path, encoding: str, log: Log) -> list[Table]:
 def contents(path: Path, size: int | None = None) -> bytes:
     """The bytes of a file that is not too large, or the first `size` of them."""
     try:
-        if path.exists() and not path.is_file():
+        if not path.is_file():
             raise InputError(tr("{path} is not a file.", path=path))
         if path.stat().st_size <= MAX_FILE_BYTES:
             with path.open("rb") as file:

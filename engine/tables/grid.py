@@ -22,7 +22,7 @@ TOTALS_WITHIN_ROWS = 1_000  # of the end
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 
-_REMARK_STARTS = ("#", "//", "--", "==")
+_REMARK_STARTS = ("#", "//", "--", "==", "```")
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[-+eE\d.,:° '\"′″]*")
 
 
@@ -135,7 +135,7 @@ def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
         if isinstance(cell, str) and (cell == first or cell.startswith(_REMARK_STARTS)):
             cells = [str(column[row]) for column in columns if column[row] is not None]
             is_comment = cell.startswith(("# ", "//")) or (cell[0] == "#" and len(cells) == 1)
-            if is_comment or cells == headings or not "".join(cells).strip("-=+| "):
+            if is_comment or cells == headings or not "".join(cells).strip("-=+|` "):
                 rows.append(row)
     return rows
 

@@ -78,26 +78,48 @@ class LayerSource:
     def read(self, encoding: str, log: Log) -> Table:
         locate = {compat.POINT_GEOMETRY: _point, compat.LINE_GEOMETRY: _ends}.get(self._shape)
         ids, rows, places = [], [], []
+        filled = sorted(set(range(len(self._headings))) - self._empty_fields(log))
+        is_full = len(filled) == len(self._headings)
         for feature in self._chosen(log):
             ids.append(feature.id())
-            rows.append(feature.attributes())
+            rows.append(feature.attributes() if is_full else list(map(feature.attribute, filled)))
             if locate is not None:
                 places.append(self._place(feature, locate))
         order = np.arange(len(ids))
         if self._selected or min(ids, default=0) < 0:
             # Selections come in no set order, and rows not yet saved count down from -1.
             order = np.lexsort((np.abs(ids), np.less(ids, 0)))
-        columns = list(zip(*(rows[row] for row in order.tolist()))) or [()] * len(self._headings)
+        columns = dict(zip(filled, map(_plain, zip(*(rows[row] for row in order.tolist())))))
         xy = np.array(places, float).reshape(-1, 4)[order] if locate else np.empty((0, 4))
         return Table(
             self.name,
             self._headings,
-            [_plain(column) for column in columns],
+            [columns.get(field, [None] * len(ids)) for field in range(len(self._headings))],
             np.array(ids, np.int64)[order],
             self.crs,
             points=xy[:, :3] if locate is _point else None,
             line_ends=xy.reshape(-1, 2, 2) if locate is _ends else None,
         )
+
+    def _empty_fields(self, log: Log) -> set[int]:
+        """A NULL takes ten times as long as a value to reach Python, and templates have many."""
+        if self._expected < ROWS_BETWEEN_REPORTS or self._selected:
+            return set()
+        empty = set(range(len(self._headings)))
+        while empty:
+            log.check_cancelled()
+            names = (QgsExpression.quotedColumnRef(self._headings[field]) for field in empty)
+            request = QgsFeatureRequest().setLimit(1)
+            request.setFilterExpression(" OR ".join(f"{name} IS NOT NULL" for name in names))
+            found = self._features.getFeatures(request)
+            feature = next(found, None)
+            if feature is None:
+                return empty if found.isValid() else set()
+            filled = {field for field in empty if is_given(feature.attribute(field))}
+            if not filled:  # the provider tells NULL in another way
+                return set()
+            empty -= filled
+        return empty
 
     def _chosen(self, log: Log) -> Iterator[QgsFeature]:
         count = 0

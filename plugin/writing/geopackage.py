@@ -129,7 +129,7 @@ def _fill(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> No
     header = struct.pack("<2sBBi", b"GP", 0, 1, database.execute(query, [name]).fetchone()[0] or 0)
     is_spatial = layer.shape != Shape.NONE
     for rows in batches(layer, log):
-        ids = range(rows.start + 1, rows.stop + 1)
+        ids = list(range(rows.start + 1, rows.stop + 1))
         shapes = [geometries(layer, rows, header)] if is_spatial else []
         insert(database, name, [ids, *shapes, *(cells(f.values[rows]) for f in layer.fields)])
     placed, boxes = bounding_boxes(layer)

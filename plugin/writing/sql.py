@@ -18,9 +18,12 @@ def literal(text: str) -> str:
 
 def insert(database: sqlite3.Connection, table: str, columns: Sequence[Sequence[Any]]) -> None:
     """`columns` are all of the table's, in its order."""
-    marks = ", ".join("?" * len(columns))
+    # sqlite3 is slow to bind None, so a column of nothing else is written into the command.
+    is_empty = [0 < len(column) == column.count(None) for column in columns]
+    marks = ", ".join("NULL" if empty else "?" for empty in is_empty)
     command = " ".join(["REPLACE INTO", identifier(table), "VALUES", f"({marks})"])
-    database.executemany(command, zip(*columns))
+    filled = (column for column, empty in zip(columns, is_empty) if not empty)
+    database.executemany(command, zip(*filled))
 
 
 @contextmanager

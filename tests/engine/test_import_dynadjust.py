@@ -269,3 +269,15 @@ def test_control_listed_twice_is_refused(network):
 def test_a_file_cut_within_a_number_is_suspected(tmp_path):
     text = f"{dna.header('MSR', count=5)}\n{dna.linear('S', 'AB', 5, 0.0025)}"[:-1]
     assert "cut short" in warnings_of(imported(tmp_path / "a.msr", text))
+
+
+@pytest.mark.parametrize("name", ["gnss-network.stn", "gnss-network.msr", "urban-network.msr"])
+def test_dna_without_its_header(shared, tmp_path, name):
+    whole = shared / "formats/dynadjust" / name
+    for file in whole.parent.glob(f"{whole.stem}.*"):
+        (tmp_path / file.name).write_bytes(file.read_bytes().split(b"\n", 1)[1])
+    shutil.copy(whole.with_name("urban-network.geo"), tmp_path)
+    bare, headed = (imported(path, crs="EPSG:7855") for path in (tmp_path / name, whole))
+    assert "has no !#=DNA line" in warnings_of(bare)
+    for layer in ("OBSERVATIONS", "BASELINES", "LEVELS"):
+        assert rows(bare, layer) == rows(headed, layer)

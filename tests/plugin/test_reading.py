@@ -204,3 +204,15 @@ def test_a_geoid_raster_with_scale_and_gaps(run, tmp_path):
         CoordinateSystem("EPSG:5186"), places, Log()
     )
     np.testing.assert_allclose(heights, [22.5, np.nan, np.nan])
+
+
+def test_a_large_layer_with_empty_and_nearly_empty_fields(read):
+    layer = QgsVectorLayer("None?field=id:string&field=a b:double&field=c:double", "s", "memory")
+    features = [QgsFeature(layer.fields()) for _ in range(5001)]
+    for number, feature in enumerate(features):
+        feature.setAttributes([f"P{number}", None, 0.0 if number == 5000 else None])
+    layer.dataProvider().addFeatures(features)
+    table = read(layer)
+    assert column(table, "id")[-1] == "P5000"
+    assert column(table, "a b") == [None] * 5001
+    assert column(table, "c") == [None] * 5000 + [0.0]

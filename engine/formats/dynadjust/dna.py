@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import re
 from collections import deque
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
+from ...errors import InputError
 from ...i18n import tr
 from ..source import (
     Fault,
@@ -21,61 +23,56 @@ from ..source import (
     whole,
 )
 from . import records
+from .dna_columns import VERSIONS, Columns
 from .records import File, Frame, Measurement
 
 SIGNATURE = "!#=DNA"
 OVERRUN = 4  # columns
 
+_STATION = re.compile(r"\S.{9}(.{10})?[CF]{3} (LLH|LLh|UTM|XYZ)\s")
+_MEASUREMENT = re.compile(r"[A-EG-MP-SVXYZ][ *]\S[^,;\t]{8,}  [^,;\t]* -?\d+\.\d+\s")
+
 Line = tuple[int, str]
 
 
-@dataclass(frozen=True)
-class Columns:
-    """Each tuple holds the edges of adjacent fields."""
-
-    station: tuple[int, ...]  # name, constraints, type, three coordinates, zone
-    names: tuple[int, ...]
-    scalar: tuple[int, ...]  # length, angle, standard deviation, instrument and target heights
-    angle: tuple[int, ...]
-    gnss_header: tuple[int, ...]  # four scales, frame, epoch
-    gnss_row: tuple[int, ...]  # a component, and its row of the covariance
-
-
-_VERSION_3 = Columns(
-    (0, 20, 24, 27, 41, 55, 69, 72),
-    (2, 22, 42, 62),
-    (62, 76, 90, 99, 106, 113),
-    (76, 80, 82, 90),
-    (62, 69, 76, 83, 90, 104, 118),
-    (62, 76, 90, 104, 118),
-)
-VERSIONS = {
-    "1.00": Columns(
-        (0, 10, 14, 17, 31, 45, 59, 62),
-        (2, 12, 22, 32),
-        (32, 46, 60, 69, 76, 83),
-        (46, 50, 54, 60),
-        (32, 46, 57, 68, 79, 89, 99),
-        (32, 46, 57, 68, 79),
-    ),
-    "3.00": _VERSION_3,
-    "3.01": replace(
-        _VERSION_3,
-        station=(0, 20, 24, 27, 47, 67, 87, 90),
-        gnss_header=(62, 72, 82, 92, 102, 122, 142),
-        gnss_row=(62, 82, 102, 122, 142),
-    ),
-}
-
-
 def is_dna(source: Source) -> bool:
-    return source.head.lstrip().upper().startswith(SIGNATURE)
+    first = _first_line(source)
+    return _is_header(first) or bool(_STATION.match(first) or _MEASUREMENT.match(first + " "))
 
 
 def read_dna(source: Source) -> File:
+    """Without its header, in the newest version whose columns fit every line."""
+    if _is_header(_first_line(source)):
+        return _read(source, "")
+    for version in reversed(VERSIONS):
+        with suppress(InputError):
+            file = _read(Source(source.path, source.encoding, source.log), version)
+            source.log.warn(
+                tr(
+                    "{name} has no !#=DNA line. It was read as version {version}, whose columns "
+                    "it fits.",
+                    name=source.name,
+                    version=version,
+                )
+            )
+            return file
+    return _read(source, max(VERSIONS))
+
+
+def _first_line(source: Source) -> str:
+    lines = source.head.splitlines()
+    return next((line for line in lines if line.strip() and not line.startswith("*")), "")
+
+
+def _is_header(line: str) -> bool:
+    return line.lstrip().upper().startswith(SIGNATURE)
+
+
+def _read(source: Source, assumed_version: str) -> File:
     file = File(source)
     lines = deque(line for line in source.lines() if not line[1].startswith("*"))
-    first, header = lines.popleft() if lines else (1, "")
+    has_header = lines and not assumed_version
+    first, header = lines.popleft() if has_header else (1, f"{SIGNATURE} {assumed_version}")
     with source.at(first):
         columns, is_station_file = _layout(header.strip(), lines)
         file.frame = Frame(header[29:43].strip(), header[43:57].strip())
@@ -100,8 +97,7 @@ def _layout(header: str, lines: deque[Line]) -> tuple[Columns, bool]:
     if version not in VERSIONS:
         choices = ", ".join(VERSIONS)
         raise bad_value(tr("The version"), version, tr("Use one of: {choices}.", choices=choices))
-    if version == "1.00" and not kind:
-        kind = "STN" if lines and re.match(r".{10}[CF]{3} [A-Z]", lines[0][1]) else "MSR"
+    kind = kind or ("STN" if lines and _STATION.match(lines[0][1]) else "MSR")
     if kind not in ("STN", "MSR"):
         raise bad_value(tr("The file type"), kind, tr("Use one of: {choices}.", choices="STN, MSR"))
     return VERSIONS[version], kind == "STN"

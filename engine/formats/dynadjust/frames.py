@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 import pyproj
@@ -33,6 +33,7 @@ def geographic_crs(frame_name: str) -> pyproj.CRS | None:
     return next((pyproj.CRS.from_epsg(code) for code in codes), None)
 
 
+@lru_cache(maxsize=4096)
 def is_same_frame(own: Frame, other: Frame) -> bool:
     """What is not stated is taken to agree. Epochs matter only in a global frame."""
     if not (own.name and other.name):
