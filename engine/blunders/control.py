@@ -13,6 +13,7 @@ from ..estimator.control import is_control
 from ..log import Log
 from ..network import Role, Use
 from ..network.observations import CONTROL
+from ..quality.critical import EXACT_FIT
 from .influence import LIKELIHOOD_GAP, NUMBERS_AT_ONCE, affordable_solves, remaining_variance
 
 UNCHECKED = 1e-7  # the share of a shift's strain that the other unknowns cannot take up
@@ -52,6 +53,28 @@ def control_tests(solution: Solution, log: Log) -> list[ControlTest]:
     return _judged(solution, [test for test in tests if test.rank])
 
 
+def misfitting(
+    tests: list[ControlTest], minimal: Solution, is_a_posteriori: bool
+) -> list[ControlTest]:
+    """The worst station if it fails, with those that fit about as badly.
+
+    The variance is that under `minimal` constraints, so one faulty station cannot hide another.
+    """
+    if not tests:
+        return []
+    worst, variance, dof = tests[0], 1.0, None
+    if is_a_posteriori and minimal.variance_factor > EXACT_FIT:
+        variance, dof = max(minimal.variance_factor, minimal.least_variance), minimal.dof
+    if _chance(worst.drop / variance, worst.rank, dof) >= minimal.settings.alpha:
+        return []
+    return [test for test in tests if test.drop > worst.drop - LIKELIHOOD_GAP * variance]
+
+
+def _chance(drop: float, rank: int, dof: int | None = None) -> float:
+    """Of such a drop, in units of a variance that is known or was estimated on `dof`."""
+    return float(special.fdtrc(rank, dof, drop / rank) if dof else special.chdtrc(rank, drop))
+
+
 def _testable(solution: Solution) -> Ints:
     """An exact observation has no weight that could measure a station's strain."""
     stations, observations = solution.network.stations, solution.network.observations
@@ -88,14 +111,14 @@ def _test(
     shift_m[solution.frame.space.axes] = -vectors[:, checked] @ (along / values[checked])
     drop, rank = float((along**2 / values[checked]).sum()), int(checked.sum())
     if not solution.is_a_posteriori:
-        probability = special.chdtrc(max(rank, 1), drop)
+        probability = _chance(drop, max(rank, 1))
     elif 0 < rank < solution.dof:
         left = solution.dof - rank
         variance = remaining_variance(solution, solution.weighted_square_sum - drop, left)
-        probability = special.fdtrc(rank, left, drop / rank / variance)
+        probability = _chance(drop / variance, rank, left)
     else:
         probability = 1.0
-    return ControlTest(int(station), shift_m, drop, rank, float(probability), is_suspect=False)
+    return ControlTest(int(station), shift_m, drop, rank, probability, is_suspect=False)
 
 
 def _judged(solution: Solution, tests: list[ControlTest]) -> list[ControlTest]:

@@ -6,25 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats
 from ..i18n import tr
-from ..outputs.units import Units
 from ..outputs.view import SolutionView
 from ..report.blocks import Block, Column, Grid, Paragraph, Section
-from ..settings import LengthUnit
+from ..report.columns import small_lengths
 from .closures import CIRCUITS, Checks, Closures
 from .findings import WORDING, path_names
 from .layers import describe_link
 
 WORST_LISTED = 25
 SUSPECTS_LISTED = 15
-
-
-def small_lengths(heading: str, lengths_m: Floats, units: Units) -> Column:
-    """In millimetres, or in the user's feet."""
-    if units.length_unit == LengthUnit.METRE:
-        return Column(f"{heading} (mm)", 1000 * np.asarray(lengths_m), 1)
-    return Column(f"{heading} ({units.length_symbol})", units.length(np.asarray(lengths_m)), 4)
 
 
 def checks_section(view: SolutionView, checks: Checks, title: str) -> Section:

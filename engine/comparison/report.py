@@ -12,6 +12,7 @@ from ..arrays import texts
 from ..errors import listed
 from ..i18n import tr, translatable
 from ..report.blocks import Block, Column, Facts, Grid, Paragraph, Section
+from ..report.columns import small_lengths
 from .comparison import Comparison
 from .figures import fit_parameters
 from .findings import part_title
@@ -34,9 +35,7 @@ def sections(comparison: Comparison) -> list[Callable[[], Section]]:
 
 
 def _small(comparison: Comparison, label: str, values_m: Any) -> Column:
-    units = comparison.units
-    heading = f"{label} ({units.small_length_symbol})"
-    return Column(heading, units.small_length(np.array(values_m)), units.small_length_decimals)
+    return small_lengths(label, values_m, comparison.units)
 
 
 def _statistics(comparison: Comparison) -> Section:

@@ -5,16 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
 from ..arrays import Floats
-from ..blunders.control import ControlTest, control_tests
-from ..blunders.influence import LIKELIHOOD_GAP
+from ..blunders.control import ControlTest, control_tests, misfitting
 from ..estimator.control import is_control
 from ..estimator.solution import Solution
 from ..log import Log
 from ..network import Role
-from ..quality.critical import EXACT_FIT
 from ..settings import Datum
 from .stochastic import Weighting
 
@@ -29,13 +26,9 @@ class Misfit:
 
 @dataclass(frozen=True)
 class ControlFit:
-    tested: list[int]
+    tests: list[ControlTest]  # with all the control held; every station of a misfit is suspect
     misfits: list[Misfit]
     is_complete: bool  # the rest of the control fits
-
-    @property
-    def suspects(self) -> list[int]:
-        return list(dict.fromkeys(station for each in self.misfits for station in each.stations))
 
 
 def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: Log) -> ControlFit:
@@ -45,9 +38,13 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
         role=applied.role.copy(), h_role=applied.h_role.copy()
     )
     solution, tests = final, control_tests(final, log)
-    tested = [test.station for test in tests]
+    tested = {test.station: test for test in tests}
     found: list[list[int]] = []
-    while (worst := _failing(tests, minimal, final.is_a_posteriori)) and len(found) < MOST_RELEASED:
+    while worst := misfitting(tests, minimal, final.is_a_posteriori):
+        if len(found) == MOST_RELEASED:
+            break
+        for test in worst:  # a large network has only its most strained stations tested at once
+            tested.setdefault(test.station, test)
         part = log.part(1 - 0.7 ** len(found), 1 - 0.7 ** (len(found) + 1)).quiet()
         stations.role[worst[0].station] = stations.h_role[worst[0].station] = Role.NEW
         trial = replace(weighting, network=weighting.network.with_stations(stations))
@@ -60,25 +57,6 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
     off_m = applied.given_m - solution.coordinates_m
     off_m[:, 2] -= np.nan_to_num(solution.geoid_m) * applied.height_is_ellipsoidal
     off_m[~is_control(applied.roles)] = np.nan
-    return ControlFit(tested, [Misfit(each, off_m[each[0]]) for each in found], not worst)
-
-
-def _failing(
-    tests: list[ControlTest], minimal: Solution, is_a_posteriori: bool
-) -> list[ControlTest]:
-    """The worst station if it fails, with those that fit about as badly.
-
-    The variance is that of the baselines alone, so one faulty station cannot hide another.
-    """
-    if not tests:
-        return []
-    worst, variance = tests[0], 1.0
-    if is_a_posteriori and minimal.variance_factor > EXACT_FIT:
-        variance = max(minimal.variance_factor, minimal.least_variance)
-        chance = special.fdtrc(worst.rank, minimal.dof, worst.drop / worst.rank / variance)
-    else:
-        chance = special.chdtrc(worst.rank, worst.drop)
-    if chance >= minimal.settings.alpha:
-        return []
-    least_drop = worst.drop - LIKELIHOOD_GAP * variance
-    return [test for test in tests if test.drop > least_drop]
+    suspects = {station for each in found for station in each}
+    judged = [replace(test, is_suspect=test.station in suspects) for test in tested.values()]
+    return ControlFit(judged, [Misfit(each, off_m[each[0]]) for each in found], not worst)

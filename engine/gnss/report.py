@@ -1,30 +1,19 @@
-"""The stages, the cases and the accuracy of a GNSS network, in the verdict, report and summary."""
+"""Cases A to D and the accuracy of a GNSS network, in the report and the summary."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from ..arrays import texts
-from ..checks.report import small_lengths
-from ..errors import listed
-from ..estimator.solution import Solution, Status
 from ..i18n import tr, translatable
-from ..outputs.layer import Field
-from ..outputs.residuals import with_status
 from ..outputs.units import Units
-from ..outputs.verdict import significant
-from ..outputs.view import SolutionView
-from ..report.blocks import Block, Column, Finding, Grid, Paragraph, Section, Severity
+from ..report.blocks import Block, Column, Grid, Paragraph, Section
+from ..report.columns import small_lengths
 from ..settings import Datum
 from .accuracy import CLASS_NAMES, Accuracy, class_numbers
 from .cases import Case
-from .control import ControlFit, Misfit
-from .options import StochasticModel
-from .stages import Stages
-from .stochastic import MODEL_FIELDS
 
 _MODELS = (
     translatable("As given"),
@@ -34,97 +23,6 @@ _MODELS = (
 )
 
 
-def model_text(stages: Stages) -> str:
-    if stages.model == StochasticModel.GIVEN:
-        return tr("The covariances are used as given.")
-    if stages.model == StochasticModel.SCALED:
-        return tr(
-            "The covariances are multiplied by {factor}, the variance factor under minimal "
-            "constraints.",
-            factor=significant(stages.minimal.variance_factor),
-        )
-    a, b, c, d = (f"{getattr(stages.weighting.instrument, name):.2f}" for name in MODEL_FIELDS)
-    if stages.model == StochasticModel.ESTIMATED:
-        text = translatable(
-            "The standard deviations of the baselines are estimated as {a} mm + {b} ppm in plan "
-            "and {c} mm + {d} ppm in height. Their correlations are kept."
-        )
-    else:
-        text = translatable(
-            "The standard deviations of the baselines are set to {a} mm + {b} ppm in plan and "
-            "{c} mm + {d} ppm in height. Their correlations are kept."
-        )
-    return tr(text, a=a, b=b, c=c, d=d)
-
-
-def stages_findings(view: SolutionView, stages: Stages) -> Iterator[Finding]:
-    is_from_data = stages.model in (StochasticModel.SCALED, StochasticModel.ESTIMATED)
-    if is_from_data and len(suspects := with_status(stages.minimal, Status.SUSPECT)):
-        text = tr(
-            "The stochastic model was fitted with suspect baselines among the data: {count}. They "
-            "make every standard deviation larger.",
-            count=len(suspects),
-        )
-        advice = tr("Correct the suspect baselines, or let OUTLIERS remove them.")
-        yield Finding(Severity.CAUTION, text, advice)
-    yield from _control_findings(view, stages.control)
-
-
-def _control_findings(view: SolutionView, control: ControlFit) -> Iterator[Finding]:
-    if control.tested and not control.misfits:
-        yield Finding(Severity.PASSED, tr("The control fits the baselines."))
-    advice = tr(
-        "Check the coordinates, the mark and the antenna height of control that does not fit, "
-        "and the geoid model. Until it is explained, make it a new station and adjust again."
-    )
-    for misfit in control.misfits:
-        yield Finding(
-            Severity.FAILED, _misfit_text(view, misfit), advice, is_cause=len(control.misfits) == 1
-        )
-    if not control.is_complete:
-        text = tr("More control does not fit than is named here.")
-        advice = tr("Check that all the control is on one datum and epoch, and in the CRS given.")
-        yield Finding(Severity.FAILED, text, advice)
-
-
-def control_field(control: ControlFit, station_count: int) -> Field:
-    verdicts = texts([""] * station_count)
-    verdicts[control.tested] = "ok"
-    verdicts[control.suspects] = "suspect"
-    return Field("ctrl_test", tr("Test of the control station"), verdicts)
-
-
-def stages_section(view: SolutionView, stages: Stages) -> Section:
-    names, solutions = zip(*_named_stages(stages).values())
-    columns = [
-        Column(tr("Stage"), [tr(name) for name in names]),
-        *_fit_columns([(s.dof, s.variance_factor, s.global_test.passed) for s in solutions]),
-        Column(tr("Suspect"), [len(with_status(s, Status.SUSPECT)) for s in solutions], 0),
-        Column(tr("Removed"), [len(with_status(s, Status.REMOVED)) for s in solutions], 0),
-    ]
-    blocks: list[Block] = [Grid(columns), Paragraph(model_text(stages))]
-    if stages.control.misfits:
-        blocks.append(_misfit_grid(view, stages.control.misfits))
-    return Section(tr("Stages"), blocks)
-
-
-def stages_figures(view: SolutionView, stages: Stages) -> dict[str, Any]:
-    figures: dict[str, Any] = {
-        key: {"dof": s.dof, "variance_factor": s.variance_factor, "passed": s.global_test.passed}
-        for key, (_, s) in _named_stages(stages).items()
-    }
-    if stages.model in (StochasticModel.EMPIRICAL, StochasticModel.ESTIMATED):
-        figures["model"] = {n: getattr(stages.weighting.instrument, n) for n in MODEL_FIELDS}
-    figures["control_misfits"] = [
-        {
-            "stations": view.stations.name[misfit.stations],
-            "given_minus_adjusted": view.units.length(misfit.given_minus_adjusted_m),
-        }
-        for misfit in stages.control.misfits
-    ]
-    return figures
-
-
 def cases_section(cases: Sequence[Case], units: Units) -> Section:
     held = {Datum.FIXED: tr("Fixed"), Datum.WEIGHTED: tr("Weighted")}
     names = Column(tr("Case"), [case.name for case in cases])
@@ -132,7 +30,7 @@ def cases_section(cases: Sequence[Case], units: Units) -> Section:
         names,
         Column(tr("Control"), [held[case.datum] for case in cases]),
         Column(tr("Covariances"), [tr(_MODELS[case.model]) for case in cases]),
-        *_fit_columns([(case.dof, case.variance_factor, case.test_passed) for case in cases]),
+        *fit_columns([(case.dof, case.variance_factor, case.test_passed) for case in cases]),
     ]
     headings = (
         (tr("Network, plan"), tr("Network, height")),
@@ -197,14 +95,7 @@ def accuracy_figures(accuracy: Accuracy) -> dict[str, Any]:
     }
 
 
-def _named_stages(stages: Stages) -> dict[str, tuple[str, Solution]]:
-    named = {"minimal": (translatable("Minimal constraints"), stages.minimal)}
-    if stages.modelled is not stages.minimal:
-        named["modelled"] = translatable("The same with the stochastic model"), stages.modelled
-    return {**named, "final": (translatable("Final datum"), stages.final.solution)}
-
-
-def _fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
+def fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
     verdicts = [
         (tr("Passed") if passed else tr("Failed")) if dof else "" for dof, _, passed in fits
     ]
@@ -213,33 +104,3 @@ def _fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
         Column(tr("Variance factor"), [fit[1] for fit in fits], 3),
         Column(tr("Global test"), verdicts),
     ]
-
-
-def _misfit_text(view: SolutionView, misfit: Misfit) -> str:
-    east_m, north_m, up_m = misfit.given_minus_adjusted_m
-    if len(misfit.stations) > 1:
-        text = translatable(
-            "One of the control stations {names} does not fit, by {plan} in plan and {height} in "
-            "height. There is too little other control to tell which."
-        )
-    else:
-        text = translatable(
-            "The control station {names} does not fit, by {plan} in plan and {height} in height."
-        )
-    return tr(
-        text,
-        names=listed(view.stations.name[sorted(misfit.stations)]),
-        plan=view.units.small_text(np.hypot(east_m, north_m), False) or "—",
-        height=view.units.small_text(abs(up_m), False) or "—",
-    )
-
-
-def _misfit_grid(view: SolutionView, misfits: Sequence[Misfit]) -> Grid:
-    names, axes = view.stations.name, (tr("East"), tr("North"), tr("Height"))
-    off_m = np.array([misfit.given_minus_adjusted_m for misfit in misfits])
-    columns = [
-        Column(tr("Station"), [names[misfit.stations[0]] for misfit in misfits]),
-        *(small_lengths(axis, m, view.units) for axis, m in zip(axes, off_m.T)),
-        Column(tr("Or else"), [listed(names[misfit.stations[1:]]) for misfit in misfits]),
-    ]
-    return Grid(columns, tr("Control that does not fit: given minus adjusted without it"))

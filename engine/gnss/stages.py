@@ -93,4 +93,4 @@ def _as_one(first: Screened, final: Screened, control: ControlFit) -> Screened:
     culprits = first.culprits
     if outliers == Outliers.FLAG:  # the last stage would blame the baselines to faulty control
         culprits = Culprits() if control.misfits else final.culprits
-    return replace(final, solution=solution, culprits=culprits, control=[])
+    return replace(final, solution=solution, culprits=culprits, control=control.tests)

@@ -10,13 +10,13 @@ import numpy as np
 from ..arrays import Floats
 from ..checks.closures import Check
 from ..checks.levels import LevelChecks
-from ..checks.report import small_lengths
 from ..errors import listed
 from ..estimator.precision import UNCHECKED_REDUNDANCY
 from ..estimator.solution import Solution
 from ..i18n import tr
 from ..network import Kind, Use
 from ..report.blocks import Block, Column, Facts, Grid, Paragraph, Section
+from ..report.columns import small_lengths
 from .routes import AdjustedRoutes
 
 HIGH_PRECISION_MM = 3.0  # per √km, for both η

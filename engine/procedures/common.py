@@ -24,7 +24,7 @@ def screened_result(
     """The shared layers, values and verdict, with what explains a bad fit.
 
     `shown` has the same stations and rows as the screened solution, and is output in its place.
-    Without `with_control` the caller reports on the control itself.
+    Without `with_control` the caller words the findings on the control itself.
     """
     result = adjustment_result(algorithm, title, shown or screened.solution, log)
     explanation = Explanation(screened, log)

@@ -6,7 +6,7 @@ from functools import partial
 
 from ..checks.results import add_baseline_checks, add_check_outputs
 from ..frames import Space
-from ..gnss import report
+from ..gnss import report, stages_report
 from ..gnss.accuracy import Accuracy
 from ..gnss.cases import compare_cases
 from ..gnss.flat import refuse_geocentric_without_crs
@@ -52,14 +52,11 @@ def gnss(
 
 
 def _add_stages(result: Result, stages: Stages) -> None:
-    result.log.note(report.model_text(stages))
-    for finding in report.stages_findings(result.view, stages):
+    result.log.note(stages_report.model_text(stages))
+    for finding in stages_report.stages_findings(result.view, stages):
         result.add_finding(finding)
-    names, control = result.view.stations.name, stages.control
-    result.values["SUSPECT_CONTROL"] = ", ".join(names[control.suspects])
-    result.add_fields("ADJUSTED", lambda: [report.control_field(control, len(names))])
-    result.sections.append(partial(report.stages_section, result.view, stages))
-    result.figures["stages"] = partial(report.stages_figures, result.view, stages)
+    result.sections.append(partial(stages_report.stages_section, result.view, stages))
+    result.figures["stages"] = partial(stages_report.stages_figures, result.view, stages)
 
 
 def _add_accuracy(result: Result) -> None:
