@@ -14,6 +14,7 @@ from .ties import NORTH, Readings
 
 GROSS_RAD = 0.1
 NOISE_RAD = 0.001
+HOPELESS_RAD = 15.0  # more than a few blunders can add up to
 
 
 @dataclass(frozen=True)
@@ -48,16 +49,16 @@ class Bearings:
             wrap_pi(links_rad - angle_rad[graph.b] + angle_rad[graph.a]),
         )
 
-    def suspects(self) -> Ints:
+    def suspects(self, log: Log) -> Ints:
         """The readings that may each be to blame for the worst gross misclosure of angles.
 
         Angles cannot tell them apart, as they lie in the same loops; only positions can.
         """
         graph, none = self._graph, np.zeros(0, int)
         size_rad = np.abs(self._misfit_rad)
-        if size_rad[size_rad > NOISE_RAD].sum() < GROSS_RAD:
+        if not GROSS_RAD < size_rad[size_rad > NOISE_RAD].sum() < HOPELESS_RAD:
             return none
-        shares_rad = graph.solve(self._misfit_rad, np.ones(len(graph.a)))
+        shares_rad = graph.solve(self._misfit_rad, np.ones(len(graph.a)), log)
         left_rad = np.abs(self._misfit_rad - shares_rad[graph.b] + shares_rad[graph.a])
         alike = np.flatnonzero(left_rad > 0.95 * left_rad.max())
         if left_rad[alike].sum() < GROSS_RAD:

@@ -28,7 +28,7 @@ def lines_without_blunders(
     lines, bearings = lines_of(readings, lengths, known, log)
     kept, budget, cost = readings, BUDGET, len(readings) + OVERHEAD
     for _ in range(MOST_BLUNDERS if 10 * cost < BUDGET else 0):
-        suspects = bearings.suspects()
+        suspects = bearings.suspects(log)
         budget -= len(suspects) * cost
         if len(suspects) == 0 or budget < 0:
             break

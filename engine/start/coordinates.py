@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import time
+
 import numpy as np
 
 from ..arrays import Bools, Floats
@@ -13,6 +15,8 @@ from ..settings import Settings
 from .job import Job
 from .lacks import describe_ties
 
+HALF_WAY_S = 4.0
+
 
 def starting_coordinates(
     network: Network, wanted: Bools, settings: Settings, log: Log, distrust_given: bool = False
@@ -23,7 +27,7 @@ def starting_coordinates(
     `distrust_given` only control is kept, and the rest settle what the observations leave open.
     """
     with np.errstate(all="ignore"):  # NaN is how every step says "not known"
-        job = Job(network, wanted, settings, log, distrust_given)
+        job = Job(network, wanted, settings, _creeping(log), distrust_given)
         found_m = job.solve()
     given_m = network.stations.given_m
     found_m = np.where(wanted | np.isnan(given_m), found_m, given_m)
@@ -38,6 +42,18 @@ def starting_coordinates(
             )
         )
     return found_m
+
+
+def _creeping(log: Log) -> Log:
+    """The work ahead is not known, so each look at Cancel moves the bar on by the time spent."""
+    began_s = time.monotonic()
+
+    def pulse() -> bool:
+        spent_s = time.monotonic() - began_s
+        log.progress(spent_s / (spent_s + HALF_WAY_S))
+        return False
+
+    return Log(is_cancelled=pulse)
 
 
 def _refusal(network: Network, missing: Bools, twofold: Bools) -> UndeterminedError:

@@ -18,6 +18,7 @@ from scipy.sparse.linalg import splu
 
 from ..arrays import Bools, Floats, Ints, wrap_pi
 from ..log import Log
+from ..sparse import analyse
 from .groups import components
 
 Values = NDArray[Any]  # real or complex
@@ -26,6 +27,7 @@ SMOOTH_RAD = 1e-4
 REWEIGHTINGS = 6
 SETTLED = 0.2  # tolerances
 HUB_ENTRIES = 200
+MOST_AT_ONE_GO = 60_000  # unknowns; SuperLU is quicker, but cannot be cancelled
 
 
 @dataclass(frozen=True)
@@ -70,6 +72,7 @@ class Graph:
 
     def sums(self, differences: Values, values: Values, tolerance: Floats, log: Log) -> Values:
         """The same, sharing out any misclosures beyond each link's tolerance."""
+        log.check_cancelled()
         values = self.tree_sums(differences, values)
         misfit = differences - values[self.b] + values[self.a]
         return values + self._shares(misfit, tolerance, 1 / tolerance, log)
@@ -78,19 +81,20 @@ class Graph:
         self, differences_rad: Floats, weight: Floats, log: Log, smooth: bool = False
     ) -> Floats:
         """`sums` for angles, zero at the held nodes. `smooth` shares small misclosures too."""
+        log.check_cancelled()
         angles = self.tree_sums(differences_rad, np.zeros(len(self.held)))
         misfit = wrap_pi(differences_rad - angles[self.b] + angles[self.a])
         if np.abs(misfit).max(initial=0) > 1:
             # Near half a turn a misclosure has no sign, so average unit vectors first.
             turn = np.exp(1j * misfit)
-            angles += np.angle(1 + self.solve(turn - 1, weight, turn))
+            angles += np.angle(1 + self.solve(turn - 1, weight, log, turn))
             misfit = wrap_pi(differences_rad - angles[self.b] + angles[self.a])
             weight = weight / (1 + (misfit / 0.3) ** 2)
         shares: Floats = self._shares(
             misfit, np.full(len(misfit), ANGLE_TOLERANCE_RAD), weight, log
         )
         if smooth and not shares.any() and np.abs(misfit).max(initial=0) > SMOOTH_RAD:
-            shares = self.solve(misfit, weight)
+            shares = self.solve(misfit, weight, log)
         return angles + shares
 
     def _shares(self, misfit: Values, tolerance: Floats, weight: Floats, log: Log) -> Values:
@@ -101,7 +105,7 @@ class Graph:
             if excess.max(initial=0) <= 1:
                 break
             log.check_cancelled()
-            shares = self.solve(misfit, weight * trust)
+            shares = self.solve(misfit, weight * trust, log)
             left = np.abs(misfit - shares[self.b] + shares[self.a]) / tolerance * movable
             if np.abs(left - excess).max() < SETTLED:
                 break
@@ -110,7 +114,7 @@ class Graph:
             excess, trust = left / usual, 1 / (1 + (left / usual) ** 2) ** 2 + 1e-8
         return shares
 
-    def solve(self, misfit: Values, weight: Floats, turn: Any = 1.0) -> Values:
+    def solve(self, misfit: Values, weight: Floats, log: Log, turn: Any = 1.0) -> Values:
         """The x, zero at the roots, that best gives x[b] - turn·x[a] = misfit."""
         root, free = np.sqrt(weight), np.flatnonzero(~self.roots)
         shares = np.zeros(len(self.held), misfit.dtype)
@@ -120,16 +124,23 @@ class Graph:
         entries = np.concatenate([root, -turn * root])
         design = sparse.csc_matrix((entries, places), shape=(len(root), len(shares)))[:, free]
         adjoint = design.conj().T
-        shares[free] = solve_normal(adjoint @ design, adjoint @ (root * misfit))
+        shares[free] = solve_normal(adjoint @ design, adjoint @ (root * misfit), log)
         return shares
 
 
-def solve_normal(normal: Any, right: Values) -> Values:
+def solve_normal(normal: Any, right: Values, log: Log) -> Values:
     """Solve sparse, positive definite equations."""
+    if np.iscomplexobj(normal):
+        real = sparse.bmat([[normal.real, -normal.imag], [normal.imag, normal.real]])
+        both = solve_normal(real, np.append(right.real, right.imag), log)
+        return both[: len(right)] + 1j * both[len(right) :]
     normal = normal.tocsc()
-    # Minimum degree gives less fill, but takes quadratic time at a hub.
-    order = "COLAMD" if np.diff(normal.indptr).max() > HUB_ENTRIES else "MMD_AT_PLUS_A"
-    factor = splu(normal, order, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
-    if np.iscomplexobj(right) and not np.iscomplexobj(normal):
-        return factor.solve(right.real.copy()) + 1j * factor.solve(right.imag.copy())
+    if len(right) > MOST_AT_ONE_GO:
+        factor = analyse(normal, np.arange(len(right)), None, log).factorise(normal, log)
+    else:
+        # Minimum degree gives less fill, but takes quadratic time at a hub.
+        order = "COLAMD" if np.diff(normal.indptr).max() > HUB_ENTRIES else "MMD_AT_PLUS_A"
+        factor = splu(normal, order, diag_pivot_thresh=0.0, options={"SymmetricMode": True})
+    if np.iscomplexobj(right):
+        return factor.solve(np.column_stack([right.real, right.imag])) @ np.array([1, 1j])
     return factor.solve(right)

@@ -14,16 +14,16 @@ from ..arrays import Bools, Ints, best_by
 from ..log import Log
 from .anchoring import Anchoring, Placement
 from .groups import NOWHERE, Points, components, median_by, neighbours
-from .lines import LEAST_NOISE, Lines, renumbered
+from .lines import LEAST_NOISE, NOMINAL_M, Lines, renumbered
 from .mirrors import place_by_branching
 from .parts import Parts
 from .polar import place_by_vectors
 from .ties import NORTH
+from .trials import MOST_STATIONS, place_in_plan
 from .waves import Growth
 
 QUICK_ROUNDS = 3
 ROUNDS = 12
-NOMINAL_M = 100.0  # the first side of a figure that has angles alone
 VECTOR, SIGHT, LENGTH = range(3)  # what is used of the line that a frame starts from
 
 
@@ -107,6 +107,8 @@ def _build(
         frame = growth.run().points
         if thorough:
             frame = place_by_branching(lines, frame, np.full(len(frame), NOWHERE), log)
+            if len(earlier) < QUICK_ROUNDS:
+                frame = _first_figure(parts, lines, frame, log)
             for other in earlier:
                 frame = _absorb(replace(parts, lines=lines, points=frame), other, log)
     stretch = parts.lines.length_m / np.abs(parts.lines.chords(frame))
@@ -125,6 +127,16 @@ def _local_lines(parts: Parts, kind: Ints) -> Lines:
         group=renumbered(np.where(np.isnan(heading), NORTH, group)),
     )
     return lines.take((kind[part] >= 0) & (lines.sighted | lines.measured))
+
+
+def _first_figure(parts: Parts, lines: Lines, frame: Points, log: Log) -> Points:
+    """Where sights are not returned, nothing can be constructed on the seed: try a cluster."""
+    stuck = (parts.total(np.isfinite(frame)) == 2) & (np.bincount(parts.part) > MOST_STATIONS)
+    own = lines.take(stuck[parts.part[lines.a]] & lines.sighted)
+    if len(own) == 0:
+        return frame
+    figure = place_in_plan(own, frame, np.full(len(frame), NOWHERE), log)[0]
+    return Growth(lines, figure, log).run().points
 
 
 def _choose_hand(parts: Parts, growth: Growth, of_lengths: Bools) -> None:

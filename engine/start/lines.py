@@ -14,6 +14,7 @@ from .ties import NORTH, Lengths, Readings
 
 LEAST_NOISE = 1e-4  # reductions are left out, so nothing is better than this share of its length
 SHORTEST_M = 0.001
+NOMINAL_M = 100.0  # the size of a figure that has angles alone
 
 
 @dataclass(frozen=True)
@@ -77,6 +78,7 @@ def lines_of(
     target = np.concatenate([readings.target, lengths.target])
     a, b, line = distinct_pairs(np.minimum(origin, target), np.maximum(origin, target))
     read, measured = line[: len(readings)], line[len(readings) :]
+    log.check_cancelled()
     length_m = np.maximum(median_by(measured, lengths.value_m, len(a)), SHORTEST_M)
     noise = np.full(len(a), LEAST_NOISE)
     noise[read] = np.fmax(noise[read], readings.sd_rad)

@@ -6,20 +6,19 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Floats, Ints
+from ..log import Log
 from .differences import solve_normal
 from .groups import Points
 from .lines import Lines
 
 DAMPING = 1e-8
+TOLERANCE = 0.01  # a line counts for little once its relative misfit is well beyond this
 
 
 def relaxation_step(
-    lines: Lines, points: Points, turns: Points, stations: Ints, groups: Ints, tolerance: float
+    lines: Lines, points: Points, turns: Points, stations: Ints, groups: Ints, log: Log
 ) -> tuple[Points, Floats]:
-    """Shifts of `stations`, and further turns of `groups`, both ascending; the rest is held.
-
-    A line counts for little once its relative misfit is well beyond `tolerance`.
-    """
+    """Shifts of `stations`, and further turns of `groups`, both ascending; the rest is held."""
     chords = lines.chords(points)
     measured, sighted = np.flatnonzero(lines.measured), np.flatnonzero(lines.sighted)
     rows = np.concatenate([measured, sighted])
@@ -31,7 +30,7 @@ def relaxation_step(
             np.angle(lines.heading * turns[lines.group] / chords)[sighted],
         ]
     )
-    root = np.nan_to_num(1 / np.sqrt(1 + (misfit / tolerance) ** 2))
+    root = np.nan_to_num(1 / np.sqrt(1 + (misfit / TOLERANCE) ** 2))
     a, b = _places(stations, lines.a[rows]), _places(stations, lines.b[rows])
     turn = np.append(np.full(len(measured), -1), _places(groups, lines.group[sighted]))
     count = 2 * len(stations)
@@ -43,7 +42,7 @@ def relaxation_step(
     )
     normal = design.T @ design
     normal += sparse.diags(DAMPING * normal.diagonal() + 1e-18)
-    step = solve_normal(normal, design.T @ np.nan_to_num(root * misfit))
+    step = solve_normal(normal, design.T @ np.nan_to_num(root * misfit), log)
     return step[:count:2] + 1j * step[1:count:2], step[count:]
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints, best_by
 from ..log import Log
 from .evidence import CLEARLY, SIGMAS, favours
-from .groups import Members, Points, as_east_north, as_points, linked_parts
-from .lines import Lines
+from .groups import Members, Points, as_east_north, as_points, distinct_pairs, linked_parts
+from .lines import NOMINAL_M, Lines
 from .measures import BEARS_ON, LEVEL, SLOPE, Fit, Measures
 
 STARTS = 64
@@ -43,9 +43,14 @@ def place_by_trials(
 
 
 def place_in_plan(lines: Lines, points: Points, hints: Points, log: Log) -> tuple[Points, Bools]:
-    """The same for lines alone."""
+    """The same for lines alone. For a single station they can show nothing that its loci do not."""
     known_m, hints_m = (np.pad(as_east_north(each), ((0, 0), (0, 1))) for each in (points, hints))
-    measures = Measures.of_lines(lines.oriented(points))
+    lines, new = lines.oriented(points), np.isnan(points)
+    lines = lines.take(new[lines.a] | new[lines.b])
+    part = linked_parts(lines.a, lines.b, lines.group, new)
+    end = np.where(new[lines.a], lines.a, lines.b)
+    several = np.bincount(distinct_pairs(part, end)[0]) > 1
+    measures = Measures.of_lines(lines.take(several[part] | (new[lines.a] & new[lines.b])))
     found_m, twofold = place_by_trials(measures, known_m, hints_m, log)
     return as_points(found_m), twofold
 
@@ -88,9 +93,9 @@ def _solve(measures: Measures, known_m: Floats, hints_m: Floats, log: Log) -> tu
     unknown = np.isnan(known_m) & _borne_on(measures, len(known_m))
     placed_m = known_m[np.isfinite(known_m[:, 0]), :2]
     lengths_m = measures.value[np.isin(measures.kind, (LEVEL, SLOPE))]
-    size_m = max(np.ptp(placed_m, axis=0).max(), *lengths_m, 0) if len(placed_m) else 0
-    fit = Fit(measures, unknown, size_m)
-    solutions_m = _solutions(fit, known_m, log) if size_m else []
+    extent_m = np.ptp(placed_m, axis=0).max() if len(placed_m) else 0
+    fit = Fit(measures, unknown, size_m := max(extent_m, *lengths_m, 0) or NOMINAL_M)
+    solutions_m = _solutions(fit, known_m, log)
     if len(solutions_m) == 0:
         return known_m, np.zeros(len(known_m), bool)
     fixed = unknown & (fit.sd_m(solutions_m[0]) < OPEN * size_m)

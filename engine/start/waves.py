@@ -18,7 +18,6 @@ from .relaxation import relaxation_step
 
 RELAX_EVERY = 4  # waves
 RELAX_WAVES = 12
-RELAX_TOLERANCE = 0.01
 
 
 class Growth:
@@ -133,7 +132,7 @@ class Growth:
         misfits_m = lines.misfits_m(self.points, self.turns)
         if (misfits_m > lines.noise * np.abs(lines.chords(self.points))).any():
             shifts, further_rad = relaxation_step(
-                lines, self.points, self.turns, stations, groups, RELAX_TOLERANCE
+                lines, self.points, self.turns, stations, groups, self.log
             )
             self.points[stations] += shifts
             self.turns[groups] *= np.exp(1j * further_rad)

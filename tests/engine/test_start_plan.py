@@ -4,8 +4,10 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from netadjust.engine.errors import UndeterminedError
+from netadjust.engine.errors import Cancelled, UndeterminedError
+from netadjust.engine.log import Log
 from netadjust.engine.network import Role, Use
+from netadjust.engine.start import differences
 from netadjust.engine.start.lacks import describe_ties
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
@@ -284,3 +286,26 @@ def test_an_eccentric_mark_at_no_distance_is_placed():
     figure = Figure([*SITE[:2], SITE[0], SITE[3]], [0, 1]).directions([(0, 1), (0, 2), (0, 3)])
     figure.distances([(0, 2), (0, 3)]).parts[1].value[0] = 0
     assert figure.errors_m().max() < 0.05
+
+
+def test_directions_that_are_never_returned_between_distant_control():
+    truth, _ = mesh(6)
+    far = KDTree(truth[:, :2]).query_pairs(260, output_type="ndarray")
+    sights = np.where(np.random.default_rng(0).random((len(far), 1)) < 0.5, far, far[:, ::-1])
+    assert Figure(truth, [0, 5, 35]).directions(sights).errors_m().max() < 0.5
+
+
+def test_the_solver_that_can_be_cancelled_gives_the_same_start(monkeypatch):
+    figure = surveyed_mesh()
+    figure.parts[0].value[40] += np.pi
+    expected_m = figure.start_m()
+    monkeypatch.setattr(differences, "MOST_AT_ONE_GO", 0)
+    assert figure.start_m() == pytest.approx(expected_m, abs=1e-6, nan_ok=True)
+
+
+def test_progress_moves_on_and_cancel_stops():
+    figure, fractions = surveyed_mesh(), []
+    figure.log = Log(on_progress=fractions.append, is_cancelled=lambda: len(fractions) > 2)
+    with pytest.raises(Cancelled):
+        figure.start_m()
+    assert 0 <= fractions[0] < fractions[-1] < 1

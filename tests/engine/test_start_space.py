@@ -27,6 +27,13 @@ CONSTRUCTIONS = {
     "zenith and levelling": lambda f: f.azimuths(SIGHT).zeniths(SIGHT).levels([(4, 2)]),
     "four slopes": lambda f: f.slopes([(0, 4), (4, 1), (2, 4), (3, 4)]),
     "intersection and slopes": lambda f: f.azimuths([(0, 4), (1, 4)]).slopes([(0, 4), (3, 4)]),
+    "resection on two targets": lambda f: f.directions([(4, 1), (4, 3)]).zeniths(
+        [(4, 1), (4, 3), (0, 4)]
+    ),
+    "zenith angles alone": lambda f: f.zeniths([(0, 4), (1, 4), (2, 4), (3, 4)]),
+    "mirror in plan that a zenith angle decides": lambda f: f.distances([(0, 4), (1, 4)]).zeniths(
+        [(0, 4), (3, 4)]
+    ),
     "baseline": lambda f: f.baselines([(4, 3)]),
 }
 
