@@ -7,7 +7,8 @@ without which the rest fit best is removed.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from itertools import chain, zip_longest
 
 import numpy as np
@@ -18,7 +19,7 @@ from ..estimator import Solution, readjust
 from ..estimator.adjustment import fits_grossly, gross_rows, tests_at_start, try_adjusting
 from ..frames import Space
 from ..log import Log
-from ..network import Network, Use
+from ..network import Kind, Network, Use
 from ..quality.critical import local_limit
 from ..settings import Settings
 from .influence import LIKELIHOOD_GAP, remaining_variance, rivals_of
@@ -31,6 +32,8 @@ GOOD_FIT = 4.0
 AS_PREDICTED = 0.003
 WELL_BRACED_DOF = 20  # such a network bends so little that the culprit ranks high
 FEW_TRIALS = 6
+WRECKED_VARIANCE_FACTOR = 1e6
+MOST_HALF_TURNS = 12
 
 
 @dataclass(frozen=True)
@@ -38,13 +41,19 @@ class Job:
     network: Network  # as read
     settings: Settings
     space: Space
+    _at_start: list[Floats | None] = field(default_factory=list, init=False, repr=False)
 
-    def without(self, row: int) -> Job:
-        observations = with_use(self.network.observations, [row], Use.REMOVED)
+    def without(self, *rows: int) -> Job:
+        observations = with_use(self.network.observations, list(rows), Use.REMOVED)
         return replace(self, network=self.network.with_observations(observations))
 
     def attempt(self, log: Log) -> Solution | None:
         return try_adjusting(self.network, self.settings, self.space, log)
+
+    def w_at_start(self, log: Log) -> Floats | None:
+        if not self._at_start:
+            self._at_start.append(tests_at_start(self.network, self.settings, self.space, log))
+        return self._at_start[0]
 
 
 def remove_gross_errors(
@@ -52,6 +61,8 @@ def remove_gross_errors(
 ) -> tuple[Solution | None, list[Removal]]:
     """`solution` is that of the whole job, or None if it diverged; so is the one returned."""
     removals: list[Removal] = []
+    if turned := _half_turn(job, solution, log):
+        return turned
     while (solution is None or fits_grossly(solution)) and len(removals) < most:
         found = _as_predicted(job, solution, log) or _by_trial(job, solution, log)
         if found is None:
@@ -66,6 +77,33 @@ def remove_gross_errors(
     if solution is None or len(removals) < 2:
         return solution, removals
     return restore_all_but_gross(solution, removals, log)
+
+
+def is_wrecked(solution: Solution | None) -> bool:
+    return solution is None or solution.variance_factor > WRECKED_VARIANCE_FACTOR
+
+
+def _half_turn(
+    job: Job, solution: Solution | None, log: Log
+) -> tuple[Solution, list[Removal]] | None:
+    """A lone face-two reading. Turned back, it still helps to tell two solutions apart."""
+    observations = job.network.observations
+    turnable = observations.are(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+    if not (is_wrecked(solution) and turnable.any()):
+        return None
+    rows = [row for row in _candidates(job, solution, log) if turnable[row]]
+    is_braced = solution is not None and solution.dof > WELL_BRACED_DOF
+    for row in rows[: FEW_TRIALS // 2 if is_braced else MOST_HALF_TURNS]:
+        value = observations.value + np.pi * (np.arange(len(observations)) == row)
+        network = job.network.with_observations(observations.replace(value=value))
+        turned = replace(job, network=network).attempt(log)
+        if turned is not None and not (is_wrecked(turned) or fits_grossly(turned)):
+            as_read = with_use(turned.network.observations, [row], Use.REMOVED)
+            value = np.append(observations.value, as_read.value[len(observations) :])
+            with suppress(NetAdjustError):
+                without = readjust(turned, as_read.replace(value=value), log.quiet())
+                return without, [_removal(row, solution, {row: without})]
+    return None
 
 
 def restore_all_but_gross(
@@ -109,7 +147,7 @@ def _by_trial(
 def _candidates(job: Job, solution: Solution | None, log: Log) -> list[int]:
     """Worst first, by turns after the tests at the solution and at the starting values."""
     observations = job.network.observations
-    at_start = tests_at_start(job.network, job.settings, job.space, log)
+    at_start = job.w_at_start(log)
     scores = [at_start] if solution is None else [solution.w, at_start]
     rankings = [_worst_first(w[: len(observations)]).tolist() for w in scores if w is not None]
     by_turns = (row for row in chain(*zip_longest(*rankings)) if row is not None)

@@ -18,10 +18,18 @@ from ..quality.components import Components, estimate_components
 from ..settings import Outliers, Settings, VarianceComponents
 from .control import ControlTest, control_tests
 from .given import unlike_given
-from .gross import GOOD_FIT, WELL_BRACED_DOF, Job, remove_gross_errors, restore_all_but_gross
+from .gross import (
+    GOOD_FIT,
+    MOST_BLIND_REMOVALS,
+    WELL_BRACED_DOF,
+    Job,
+    remove_gross_errors,
+    restore_all_but_gross,
+)
 from .influence import affordable_solves
 from .masking import snoop_all
 from .mixups import mixups_that_mend
+from .namesakes import find_namesake
 from .robust import down_weight
 from .slips import TELLING, slip_in
 from .snooping import Removal, snoop
@@ -62,6 +70,8 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
     mixups = _mixups(job, solution, rest.part(0, 0.1))
     mixups += _lone_blunder(job, solution, log) if mixups else unlike_given(solution)
+    if not mixups and (namesake := find_namesake(job, solution, rest.part(0.1, 0.1))):
+        mixups = [namesake.advice]
     control = [] if mixups else control_tests(solution, log)
     is_explained = bool(mixups) or any(test.is_suspect for test in control)
     search = snoop if is_explained else snoop_all
@@ -108,8 +118,14 @@ def _lone_blunder(job: Job, solution: Solution, log: Log) -> list[str]:
 def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[Removal]]:
     """A job that failed, without its gross errors; or the failure, with its likely cause."""
     hints = _mixups(job, None, log.part(0, 0.5))
-    if not hints and isinstance(error, DivergenceError):
-        solution, removals = remove_gross_errors(job, None, log.part(0.5, 1))
+    if not hints and (namesake := find_namesake(job, None, log.part(0.5, 0.5))):
+        hints, rows = [namesake.advice], namesake.rows.tolist()
+        if job.settings.outliers != Outliers.FLAG and (rest := job.without(*rows).attempt(log)):
+            log.warn(namesake.advice)
+            return rest, [Removal(row, np.inf, np.empty(0, np.intp)) for row in rows]
+    if not hints:
+        most = MOST_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
+        solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most)
         if solution is not None and job.settings.outliers != Outliers.FLAG:
             return solution, removals
         if solution is not None and removals:

@@ -49,7 +49,9 @@ def try_adjusting(network: Network, settings: Settings, space: Space, log: Log) 
     quiet = log.quiet()
 
     def run(preparation: Preparation) -> Solution:
-        return _from_computed_start(replace(preparation, most_iterations=TRIAL_ITERATIONS), quiet)
+        start_m = preparation.starting_values(quiet.part(0, 0.1))
+        hurried = replace(preparation, most_iterations=TRIAL_ITERATIONS)
+        return _from_start(hurried, start_m, quiet.part(0.1, 1))
 
     with suppress(NetAdjustError):
         return _without_loose_control(network, settings, space, run, quiet)
