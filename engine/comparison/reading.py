@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Network, Stations
 from ..reading import read_network
-from ..reading.matching import find_column
+from ..reading.matching import field_map_for
 from ..reading.positions import in_crs
 from ..settings import Settings
 from ..tables.table import Table
@@ -27,7 +26,8 @@ def read_layers(
     if tables[0].name == tables[1].name:  # as two results of one algorithm are
         tables = (tables[0], replace(tables[1], name=f"{tables[1].name} (REFERENCE)"))
     crss = _crss(tables, settings, options, log)
-    maps = _field_maps(tables, settings.field_map, options.reference_field_map)
+    maps = [field_map_for(settings.field_map, [table], tables) for table in tables]
+    maps[1].update(options.reference_field_map)
     layers = [
         read_network(table, settings=replace(settings, crs=crs, field_map=fields), log=part)
         for table, crs, fields, part in zip(tables, crss, maps, log.shares([1, 1]))
@@ -68,20 +68,6 @@ def _crss(
             tr("{layer} has a CRS of its own, so REFERENCE_CRS is not used.", layer=tables[1].name)
         )
     return crss
-
-
-def _field_maps(
-    tables: tuple[Table, Table], shared: Mapping[str, str], of_reference: Mapping[str, str]
-) -> list[dict[str, str]]:
-    """An entry serves the layers that have its heading. The reader refuses one that serves none."""
-    maps: list[dict[str, str]] = [{}, {}]
-    for field, heading in shared.items():
-        has = [find_column(heading, table) is not None for table in tables]
-        for fields, serves in zip(maps, has):
-            if serves or not any(has):
-                fields[field] = heading
-    maps[1].update(of_reference)
-    return maps
 
 
 def _in_plane(layer: Network, system: CoordinateSystem, log: Log) -> Stations:

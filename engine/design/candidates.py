@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
-
 import numpy as np
 from scipy.spatial import cKDTree
 
@@ -15,7 +13,6 @@ from ..network import Kind, Network, Observations, Use
 from ..network.observations import BASELINE, NONLINEAR
 from ..outputs.units import Units
 from ..reading import read_network
-from ..reading.headings import key_of
 from ..settings import Settings
 from ..tables.table import Table
 from .options import CandidateType, DesignOptions
@@ -42,15 +39,13 @@ def read_candidates(
     """With the plan's stations, and as the last of its sources."""
     layer = _LAYERS[_types(plan, options)[0]]
     log.note(tr("{layer} is read as {type}.", layer=table.name, type=layer.upper()))
-    headings = {key_of(heading) for heading in (*stations.headings, *table.headings)}
-    own_map = {field: h for field, h in settings.field_map.items() if key_of(h) in headings}
     tables = {name: table if name == layer else None for name in _LAYERS.values()}
     read = read_network(
         stations,
         observations=tables["observations"],
         baselines=tables["baselines"],
         levels=tables["levels"],
-        settings=replace(settings, field_map=own_map),
+        settings=settings,
         log=log,
         planned=PLANNED_KINDS[options.sightings],
         system=plan.system,

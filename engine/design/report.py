@@ -9,10 +9,11 @@ import numpy as np
 
 from ..errors import listed
 from ..i18n import tr
-from ..outputs.layer import Layer
+from ..outputs.layer import Field, Layer
 from ..outputs.view import SolutionView
 from ..report.blocks import Block, Column, Finding, Grid, Paragraph, Section, Severity
 from ..report.map_plot import MOST_LABELS, MapPlot
+from ..report.observations import type_label
 from ..report.svg import GREEN, GREY, INK, RED, Pen
 from .assessment import Assessment, size_text
 from .control import Alternative
@@ -110,8 +111,14 @@ def target_figures(assessment: Assessment, view: SolutionView) -> dict[str, Any]
 def _grid(layer: Layer, names: Sequence[str], output: str) -> Grid:
     decimals = {"f": 2, "i": 0}
     shown = [each for each in layer.fields if each.name in names]
-    columns = [Column(f.alias, f.values, decimals.get(f.values.dtype.kind)) for f in shown]
+    columns = [Column(f.alias, _shown(f), decimals.get(f.values.dtype.kind)) for f in shown]
     return Grid(columns, layer.title, layer=output)
+
+
+def _shown(field: Field) -> Any:
+    if field.name != "type":
+        return field.values
+    return [", ".join(map(type_label, types.split(", "))) for types in field.values]
 
 
 def _misses(assessment: Assessment, view: SolutionView) -> Grid:

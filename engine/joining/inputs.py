@@ -11,7 +11,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Network
 from ..reading import read_network
-from ..reading.headings import key_of
+from ..reading.matching import field_map_for
 from ..settings import LengthUnit, Settings
 from ..tables.table import Table
 from .options import JoinOptions, Method, SecondFrame
@@ -25,15 +25,10 @@ class Layers:
     observations: Table | None
     settings: Settings
 
-    @property
-    def headings(self) -> set[str]:
-        tables = [table for table in (self.stations, self.observations) if table is not None]
-        return {key_of(heading) for table in tables for heading in table.headings}
-
     def beside(self, other: Layers) -> Layers:
         """Without the entries of FIELD_MAP that are meant for the other network."""
-        theirs = other.headings - self.headings
-        own = {k: v for k, v in self.settings.field_map.items() if key_of(v) not in theirs}
+        ours, theirs = ((each.stations, each.observations) for each in (self, other))
+        own = field_map_for(self.settings.field_map, ours, theirs)
         return replace(self, settings=replace(self.settings, field_map=own))
 
     def read(self, log: Log, system: CoordinateSystem | None = None) -> Network:

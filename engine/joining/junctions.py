@@ -13,7 +13,7 @@ from ..estimator.control import is_control
 from ..estimator.parts import parts_of
 from ..frames import Space
 from ..log import Log
-from ..network import Kind, Network
+from ..network import Network
 from ..settings import Settings
 from .congruence import check_congruence
 from .pairing import Pairing
@@ -81,8 +81,8 @@ def compare_junctions(
         control = Estimate.stated(second, settings)
         anchors = _Anchors(reference, control, placement.alone, pairing)
         shape = placement.alone.solution.network
-        lengths = shape.observations.are(Kind.DISTANCE, Kind.SLOPE_DIST) & shape.observations.in_use
-        free_scale = not lengths.any() or not _has_scale(reference)
+        first_has_scale = reference.has_distances or not reference.is_floating
+        free_scale = not (placement.alone.has_distances and first_has_scale)
         has_control = is_control(second.role) & (not reference.is_floating)
         for group, is_whole in anchors.groups(parts_of(shape, Space.PLAN)[:, 0], has_control):
             found = check_congruence(
@@ -98,13 +98,6 @@ def compare_junctions(
             every.is_doubtful[group] = found.is_doubtful
     junctions = every.take(pairing.is_junction)
     return junctions.take(np.lexsort((junctions.rms_m, junctions.is_suspect)))
-
-
-def _has_scale(reference: Estimate) -> bool:
-    if reference.solution is None or not reference.is_floating:
-        return True
-    rows = reference.solution.network.observations
-    return bool((rows.are(Kind.DISTANCE, Kind.SLOPE_DIST) & rows.in_use).any())
 
 
 class _Anchors:

@@ -5,11 +5,20 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 
+from ..i18n import translatable
+
 
 class Method(IntEnum):
     RIGOROUS = 0
     WEIGHTED = 1
     FIXED = 2
+
+
+METHOD_NAMES = (
+    translatable("Rigorous"),
+    translatable("Junctions weighted"),
+    translatable("Junctions fixed"),
+)
 
 
 class SecondFrame(IntEnum):

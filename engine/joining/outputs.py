@@ -17,14 +17,9 @@ from ..report.blocks import Block, Column, Grid, Paragraph, Section
 from .costs import Costs
 from .junctions import Junctions
 from .methods import Join
-from .options import Method
+from .options import METHOD_NAMES, Method
 from .pairing import placed_by
 
-METHOD_NAMES = {
-    Method.RIGOROUS: translatable("Rigorous"),
-    Method.WEIGHTED: translatable("Junctions weighted"),
-    Method.FIXED: translatable("Junctions fixed"),
-}
 _METHOD_TEXTS = {
     Method.RIGOROUS: translatable(
         "The observations of both networks were adjusted together, so the first network's "
@@ -118,6 +113,7 @@ def join_section(junctions: Junctions, costs: Costs, units: Units) -> Section:
 
 
 def _small(heading: str, metres: Any, units: Units) -> Column:
+    """The caption gives the unit."""
     return Column(heading, units.small_length(np.asarray(metres)), units.small_length_decimals)
 
 
@@ -142,7 +138,7 @@ def _cost_blocks(costs: Costs, units: Units) -> Iterator[Block]:
             method=tr(METHOD_NAMES[costs.standard]),
         )
     )
-    if missing := [tr(name) for m, name in METHOD_NAMES.items() if m not in costs.solutions]:
+    if missing := [tr(METHOD_NAMES[each]) for each in Method if each not in costs.solutions]:
         yield Paragraph(
             tr(
                 "These methods cannot be computed from this input: {names}.",

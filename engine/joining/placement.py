@@ -121,8 +121,7 @@ def _figure(second: Network, shape: Estimate | None, junctions: Points) -> Figur
     network = shape.solution.network
     used = network.observations.take(network.observations.in_use)
     part = np.maximum(parts_of(network, Space.PLAN)[:, 0], 0)
-    has_scale = bool(used.are(Kind.DISTANCE, Kind.SLOPE_DIST).any())
-    figure = Figure(as_points(shape.plane_m), part, has_scale)
+    figure = Figure(as_points(shape.plane_m), part, shape.has_distances)
     if used.are(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH).any():
         return figure
     mirrored = replace(figure, points=figure.points.conj())  # distances alone cannot tell

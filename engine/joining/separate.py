@@ -16,7 +16,7 @@ from ..estimator.parts import tie_counts
 from ..estimator.preparation import leave_out
 from ..frames import Space
 from ..log import Log
-from ..network import Network, Role, Stations
+from ..network import Kind, Network, Role, Stations
 from ..settings import Datum, Outliers, Settings, VarianceComponents
 
 MOST_PRUNINGS = 4
@@ -61,6 +61,13 @@ class Estimate:
             return False
         is_given = np.isfinite(self.solution.network.stations.plane_m[:, 0])
         return bool((is_given & self.solution.observed[:, 0]).sum() == 1)
+
+    @property
+    def has_distances(self) -> bool:
+        if self.solution is None:
+            return False
+        rows = self.solution.network.observations
+        return bool((rows.are(Kind.DISTANCE, Kind.SLOPE_DIST) & rows.in_use).any())
 
     @property
     def is_unchecked(self) -> bool:

@@ -26,9 +26,8 @@ def compare(
     reference: Table,
     settings: Settings,
     log: Log,
-    options: CompareOptions | None = None,
+    options: CompareOptions = CompareOptions(),  # noqa: B008
 ) -> Result:
-    options = options or CompareOptions()
     read, system = read_layers((stations, reference), settings, options, log.part(0, 0.5))
     comparison = Comparison(Pairs(read, system, settings, options, log), settings, options, log)
     log.progress(0.9)

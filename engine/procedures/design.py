@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -32,6 +33,7 @@ from ..outputs.adjustment import adjustment_result
 from ..outputs.layer import Field
 from ..outputs.result import Result
 from ..reading import read_network
+from ..reading.matching import field_map_for
 from ..settings import Settings, Variance
 from ..tables.table import Table
 
@@ -49,16 +51,23 @@ def design(
 ) -> Result:
     reading, choosing, predicting = log.shares([1, 4 * bool(options.control_candidates), 4])
     settings = replace(settings, variance=Variance.A_PRIORI)
-    reader = partial(read_network, settings=settings, planned=PLANNED_KINDS[options.sightings])
-    read = reader(
-        stations, observations=observations, baselines=baselines, levels=levels, log=reading
+    drawn = (stations, observations, baselines, levels)
+    read = read_network(
+        stations,
+        observations=observations,
+        baselines=baselines,
+        levels=levels,
+        settings=_reading(settings, drawn, [candidates]),
+        log=reading,
+        planned=PLANNED_KINDS[options.sightings],
     )
     plan = with_section_lengths(with_return_sights(read) if options.both_ways else read, log)
     offered = None
     if candidates is not None and not options.has_target:
         log.warn(tr("CANDIDATES is not used, because no target is set."))
     elif candidates is not None:
-        offered = read_candidates(plan, stations, candidates, settings, options, log.part(0, 0))
+        own = _reading(settings, [stations, candidates], drawn)
+        offered = read_candidates(plan, stations, candidates, own, options, log.part(0, 0))
         plan = replace(plan, sources=(*plan.sources, candidates.name))
     elif options.has_target:
         offered = candidates_in_range(plan, settings, options, log)
@@ -80,6 +89,12 @@ def design(
     alias = tr("Height ({unit})", unit=result.view.units.length_symbol)
     result.add_fields("ADJUSTED", lambda: [Field("height", alias, height)])  # none that is nominal
     return result
+
+
+def _reading(
+    settings: Settings, own: Sequence[Table | None], others: Sequence[Table | None]
+) -> Settings:
+    return replace(settings, field_map=field_map_for(settings.field_map, own, others))
 
 
 def _space(plan: Network, offered: Observations | None) -> Space:

@@ -65,6 +65,21 @@ def check_field_map(
             )
 
 
+def field_map_for(
+    field_map: Mapping[str, str], own: Sequence[Table | None], others: Sequence[Table | None]
+) -> dict[str, str]:
+    """For tables that are read apart: without the entries whose heading only the others have."""
+
+    def have(tables: Sequence[Table | None], heading: str) -> bool:
+        return any(find_column(heading, table) is not None for table in tables if table is not None)
+
+    return {
+        field: heading
+        for field, heading in field_map.items()
+        if have(own, heading) or not have(others, heading)
+    }
+
+
 def match_fields(
     table: Table, fields: Sequence[Field], field_map: Mapping[str, str], faults: Faults
 ) -> dict[str, Match]:
@@ -138,15 +153,19 @@ def _read_at_from_to(headings: Sequence[str], meanings: list[Meaning | None]) ->
 
 def _read_bare_sds(headings: Sequence[str], meanings: list[Meaning | None]) -> None:
     """A column headed just "σ" is that of the value before it. A lone SD may be a distance."""
-    words = [key_of(split_unit(heading)[0]) for heading in headings]
-    sd_fields = {values.split()[0]: field for field, values in SD_OF.items()}
-    values = [meaning and sd_fields.get(meaning.field) for meaning in meanings]
+    parts = list(map(split_unit, headings))
+    words, units = [key_of(stem) for stem, _ in parts], [unit for _, unit in parts]
+    sd_of = {values.split()[0]: field for field, values in SD_OF.items()}
+    fields = [meaning.field if meaning else "" for meaning in meanings]
+    values = set(fields).intersection(sd_of)
     bare = [column for column, word in enumerate(words) if word in SD_WORDS.split() and column]
-    if len(bare) == 1 and (words[bare[0]] == "sd" or sum(map(bool, values)) > 1):
-        return
-    for column in bare:
-        if field := values[column - 1]:
-            meanings[column] = Meaning(field, WEAK, split_unit(headings[column])[1])
+    if [words[column] for column in bare] == ["sd"]:
+        if "hz" in words and values == {"direction", "zenith"}:  # an instrument's Hz, V, SD
+            meanings[bare[0]] = Meaning("slope_dist", WEAK, units[bare[0]])
+    elif len(bare) > 1 or len(values) == 1:
+        for column in bare:
+            if field := sd_of.get(fields[column - 1]):
+                meanings[column] = Meaning(field, WEAK, units[column])
 
 
 def _best(table: Table, field: str, rivals: list[Match], faults: Faults) -> Match:

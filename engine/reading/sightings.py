@@ -148,6 +148,10 @@ def _planned_kinds(sheet: Sheet, planned: Sequence[Kind], has_back: Bools) -> Bo
     unstated = ~present.any(axis=1) & is_drawn_or_named(sheet)
     for kind in set(planned).intersection(KINDS):
         present[:, kind] |= unstated & has_back if kind == Kind.ANGLE else unstated
+    if Kind.DIRECTION in planned and Kind.ANGLE not in planned:
+        # A sighting that names its backsight turns an angle from it.
+        present[unstated & has_back, Kind.ANGLE] = True
+        present[unstated & has_back, Kind.DIRECTION] = False
     return present
 
 

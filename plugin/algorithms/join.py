@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
-from ...engine.joining.options import JoinOptions
+from ...engine.joining.options import METHOD_NAMES, JoinOptions
 from .. import compat, inputs, instrument, options, outputs
 from ..algorithm import Algorithm
 from ..option_texts import names
@@ -46,11 +46,7 @@ METHOD = Choice(
     ),
     advanced=False,
     owner=JoinOptions,
-    choices=(
-        translatable("Rigorous"),
-        translatable("Junctions weighted"),
-        translatable("Junctions fixed"),
-    ),
+    choices=METHOD_NAMES,
 )
 JUNCTION_IDS = Text(
     "JUNCTION_IDS",

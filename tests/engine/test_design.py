@@ -279,3 +279,22 @@ def test_a_lone_direction_is_pointed_out():
 def test_what_cannot_be_designed_is_explained(given, error, message):
     with pytest.raises(error, match=message):
         planned(**given)
+
+
+def test_a_sighting_that_names_its_backsight_plans_an_angle():
+    legs = lines(["BD", "DC", "CA"], back_id=list("ABD"))
+    result = planned(observations=legs)
+    assert sorted(result.layer("RESIDUALS")["type"]) == ["angle"] * 3 + ["distance"] * 3
+    assert result.values["DOF"] == 6 - 2 * 2
+
+
+def test_field_map_may_serve_the_candidates_only():
+    offered = table_of("offered", {"here": list("AB"), "there": list("CC")})
+    result = planned(
+        settings=Settings(field_map={"from_id": "here", "to_id": "there"}),
+        observations=["AD", "BD"],
+        candidates=offered,
+        sightings=Sightings.DISTANCES,
+        target_radius_mm=50,
+    )
+    assert sorted(proposed(result)) == ["AC", "BC"]
