@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import listed
 from ..i18n import tr
-from ..network import Kind
+from ..network import Kind, Use
 from ..network.observations import ANGULAR
 from ..outputs.verdict import significant
 from ..report.blocks import Finding, Severity
@@ -32,6 +32,7 @@ def findings(outcome: Outcome) -> Iterator[Finding]:
     for diagnosis in outcome.diagnoses[:MOST_TOLD]:
         yield accusation(outcome, diagnosis)
     yield from _repeats(outcome)
+    yield from _held(outcome)
     yield from _weaknesses(outcome)
     yield from _left_out(outcome)
     yield from _least_squares(outcome)
@@ -98,6 +99,19 @@ def _repeats(outcome: Outcome) -> Iterator[Finding]:
         )
         advice = tr("Check them against the field record, and set the wrong one's use to “no”.")
         yield Finding(Severity.CAUTION, text, advice)
+
+
+def _held(outcome: Outcome) -> Iterator[Finding]:
+    network = outcome.survey.network
+    read = network.observations
+    is_held = (read.use == Use.HOLD) & ~read.are(Kind.AZIMUTH)
+    if is_held.any() and outcome.closures.linear:
+        text = tr(
+            "The classical rules correct held angles and distances like any other. Only least "
+            "squares holds them: {observations}.",
+            observations=listed(map(network.describe, np.flatnonzero(is_held)), 4),
+        )
+        yield Finding(Severity.CAUTION, text)
 
 
 def _weaknesses(outcome: Outcome) -> Iterator[Finding]:

@@ -7,37 +7,25 @@ import numpy as np
 import pytest
 from netadjust.engine.errors import InputError, UndeterminedError
 from netadjust.engine.joining import junctions as junctions_module
-from netadjust.engine.joining.options import Method, SecondFrame
+from netadjust.engine.joining.options import Method
 from netadjust.engine.log import Log
-from netadjust.engine.network import Kind
 from netadjust.engine.procedures.horizontal import horizontal
-from netadjust.engine.procedures.join import join
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
-from netadjust.engine.settings import Datum, Outliers, Settings, Surface, Variance
+from netadjust.engine.settings import Datum, Outliers, Settings, Variance
 from netadjust.engine.tables.table import table_of
-from support.halves import ORIGIN_M, as_table, halves, positions, with_turned_azimuths
+from support.halves import (
+    as_table,
+    assert_same,
+    halves,
+    positions,
+    suspects,
+    turned,
+)
 from support.tables import said
-from support.traverses import connecting
 
 PRECISION = ("sd_east", "sd_north", "cov_en", "radius")
 ATTACHING = (Method.WEIGHTED, Method.FIXED)
-
-
-def turned(angle_rad, about_m=ORIGIN_M, to_m=(1000, 5000)):
-    sin, cos = np.sin(angle_rad), np.cos(angle_rad)
-    return lambda plane_m: (plane_m - about_m) @ np.array([[cos, -sin], [sin, cos]]) + to_m
-
-
-def suspects(result):
-    layer = result.layer("JUNCTIONS")
-    return set(layer["id"][layer["status"] == "suspect"])
-
-
-def assert_same(survey, result, other, within_m=1e-5):
-    found, expected = (positions(r.layer("ADJUSTED"), survey.names) for r in (result, other))
-    assert np.abs(found - expected).max() < within_m
-    assert result.values["DOF"] == other.values["DOF"]
 
 
 @pytest.mark.parametrize("own_control", [0, 1, 2])
@@ -57,95 +45,6 @@ def test_rigorous_is_the_simultaneous_adjustment_in_either_order(own_control):
         )
         assert not result.values["LOCAL_FRAME"]
         assert not suspects(result)
-
-
-@pytest.mark.parametrize(
-    ("method", "frame"), [(0, "far"), (0, "pinned"), (1, "shifted"), (2, "far"), (0, "mirrored")]
-)
-def test_control_in_a_local_frame_is_detected_and_does_not_fight(method, frame):
-    survey = halves(3, own_control=2)
-    pin_m = survey.truth_m[survey.fixed[1][0], :2]
-    transform = {
-        "far": turned(2.0),
-        "pinned": turned(0.05, pin_m, pin_m),
-        "shifted": lambda plane_m: plane_m + np.array([70, -300]),
-        "mirrored": lambda plane_m: plane_m[:, ::-1] - 199_000,
-    }[frame]
-    result = survey.join(method=method, stations_2=survey.stations(1, transform))
-    assert result.values["LOCAL_FRAME"]
-    assert said(result.log.warnings, "stations-2", "local frame", "even fixed")
-    assert_same(survey, result, survey.join(method=method, stations_2=None))
-
-
-def test_a_local_first_network_without_control_takes_the_frame_of_the_second():
-    survey = halves(4)
-    result = survey.join(
-        Settings(surface=Surface.GRID),
-        stations=survey.stations(1, turned(1.0)),
-        observations=survey.observations(1),
-        stations_2=survey.stations(0, crs="EPSG:5186"),
-        observations_2=survey.observations(0),
-    )
-    assert_same(survey, result, survey.join())
-    assert "5186" in result.view.canvas.output.name
-    assert positions(result.layer("ADJUSTED"), ["P0", "P15", "P34"], ["network"]).tolist() == [
-        ["second"],
-        ["both"],
-        ["first"],
-    ]
-
-
-def test_a_local_frame_raises_no_alarm_about_the_crs_and_can_be_declared():
-    survey, settings = halves(4, own_control=2), Settings("EPSG:32652", surface=Surface.GRID)
-    layers = {"stations": survey.stations(0, lambda plane_m: plane_m + np.array([2e5, 35e5]))}
-    for frame in (SecondFrame.DETECT, SecondFrame.LOCAL):
-        local = survey.stations(1, turned(1.0, to_m=(-9e5, -9e5)))
-        result = survey.join(settings, **layers, stations_2=local, second_frame=frame)
-        assert not said(result.log.warnings, "area of use")
-        assert result.values["LOCAL_FRAME"]
-        assert not suspects(result)
-
-
-def test_one_wrong_control_station_is_not_a_local_frame():
-    survey = halves(5, own_control=2)
-    wrong_m = survey.truth_m[survey.fixed[1][0], :2]
-    stations = survey.stations(1, lambda m: m + (m == wrong_m) * np.array([0, 4.0]))
-    result = survey.join(stations_2=stations)
-    assert not result.values["LOCAL_FRAME"]
-    assert result.values["SUSPECT_CONTROL"] == survey.names[survey.fixed[1][0]]
-    assert not suspects(result)
-
-
-def test_networks_with_one_control_station_each_orient_each_other():
-    survey = halves(3, own_control=1)
-    survey.fixed[0], (east, north) = survey.fixed[0][:1], survey.truth_m[:1, :2].T
-    control = table_of("control", {"id": ["P0"], "role": ["fixed"], "east": east, "north": north})
-    assert_same(survey, survey.join(stations=control), survey.join())
-
-
-def test_a_frame_declared_the_same_is_not_reinterpreted():
-    survey = halves(5, own_control=2)
-    stations = survey.stations(1, lambda plane_m: plane_m + 3)
-    result = survey.join(stations_2=stations, second_frame=SecondFrame.SAME)
-    assert not result.values["LOCAL_FRAME"]
-    assert not result.values["TEST_PASSED"]
-
-
-def test_azimuths_from_an_assumed_north_are_left_out_and_true_ones_kept():
-    survey = halves(6, second_kinds=(Kind.DIRECTION, Kind.DISTANCE, Kind.AZIMUTH))
-    true, assumed = (with_turned_azimuths(survey, a).join(stations_2=None) for a in (0, 0.5))
-    assert "unused" not in true.layer("RESIDUALS")["status"]
-    assert said(assumed.log.warnings, "another north", "-28°3")
-    assert survey.errors_m(assumed).max() < 0.02
-    assert not suspects(assumed)
-
-
-@pytest.mark.parametrize("kinds", [(Kind.DISTANCE,), (Kind.DIRECTION,)])
-def test_a_second_network_of_one_kind_in_a_local_frame(kinds):
-    survey = halves(7, second_kinds=kinds)
-    result = survey.join(stations_2=survey.stations(1, turned(2.5)))
-    assert survey.errors_m(result).max() < 0.06
-    assert set(result.layer("JUNCTIONS")["status"]) == {"ok"}
 
 
 @pytest.mark.parametrize("method", ATTACHING)
@@ -333,25 +232,3 @@ def test_what_cannot_be_joined_is_explained():
     ):
         with pytest.raises(error, match=message):
             survey.join(**given)
-
-
-def cut_traverse(book, route):
-    """The tables of a connecting traverse's first half, and those of its second."""
-    rows, tables = book.rows, []
-    for book.control, occupied in ((["R", "A"], route[:4]), (["B", "S"], route[4:])):
-        book.rows = [row for row in rows if row["from_id"] in occupied]
-        tables.append(book.tables())
-    book.rows, book.control = rows, list("RABS")
-    return tables
-
-
-@pytest.mark.parametrize("order", [1, -1])
-@pytest.mark.parametrize("blunder_degrees", [0, 2])
-def test_halves_of_a_traverse_keep_their_control(order, blunder_degrees):
-    book, route = connecting(3)
-    book.row("angle", "P1")["angle"] += blunder_degrees
-    first, second = cut_traverse(book, route)[::order]
-    result, whole = join(*first, *second, Settings(), Log()), book.compute()
-    assert (result.values["LOCAL_FRAME"], result.values["DOF"]) == (False, 3)
-    expected = positions(whole.layer("ADJUSTED"), route, ("fix_east", "fix_north"))
-    assert positions(result.layer("ADJUSTED"), route) == pytest.approx(expected, abs=2e-5)

@@ -1,54 +1,30 @@
-"""The route and the classical computation, against a computation by hand and simulated truth."""
+"""The classical computation, against a computation by hand and simulated truth."""
 
 import json
 import math
 import random
-from contextlib import suppress
-from functools import partial
 
 import numpy as np
 import pyproj
 import pytest
-from netadjust.engine.errors import DivergenceError, InputError
+from netadjust.engine.errors import DivergenceError
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Azimuths, LengthUnit, Settings
 from netadjust.engine.traverse import comparison
-from netadjust.engine.traverse.options import Rule, TraverseClass, station_names
+from netadjust.engine.traverse.options import Rule, TraverseClass
 from support.tables import said
-from support.traverses import Book, by_hand, connecting, coordinates, ring, winding
-
-
-def along(result, names):
-    found = coordinates(result)
-    return np.array([found[name] for name in names])
-
-
-def assert_as_by_hand(result, names, expected):
-    angular, linear, points = expected
-    assert (result.values["ANGULAR_MISCLOSURE"] or 0) == pytest.approx(angular, abs=1e-4)
-    assert result.values["LINEAR_MISCLOSURE"] == pytest.approx(linear, abs=1e-6)
-    assert along(result, names) == pytest.approx(np.array(points), abs=1e-6)
-
-
-def sheet_of(book, names, rule, closing="S"):
-    start, end = names[0], names[-1]
-    return by_hand(
-        book.truth[start],
-        book.truth[end],
-        book.bearing(start, "R"),
-        closing and book.bearing(end, closing),
-        book.values("angle"),
-        book.values("distance"),
-        math.dist(book.truth[end], book.truth[closing or end]) or 1,
-        rule,
-    )
-
-
-def refusal(book, **options):
-    with pytest.raises(InputError) as raised:
-        book.compute(**options)
-    return str(raised.value)
+from support.traverses import (
+    Book,
+    along,
+    assert_as_by_hand,
+    by_hand,
+    connecting,
+    coordinates,
+    ring,
+    sheet_of,
+    winding,
+)
 
 
 def assert_whole(result):
@@ -115,27 +91,12 @@ def test_a_ring_is_oriented_by_an_azimuth_on_any_leg_or_else_by_assumption():
     assert said([each.text for each in result.findings], "not the angle or azimuth that orients")
 
 
-@pytest.mark.parametrize("role", ["", "datum"])
-def test_a_loop_without_control_is_free(role):
-    book, names = ring(1, noise=0)
-    book.run(names, closing="P1").control, book.role = ["P2", "P3"], role
-    result = book.compute()
-    assert said(result.log.warnings, "tied to no control", "P2")
-    assert book.largest_error(result, names) < 1e-6
-
-
 def test_a_loop_of_azimuths_has_no_angles_to_warn_of():
     book, names = ring(1)
     for leg in zip(names, names[1:]):
         book.azimuth(*leg)
         book.distance(*leg)
     assert not said(book.compute().log.warnings, "angles")
-
-
-def test_the_start_follows_the_sense_of_the_angles():
-    book, names = winding(3)
-    result = book.run(names[::-1], "S", "R").compute()
-    assert result.layer("LEGS")["from_id"].tolist() == names[:0:-1]
 
 
 def test_angles_turned_from_fore_to_back_and_distances_read_both_ways():
@@ -265,88 +226,6 @@ def test_side_shots_are_computed_and_leave_the_traverse_alone():
     assert_whole(result)
 
 
-def forked():
-    book, names = connecting(13)
-    expected = sheet_of(book, names, Rule.COMPASS)
-    book.truth.update(Q=(700.0, 1500.0), C=(500.0, 1300.0))
-    book.run(["P4", "Q", "C"], "P3").control.append("C")
-    return book, names, expected
-
-
-def test_a_branching_network_is_refused_with_routes_that_work():
-    book = forked()[0]
-    problem, _, *choices = refusal(book).splitlines()
-    assert "branches at P4" in problem
-    assert len(choices) == 3
-    for route in map(station_names, choices):
-        legs = book.compute(route=route).layer("LEGS")
-        assert (legs["from_id"][0], legs["to_id"][-1]) == (route[0], route[-1])
-
-
-@pytest.mark.parametrize("route", ["A, B", "R → A → P4 → B → S", "A;P1;P2;P3;P4;P5;P6;P7;B"])
-def test_a_named_route(route):
-    book, names, expected = forked()
-    result = book.compute(route=station_names(route))
-    assert_as_by_hand(result, names, expected)
-    assert said(result.log.warnings, "no coordinates", "Q")
-    assert result.values["DOF"] == 3
-
-
-def test_two_loops_from_one_station_are_offered_each_way():
-    book, names = ring(4, noise=0)
-    book.truth.update(X=(0.0, 500.0), Y=(-200.0, 600.0), Z=(-300.0, 400.0))
-    book.run(names, "R", "R").run("AXYZA", "R", "R")
-    choices = refusal(book).splitlines()[2:]
-    firsts = [book.compute(route=station_names(each)).layer("LEGS")["to_id"][0] for each in choices]
-    assert set(firsts) == {"P1", "P6", "X", "Z"}
-
-
-def test_a_named_loop_runs_the_way_that_it_is_named():
-    book, names = ring(3)
-    forward = book.run(names, "R", "R").compute(route=("A", "P1", "A"))
-    backward = book.compute(route=("A", "P6", "A"))
-    angular = [each.values["ANGULAR_MISCLOSURE"] for each in (forward, backward)]
-    assert angular == pytest.approx(sheet_of(book, names, 0, "R")[0] * np.array([1, -1]), abs=1e-4)
-    assert along(forward, names) == pytest.approx(along(backward, names), abs=1e-6)
-
-
-@pytest.mark.parametrize(
-    ("route", "words"),
-    [("A, Z9", "Z9"), ("A", "two stations"), ("P1, B", "starts at P1"), ("A, P5, C", "A to P5")],
-)
-def test_a_faulty_route_is_refused(route, words):
-    assert words in refusal(forked()[0], route=station_names(route))
-
-
-@pytest.mark.parametrize(
-    ("field", "at", "words"), [("distance", "P3", "P3 – P4"), ("angle", "P3", "P3")]
-)
-def test_a_gap_is_named(field, at, words):
-    book, names = winding(14)
-    book.run(names, "R").rows.remove(book.row(field, at))
-    assert words in refusal(book)
-
-
-def test_a_gap_beyond_intermediate_control_is_named():
-    book = connecting(14, noise=0)[0]
-    book.control.append("P3")
-    book.rows.remove(book.row("angle", "P5"))
-    result = book.compute()
-    assert said(result.log.warnings, "no angle at P5")
-    assert book.largest_error(result) < 1e-6
-    book.angle("P4", "P5", "P6")
-    book.rows.remove(book.row("distance", "P5"))
-    assert "P5 – P6" in refusal(book)
-
-
-def test_a_traverse_needs_control_and_orientation():
-    book, names = winding(15)
-    book.run(names).control = ["A"]
-    assert "Nothing orients" in refusal(book)
-    book.control = ["R"]
-    assert "starts at a control station" in refusal(book)
-
-
 @pytest.mark.parametrize("rule", Rule)
 @pytest.mark.parametrize("seed", range(3))
 def test_rounded_corrections_sum_to_the_misclosure(rule, seed):
@@ -431,25 +310,6 @@ def test_ground_observations_far_from_the_central_meridian():
     assert book.largest_error(result, names) < 0.0003
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_a_mangled_exact_book_is_refused_or_gives_the_truth(seed):
-    book, names = ring(seed, noise=0) if seed % 2 else winding(seed, 6, noise=0)
-    book.run(names, "R", "R" if seed % 2 else "S")
-    chance = random.Random(seed)
-    for _ in range(chance.randrange(4)):
-        back, at, to = chance.sample(sorted(book.truth), 3)
-        chance.choice([book.distance, book.azimuth, partial(book.angle, back)])(at, to)
-    for _ in range(chance.randrange(3)):
-        book.rows.remove(chance.choice(book.rows))
-    book.control += chance.sample(names[1:-1], chance.randrange(3))
-    with suppress(InputError):
-        result = book.compute()
-        placed = [name for name, xy in coordinates(result).items() if np.isfinite(xy[0])]
-        assert book.largest_error(result, placed) < 1e-5 or said(result.log.warnings, "assumed")
-        assert not result.values["SUSPECT_STATION"] + result.values["SUSPECT_LEGS"]
-        assert "Computation sheet" in report_html(result)
-
-
 def test_a_failure_of_least_squares_keeps_the_classical_result(monkeypatch):
     def diverge(*_):
         raise DivergenceError("It did not settle.")
@@ -461,3 +321,15 @@ def test_a_failure_of_least_squares_keeps_the_classical_result(monkeypatch):
     assert said(result.log.warnings, "Least squares gives no solution", "did not settle")
     assert result.values["DOF"] is None
     assert "Computation sheet" in report_html(result)
+
+
+def test_only_least_squares_holds_a_distance():
+    book, names = connecting(19)
+    book.row("distance", "P2").update(use="hold", dist_sd="")
+    result = book.compute()
+    assert_as_by_hand(result, names, sheet_of(book, names, Rule.COMPASS))
+    assert said(result.log.warnings, "Only least squares holds", "P2 → P3")
+    fixed = coordinates(result, "fix_")
+    assert math.dist(fixed["P2"], fixed["P3"]) == pytest.approx(
+        book.values("distance")[2], abs=1e-5
+    )

@@ -130,3 +130,12 @@ def test_the_trilateration_example(run):
     found = {row["stations"]: 1000 * row["mean_sd"] for row in rows(results["CONTROL_RANKING"])}
     checks = [found[baseline] for baseline in ("D, F", "B, C", "C, F", "C, G")]
     assert checks == pytest.approx([6.33, 6.78, 3.30, 2.31], abs=0.005)
+
+
+def test_fixed_junctions_that_alone_fail_the_global_test_are_named_as_the_cause(run, shared):
+    folder = shared / "cases/join/two-halves"
+    names = ("STATIONS", "OBSERVATIONS", "STATIONS_2", "OBSERVATIONS_2")
+    layers = {name: folder / f"{name.lower().replace('_', '-')}.csv" for name in names}
+    results = run("join", **layers, METHOD=2, ADJUSTED=TEMPORARY)
+    assert (results["TEST_PASSED"], results["SUSPECT_JUNCTIONS"]) == (False, "")
+    assert any("Set METHOD to junctions weighted" in warning for warning in results.warnings)

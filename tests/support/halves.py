@@ -117,3 +117,19 @@ def with_turned_azimuths(survey, turn_rad):
     second = survey.rows[1]
     value = second.value + turn_rad * second.are(Kind.AZIMUTH)
     return replace(survey, rows=[survey.rows[0], second.replace(value=value)])
+
+
+def turned(angle_rad, about_m=ORIGIN_M, to_m=(1000, 5000)):
+    sin, cos = np.sin(angle_rad), np.cos(angle_rad)
+    return lambda plane_m: (plane_m - about_m) @ np.array([[cos, -sin], [sin, cos]]) + to_m
+
+
+def assert_same(survey, result, other, within_m=1e-5):
+    found, expected = (positions(r.layer("ADJUSTED"), survey.names) for r in (result, other))
+    assert np.abs(found - expected).max() < within_m
+    assert result.values["DOF"] == other.values["DOF"]
+
+
+def suspects(result):
+    layer = result.layer("JUNCTIONS")
+    return set(layer["id"][layer["status"] == "suspect"])

@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+import pytest
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.traverse import traverse
 from netadjust.engine.settings import Settings
@@ -126,3 +127,29 @@ def by_hand(start, end, bearing, closing, angles, lengths, closing_length, rule)
         for step, share in zip(steps, shares):
             axes[-1].append(axes[-1][-1] + step[axis] - gaps[-1] * share / sum(shares))
     return misclosure * 3600, math.hypot(*gaps), list(zip(*axes))
+
+
+def along(result, names):
+    found = coordinates(result)
+    return np.array([found[name] for name in names])
+
+
+def assert_as_by_hand(result, names, expected):
+    angular, linear, points = expected
+    assert (result.values["ANGULAR_MISCLOSURE"] or 0) == pytest.approx(angular, abs=1e-4)
+    assert result.values["LINEAR_MISCLOSURE"] == pytest.approx(linear, abs=1e-6)
+    assert along(result, names) == pytest.approx(np.array(points), abs=1e-6)
+
+
+def sheet_of(book, names, rule, closing="S"):
+    start, end = names[0], names[-1]
+    return by_hand(
+        book.truth[start],
+        book.truth[end],
+        book.bearing(start, "R"),
+        closing and book.bearing(end, closing),
+        book.values("angle"),
+        book.values("distance"),
+        math.dist(book.truth[end], book.truth[closing or end]) or 1,
+        rule,
+    )
