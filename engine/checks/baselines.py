@@ -35,10 +35,13 @@ def check_baselines(solution: Solution, limits: BaselineLimits, log: Log) -> Che
 
     def closures(check: Check, paths: Paths, way_m: Floats, limit_mm: Floats | float) -> Closures:
         horizon = axes[paths.indices[paths.indptr[:-1]]]
-        east, north, up = local_m = np.einsum("kij,kj->ik", horizon, paths @ vector_m)
+        off_m = paths @ vector_m
+        east, north, up = np.einsum("kij,kj->ik", horizon, off_m)
         limit_m = limit_mm / 1000 + limits.ppm * 1e-6 * way_m
         details_m = {"mis_east": east, "mis_north": north, "mis_up": up}
-        return Closures(check, paths, way_m, np.linalg.norm(local_m, axis=0), limit_m, details_m)
+        return Closures(
+            check, paths, way_m, np.linalg.norm(off_m, axis=1), limit_m, details_m, off_m
+        )
 
     loop_m = abs(loops) @ length_m
     if limits.loop_mm_per_root_km is None:

@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from .links import Links, Paths, stacked
 
 ROUNDING_M = 1e-9  # a misclosure that is equal to its limit passes
+AS_LIKELY = 0.5  # of what the first suspect explains
 
 
 class Check(Enum):
@@ -40,6 +41,7 @@ class Closures:
     misclosure_m: Floats  # signed for levels, the length of the vector for baselines
     limit_m: Floats
     details_m: dict[str, Floats] = field(default_factory=dict)  # further fields, by name
+    vector_m: Floats | None = None  # (rows, 3) the geocentric misclosure of baselines
 
     def __len__(self) -> int:
         return len(self.limit_m)
@@ -53,6 +55,11 @@ class Closures:
         """Of each misclosure to its limit."""
         return np.abs(self.misclosure_m) / np.maximum(self.limit_m, ROUNDING_M)
 
+    @property
+    def signed_m(self) -> Floats:
+        """(rows, 1 or 3) what an error in one of its links adds to."""
+        return self.misclosure_m[:, None] if self.vector_m is None else self.vector_m
+
     def worst_first(self) -> Ints:
         return np.argsort(-self.ratio, kind="stable")
 
@@ -64,11 +71,13 @@ class Suspects:
     link: Ints
     failed: Ints  # how many of the checks that it takes part in
     passed: Ints
+    explained: Floats  # the fall in Σ (misclosure / limit)² if that link alone were corrected
 
     @property
     def leaders(self) -> Ints:
-        """Those that the counts cannot tell from the first."""
-        return self.link[(self.failed == self.failed[:1]) & (self.passed == self.passed[:1])]
+        """Those that the checks can hardly tell from the first."""
+        is_alike = (self.failed == self.failed[:1]) & (self.passed == self.passed[:1])
+        return self.link[is_alike & (self.explained >= AS_LIKELY * self.explained[:1])]
 
 
 @dataclass(frozen=True)
@@ -87,12 +96,19 @@ class Checks:
 
     @cached_property
     def suspects(self) -> Suspects:
+        """Counts alone would blame the link between a blunder's loop and a chance failure."""
         kinds = self.evidence
-        members = abs(stacked([kind.paths for kind in kinds], len(self.links))).T
+        signs = stacked([kind.paths for kind in kinds], len(self.links)).T
+        members = abs(signs)
         is_failed = np.concatenate([kind.failed for kind in kinds])
         failed, passed = (members @ np.column_stack([is_failed, ~is_failed])).astype(int).T
-        order = np.lexsort((-self.doubt, passed, -failed))[: np.count_nonzero(failed)]
-        return Suspects(order, failed[order], passed[order])
+        weight = np.maximum(np.concatenate([kind.limit_m for kind in kinds]), ROUNDING_M) ** -2
+        pull = signs @ (weight[:, None] * np.vstack([kind.signed_m for kind in kinds]))
+        link = np.flatnonzero(failed)
+        explained = (pull[link] ** 2).sum(axis=1) / (members @ weight)[link]
+        order = np.lexsort((-self.doubt[link], -explained))
+        link = link[order]
+        return Suspects(link, failed[link], passed[link], explained[order])
 
     def likeliest(self, closures: Closures) -> Ints:
         """The leading suspect in each failed row, and -1 in the others."""

@@ -66,7 +66,7 @@ def _overview(view: SolutionView, made: list[Closures]) -> Grid:
     sizes_m = [abs(closures.misclosure_m) for closures in made]
     columns = [
         Column(tr("Check"), [tr(WORDING[closures.check].title) for closures in made]),
-        Column(tr("Number"), [len(closures) for closures in made], 0),
+        Column(tr("Count"), [len(closures) for closures in made], 0),
         Column(tr("Over the limit"), failed, 0),
         small_lengths(tr("Mean size"), np.array([m.mean() for m in sizes_m]), view.units),
         small_lengths(tr("Largest"), np.array([m.max() for m in sizes_m]), view.units),

@@ -68,6 +68,15 @@ def test_loops_are_triangles_and_a_blunder_is_ranked_first():
     assert all((ring[0] == ring[-1]).all() and len(ring) == 4 for ring in loops.vertices)
 
 
+def test_a_chance_failure_next_door_does_not_draw_the_blame():
+    campaign = Campaign.simulate(25, seed=4)
+    assert run(campaign).values["LOOPS_FAILED"] == 1
+    campaign.vector_m[30] += 0.2  # on the rim, in one triangle, which adjoins the failed one
+    result = run(campaign)
+    assert result.values["LOOPS_FAILED"] == 2
+    assert summary(result)["baseline_checks"]["suspects"][0]["source_row"] == 31
+
+
 def test_limits_are_editable():
     campaign = Campaign.simulate(12, model=QUIET)
     loops = run(campaign, limits=BaselineLimits(loop_mm_per_root_side=1, ppm=0.1)).layer("LOOPS")
