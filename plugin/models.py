@@ -67,6 +67,10 @@ class Model(QgsProcessingModelAlgorithm):
             label = ours.description()
             ours.setDescription(tr(label) if label in LABELS else theirs.description())
             ours.setHelp(theirs.help())
+            if ours.type() == "enum":
+                ours.setOptions(theirs.options())
+            if output := self.outputDefinition(name):
+                output.setDescription(ours.description())
 
     def name(self) -> str:
         return self.key

@@ -9,6 +9,7 @@ import numpy as np
 from ..i18n import tr
 from ..outputs.units import Units
 from ..report.blocks import Block, Column, Grid, Paragraph, Section
+from ..report.observations import type_label
 from .explanation import Explanation
 
 SUSPECTS_SHOWN = 25
@@ -67,7 +68,7 @@ def _components(explanation: Explanation) -> Iterator[Block]:
         yield Paragraph(tr("Without redundancy there is nothing to diagnose."))
         return
     columns = [
-        Column(tr("Group"), found.names),
+        Column(tr("Group"), [type_label(name) for name in found.names]),
         Column(tr("Observations"), found.counts, 0),
         Column(tr("Redundancy"), found.redundancy, 1),
         Column(tr("Variance factor"), found.factor, 3),

@@ -30,6 +30,11 @@ TYPE_NAMES = {
     Kind.NORTH: translatable("Control north"),
     Kind.HEIGHT: translatable("Control height"),
 }
+_TYPE_LABELS = {
+    **{kind.name.lower(): name for kind, name in TYPE_NAMES.items()},
+    "baseline": translatable("Baseline"),
+    "control": translatable("Control"),
+}
 _STATUS_NAMES = {
     Status.OK: translatable("OK"),
     Status.SUSPECT: translatable("Suspect"),
@@ -39,6 +44,11 @@ _STATUS_NAMES = {
 }
 WORST, MOST_SUSPECTS, MOST_LISTED = 10, 50, 500
 MOST_FOR_RELIABILITY = 200_000  # observations; for more, that one table would take seconds
+
+
+def type_label(name: str) -> str:
+    """For a type as the layers write it. Any other name, such as a user's group, is kept."""
+    return tr(_TYPE_LABELS[name]) if name in _TYPE_LABELS else name
 
 
 def worst_section(view: SolutionView) -> Section:
