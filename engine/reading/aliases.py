@@ -8,7 +8,9 @@ from __future__ import annotations
 
 
 def _station(*roles: str) -> str:
-    forms = "{} {}_id {}_station {}_stn {}_sta {}_point {}_pt {}_name {}_no station_{} point_{}"
+    forms = (
+        "{} {}_id {}_station {}_stn {}_sta {}_point {}_pt {}_bm {}_name {}_no station_{} point_{}"
+    )
     return " ".join(form.format(role) for role in roles for form in forms.split())
 
 
@@ -41,9 +43,10 @@ FIELD_ALIASES = {
     "defl_east": "eta η",
     "from_id": f"{_station('from')} 기계점 측점 관측점 시점 출발점 기점 "
     f"| {_station('at', 'occupied', 'instrument', 'inst', 'setup', 'start', 'base')} station "
-    "station_id station_name stn 측점명",
+    "station_id station_name stn reference 측점명",
     "to_id": f"{_station('to', 'target')} 시준점 목표점 전시점 종점 도착점 "
-    f"| {_station('foresight', 'fs', 'fore', 'end', 'rover')} tgt 전시 타겟",
+    f"| {_station('foresight', 'fs', 'fore', 'end', 'rover')} tgt point pt point_id "
+    "전시 타겟",
     "back_id": f"{_station('backsight')} 후시점 | {_station('back', 'bs')} ref ro 후시",
     "set_id": "set set_no 대회 대회수 세트 | round arc",
     "face": "telescope_face 망원경 정반",
@@ -59,7 +62,7 @@ FIELD_ALIASES = {
     + " zenith_distance zen za 천정거리 | v vz va vertical_angle 연직각",
     "inst_h": "instrument_height inst_height hi ih 기계고 기고",
     "target_h": "target_height prism_height reflector_height ht th hr 목표고 시준고 "
-    "프리즘고 반사경고",
+    "타겟고 프리즘고 반사경고",
     "dx": "delta_x Δx 기선x",
     "dy": "delta_y Δy 기선y",
     "dz": "delta_z Δz 기선z",
@@ -76,7 +79,8 @@ FIELD_ALIASES = {
     "rxz": "corr_xz",
     "ryz": "corr_yz",
     "session": "session_id 세션",
-    "dh": "delta_h Δh height_difference height_diff 고저차 높이차 표고차 비고차 | dz",
+    "dh": "delta_h Δh height_difference height_diff elevation_difference elev_diff "
+    "고저차 높이차 표고차 비고차 | dz",
     "dh_fore": "dh_forward forward_run 왕관측 왕고저차 왕측 | forward 왕",
     "dh_back": "dh_backward back_run backward_run 복관측 복고저차 복측 | backward 복",
     "length_km": "km distance_km dist_km | length distance dist 거리 노선거리 구간거리 "
@@ -128,7 +132,10 @@ VALUE_ALIASES = {  # in the order of the field's values
         "no n false f 0 off 아니오 아니요 미사용 제외",
         "hold held fixed 고정",
     ),
-    "face": ("1 i f1 face1 l fl left d direct 정 정위", "2 ii f2 face2 r fr right reverse 반 반위"),
+    "face": (
+        "1 i f1 face1 l fl faceleft left d direct 정 정위",
+        "2 ii f2 face2 r fr faceright right reverse 반 반위",
+    ),
 }
 
 DITTO_MARKS = frozenset({'"', "''", "〃", "″", "”", "ditto", "상동", "동상"})

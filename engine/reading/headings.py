@@ -68,7 +68,7 @@ def layer_of(headings: Iterable[str]) -> str:
     for layer, telling in _TELLING_FIELDS:
         meanings = (meaning_of(heading, LAYERS[layer]) for heading in headings)
         fields = {meaning.field for meaning in meanings if meaning}
-        if fields & {"id", "to_id"} and fields & telling:
+        if ("id" in fields or fields >= {"from_id", "to_id"}) and fields & telling:
             return layer
     return ""
 

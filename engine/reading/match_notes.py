@@ -10,11 +10,13 @@ from ..i18n import tr
 from ..log import Log
 from ..tables.table import Table
 from .aliases import OUTPUT_FIELDS, SD_WORDS
-from .fields import Field
+from .fields import BASELINES, Field
 from .headings import EXACT, MAX_HEADING_CHARACTERS, key_of, meaning_of, place_of
 from .matching import Match, unused_columns, words_in
 
 MOST_ROLE_WORDS = 20
+
+_SD_OF_X_AND_Y = [field for field in BASELINES if field.name in ("sd_x", "sd_y")]
 
 
 def report_matches(
@@ -58,7 +60,8 @@ def _warn_if_misspelt(table: Table, column: int, absent: Sequence[Field], log: L
     close = [keys[key] for key in difflib.get_close_matches(key_of(stem), keys, 1, 0.82)]
     if "role" in keys and _holds_roles(table, column):
         close = ["role"]
-    if key_of(stem) in SD_WORDS.split():
+    along_x_or_y = "sdeast" in keys and meaning_of(stem, _SD_OF_X_AND_Y)
+    if key_of(stem) in SD_WORDS.split() or along_x_or_y:
         log.warn(
             tr(
                 "{layer}: the field “{heading}” is not used, because its name does not say what "
@@ -80,6 +83,6 @@ def _warn_if_misspelt(table: Table, column: int, absent: Sequence[Field], log: L
 
 
 def _holds_roles(table: Table, column: int) -> bool:
-    """Whether a column, such as one of remarks, calls some station fixed."""
-    words = words_in(table, column)
+    """Whether a column, such as one of remarks, or its heading calls some station fixed."""
+    words = words_in(table, column) | {table.headings[column]}
     return len(words) <= MOST_ROLE_WORDS and any(place_of("role", word) > 0 for word in words)

@@ -8,17 +8,21 @@ from typing import Any
 import numpy as np
 import pyproj
 
-from ..arrays import Bools, Floats
+from ..arrays import Floats
 from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, horizontal_crs
 from ..geodesy.transform import Transformation
 from ..i18n import tr, translatable
 from ..log import Log
-from ..settings import AngleUnit, LengthUnit, XyOrder
+from ..settings import LengthUnit, XyOrder
+from .coordinates import (
+    are_on_earth,
+    check_stated_unit,
+    geocentric_columns,
+    geographic_columns,
+    grid_columns,
+)
 from .sheet import Sheet
 
-ECEF = ("ecef_x", "ecef_y", "ecef_z")
-EARTH_RADII_M = (6.30e6, 6.45e6)
-STATED_UNITS_M = {"m": 1.0, "ft": 0.3048, "ftUS": 0.3048}
 GEOMETRY_AGREES_WITHIN_M = 0.001
 
 
@@ -37,17 +41,17 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
     crs = settings.crs or table.crs or (system.crs if system else None)
     points = np.full((len(sheet), 3), np.nan) if table.points is None else table.points.copy()
     points[~np.isfinite(points[:, :2]).all(axis=1)] = np.nan
-    xyz_m = _geocentric_columns(sheet)
-    if _is_geocentric(table.crs or crs) and _are_on_earth(points):
+    xyz_m = geocentric_columns(sheet)
+    if _is_geocentric(table.crs or crs) and are_on_earth(points):
         xyz_m, points = np.where(np.isnan(points), xyz_m, points), np.full(points.shape, np.nan)
     xy_z = np.column_stack([sheet.numbers(field) for field in ("x", "y", "height")])
-    height_is_z = _are_on_earth(xy_z) and (_is_geocentric(crs) or _is_far_up(xy_z))
+    height_is_z = are_on_earth(xy_z) and (_is_geocentric(crs) or _is_far_up(xy_z))
     if height_is_z:
         sheet.log.note(tr("{layer}: x, y and z were read as geocentric.", layer=table.name))
         xyz_m = np.where(np.isnan(xy_z), xyz_m, xy_z)
-    grid = _grid_columns(sheet, with_xy=not height_is_z)
+    grid = grid_columns(sheet, with_xy=not height_is_z)
     unplaced = np.isnan(points[:, 0]) & np.isnan(grid[:, 0])
-    lon_lat_deg = _geographic_columns(sheet, unplaced)
+    lon_lat_deg = geographic_columns(sheet, unplaced)
     xyz_m[~unplaced | np.isfinite(lon_lat_deg[:, 0])] = np.nan
 
     if crs is None and not (np.isnan(lon_lat_deg).all() and np.isnan(xyz_m).all()):
@@ -60,7 +64,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
             )
         )
     own = CoordinateSystem(crs, LengthUnit(settings.length_unit).metres)
-    _check_stated_unit(sheet, own)
+    check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], table.crs, own.crs, sheet.log)
     _compare_geometry(sheet, own, grid, [geometry, points[:, :2]])
     xy = np.where(np.isnan(points[:, :1]), grid, geometry)
@@ -94,98 +98,9 @@ def _is_geocentric(crs: Any) -> bool:
     return bool(crs and horizontal_crs(crs) and pyproj.CRS.from_user_input(crs).is_geocentric)
 
 
-def _off_earth(xyz_m: Floats) -> Bools:
-    radius_m = np.linalg.norm(xyz_m, axis=1)
-    return (radius_m < EARTH_RADII_M[0]) | (radius_m > EARTH_RADII_M[1])
-
-
-def _are_on_earth(xyz_m: Floats) -> bool:
-    return bool(np.isfinite(xyz_m).all(axis=1).any() and not _off_earth(xyz_m).any())
-
-
 def _is_far_up(xyz_m: Floats) -> bool:
     """A northing can be as long as the Earth's radius, but no height reaches 20 km."""
     return bool(np.nanmax(np.abs(xyz_m[:, 2])) > 20_000)
-
-
-def _columns(sheet: Sheet, *fields: str) -> Floats:
-    sheet.refuse_partial(*fields)
-    values = np.column_stack([sheet.numbers(field) for field in fields])
-    values[np.isnan(values).any(axis=1)] = np.nan
-    return values
-
-
-def _geocentric_columns(sheet: Sheet) -> Floats:
-    xyz_m = _columns(sheet, *ECEF)
-    in_length_unit_m = xyz_m * LengthUnit(sheet.settings.length_unit).metres
-    if _are_on_earth(in_length_unit_m):  # their size leaves no doubt of their unit
-        return in_length_unit_m
-    off_earth = _off_earth(xyz_m)
-    problem = tr("These geocentric coordinates are not on the Earth's surface.")
-    sheet.refuse(off_earth, "ecef_x", problem)
-    xyz_m[off_earth] = np.nan
-    return xyz_m
-
-
-def _grid_columns(sheet: Sheet, with_xy: bool) -> Floats:
-    grid = _columns(sheet, "east", "north")
-    if not with_xy:
-        return grid
-    xy = _columns(sheet, "x", "y")
-    from_xy = np.isnan(grid[:, 0]) & np.isfinite(xy[:, 0])
-    x_is_north = sheet.settings.xy_order == XyOrder.X_NORTH
-    grid[from_xy] = xy[from_xy, ::-1] if x_is_north else xy[from_xy]
-    points = sheet.table.points
-    if (from_xy if points is None else from_xy & np.isnan(points[:, 0])).any():
-        sheet.log.note(
-            tr(
-                "{layer}: {east} was read as east and {north} as north. XY_ORDER changes this.",
-                layer=sheet.table.name,
-                east=sheet.heading("y" if x_is_north else "x"),
-                north=sheet.heading("x" if x_is_north else "y"),
-            )
-        )
-    return grid
-
-
-def _check_stated_unit(sheet: Sheet, system: CoordinateSystem) -> None:
-    for field in ("east", "north", "x", "y"):
-        stated_m = STATED_UNITS_M.get(sheet.matches[field].unit if field in sheet else "")
-        if stated_m and not system.is_geographic and abs(stated_m / system.unit_m - 1) > 1e-3:
-            sheet.log.warn(
-                tr(
-                    "{layer}: the heading “{heading}” states a unit, but the coordinates are read "
-                    "in that of {crs}, which is another. Check CRS and LENGTH_UNIT.",
-                    layer=sheet.table.name,
-                    heading=sheet.heading(field),
-                    crs=system.name,
-                )
-            )
-            return
-
-
-def _geographic_columns(sheet: Sheet, wanted: Bools) -> Floats:
-    if not wanted.any():
-        return np.full((len(sheet), 2), np.nan)
-    lon_lat_deg = _columns(sheet, "lon", "lat")
-    lon_lat_deg[~wanted] = np.nan
-    beyond = np.abs(lon_lat_deg) > (360, 90)
-    sheet.refuse(beyond[:, 0], "lon", tr("A longitude must lie between -360° and 360°."))
-    sheet.refuse(
-        beyond[:, 1],
-        "lat",
-        tr("A latitude must lie between -90° and 90°. Longitude and latitude may be swapped."),
-    )
-    lon_lat_deg[beyond.any(axis=1)] = np.nan
-    if sheet.settings.angle_unit != AngleUnit.DEGREES and np.isfinite(lon_lat_deg).any():
-        sheet.log.warn(
-            tr(
-                "{layer}: lon and lat were read as degrees, decimal or D-M-S. ANGLE_UNIT does not "
-                "apply to them.",
-                layer=sheet.table.name,
-            )
-        )
-    return lon_lat_deg
 
 
 def _compare_geometry(

@@ -17,6 +17,7 @@ from ..tables.angles import parse_angles, parse_geographic
 from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of
 from ..tables.numbers import NumberColumn, Parsed
 from ..tables.table import Table
+from .aliases import SD_OF
 from .faults import Faults
 from .fields import Field, Holds
 from .headings import NO_SUCH_VALUE, place_of
@@ -230,7 +231,10 @@ class Sheet:
     def _numeric_columns(self) -> dict[str, NumberColumn]:
         return {
             name: NumberColumn(
-                self.cells(name), self.log, match.unit or symbol_of(holds, self.settings)
+                self.cells(name),
+                self.log,
+                match.unit or symbol_of(holds, self.settings),
+                "±" if name in SD_OF else "",
             )
             for name, match in self.matches.items()
             if (holds := self.fields[name].holds) != Holds.TEXT

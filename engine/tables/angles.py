@@ -46,14 +46,15 @@ _SEXAGESIMAL = [
             rf"{_PART}{gap}{_PART}'?(?:{gap}{_PART}(?:\"|'')?)?"
             for gap in (" *- *", " +", " *: *", "_")
         ),
-        rf"{_PART} *(?:°|deg|d|도|度|\*|\^)[ -]*(?:{_PART} *(?:(?:'|min|m|분|分)[ -]*"
-        rf"(?:{_PART} *(?:\"|''|sec|s|초|秒)?)?)?)?",
+        rf"{_PART} *(?:°|degrees?|deg|d|도|度|\*|\^)[ -]*"
+        rf"(?:{_PART} *(?:(?:'|minutes?|min|m|분|分)[ -]*"
+        rf"(?:{_PART} *(?:\"|''|seconds?|sec|s|초|秒)?)?)?)?",
         r"(\d+)\.(\d\d)\.(\d\d(?:[.,]\d+)?)",
     )
 ]
 _MARK_BEFORE_DECIMALS = re.compile(r"(\"|'')[.,](\d+)$")  # 04″.5
 _GON = re.compile(rf"{_PART} *(?:gon|grad|g|ᵍ)", re.ASCII | re.IGNORECASE)
-_QUADRANT = re.compile(r"([NS북남]) *(\d.*?) *([EW동서])", re.IGNORECASE)
+_QUADRANT = re.compile(r"([NS북남])(?:\. |-)? *(\d.*?)[- ]*([EW동서])\.?", re.IGNORECASE)
 _HEMISPHERE = re.compile(r"([NSEWnsew]|북위|남위|동경|서경)? *(\d.*?) *([NSEWnew]|(?<!\d)s)?")
 _DATE = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d\d?(?:[T ].*)?|\d\d?/\d\d?/\d{2,4}|\d+-[A-Za-z]{3}.*")
 _PLAIN_DMS = re.compile(r"(?:\d{1,3}-[0-5]?\d-[0-5]?\d(?:\.\d+)?\n)*", re.ASCII)

@@ -17,9 +17,8 @@ from .table import Table
 from .worksheet import Sheets
 from .xlsx import xlsx_sheets
 
-TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat")
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
-SUFFIXES = TEXT_SUFFIXES + WORKBOOK_SUFFIXES
+SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat", *WORKBOOK_SUFFIXES)
 MAX_FILE_BYTES = 1_000_000_000
 
 _ZIP_MAGIC = b"PK\x03\x04"

@@ -141,17 +141,19 @@ def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
 
 
 def _totals(columns: list[list[Any]]) -> list[int]:
-    """Rows labelled "Total" or the like. A station called Sum has more than that label."""
-    labels = next((column for column in columns if any(column)), [])
-    start = max(0, len(labels) - TOTALS_WITHIN_ROWS)
-    rows = []
-    for row, label in enumerate(labels[start:], start):
-        if isinstance(label, str) and len(label) < 16 and key_of(label) in TOTAL_WORDS.split():
-            cells = [column[row] for column in columns if column is not labels]
-            is_name = any(label in column[start:] for column in columns if column is not labels)
+    """Rows of a label such as "Total", some numbers and some gaps. A summit may be called SUM."""
+    place = next((place for place, column in enumerate(columns) if any(column)), 0)
+    start = max(0, len(columns[place]) - TOTALS_WITHIN_ROWS)
+    labels, *others = (column[start:] for column in columns[place:])
+    words, rows = TOTAL_WORDS.split(), []
+    for row, label in enumerate(labels):
+        if isinstance(label, str) and key_of(label[:20]) in words:
+            cells = [column[row] for column in others]
+            is_named_elsewhere = any(label in column for column in others)
             has_words = any(isinstance(c, str) and not _NUMERIC.fullmatch(c) for c in cells)
-            if not is_name and (not has_words or None in cells[:1]) and None in cells:
-                rows.append(row)
+            gaps = cells[:1] if key_of(label) == "sum" else cells
+            if None in gaps and not (has_words or is_named_elsewhere):
+                rows.append(start + row)
     return rows
 
 

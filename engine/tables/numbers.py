@@ -56,10 +56,10 @@ class Parsed:
 
 
 class NumberColumn:
-    """Cells from `cells_of`, each of which may end in `unit`."""
+    """Cells from `cells_of`, each of which may begin with `prefix` and end in `unit`."""
 
-    def __init__(self, cells: Sequence[Any], log: Log, unit: str = "") -> None:
-        self.cells, self._log, self._unit = cells, log, unit
+    def __init__(self, cells: Sequence[Any], log: Log, unit: str = "", prefix: str = "") -> None:
+        self.cells, self._log, self._unit, self._prefix = cells, log, unit, prefix
 
     @cached_property
     def simple(self) -> tuple[Floats | None, str]:
@@ -98,7 +98,7 @@ class NumberColumn:
         return parsed
 
     def _bare(self, text: str) -> str:
-        return text.removesuffix(self._unit).rstrip()
+        return text.removeprefix(self._prefix).removesuffix(self._unit).strip()
 
     def _first_with(self, marks: set[str]) -> int | None:
         for row, cell in enumerate(self.cells):

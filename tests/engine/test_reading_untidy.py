@@ -49,6 +49,27 @@ def test_angles(angle):
     assert_same_sightings(HEADER + ROWS.replace("182-19-04", angle))
 
 
+@pytest.mark.parametrize("bearing", ["N-45-30-00-W", "N. 45°30' W.", "314 degrees 30 minutes"])
+def test_bearings(bearing):
+    network, _ = read(observations=f"Station,Point,Bearing\nA,B,{bearing}")
+    assert np.degrees(network.observations.value) == pytest.approx([314.5])
+
+
+def test_sd_beside_hz_and_v_is_the_slope_distance():
+    network, _ = read(observations="Station,Target,Hz,V,SD\nA,B,0,90,25.3")
+    assert lines_of(network)[-1] == "slope_dist A B"
+
+
+def test_plus_or_minus_before_a_standard_deviation():
+    assert_same_sightings(HEADER + ROWS.replace(",0.05", ",±0.05").replace(",7,", ",± 7,"))
+
+
+def test_precision_and_roles_under_headings_that_are_not_read():
+    _, log = read("id,x,y,sd_x,Fixed\nA,1,2,0.01,yes")
+    assert said(log.warnings, "“sd_x” is not used")
+    assert said(log.warnings, "role=Fixed")
+
+
 def test_an_angle_in_three_columns_without_a_name():
     assert_same_sightings(HEADER.replace("angle,", "도,분,초,") + ROWS.replace("-", ","))
 
@@ -83,9 +104,10 @@ def test_station_headings(header):
 
 
 def test_totals_are_skipped_but_not_a_station_called_sum():
-    network, log = read("id,role,east,north,height\nSUM,fixed,1,2,\nTotal,,,,")
+    network, log = read("id,role,h_role,height\nSUM,,fixed,2\nTotal,,,")
     assert network.stations.name.tolist() == ["SUM"]
     assert said(log.notes, "rows 3 hold totals")
+    assert lines_of(read(levels="from,to,dh,dh_sd\nSUM,12,0.5,")[0]) == ["dh SUM 12"]
     assert_same_sightings(f"{HEADER}{ROWS}합계,,,356-39-00,,342.49,")
 
 

@@ -158,7 +158,7 @@ def test_refusals_name_the_cause(load, content, words):
 
 
 def test_a_missing_file_an_unknown_encoding_and_ragged_columns(tmp_path, load):
-    with pytest.raises(InputError, match="cannot be opened"):
+    with pytest.raises(InputError, match="is not a file"):
         read_table(tmp_path / "none.csv")
     with pytest.raises(InputError, match="klingon"):
         load("id\nA", encoding="klingon")
