@@ -90,7 +90,7 @@ def _suspects(junctions: Junctions, are_untied: bool, units: Units) -> Finding:
             names=listed([f"{name} ({size})" for name, size in zip(suspects.name, sizes)], NAMED),
         )
     ]
-    if suspects.is_doubtful.any():
+    if suspects.is_doubtful.sum() > 1:
         sentences.append(
             tr(
                 "There are too few junctions to tell which of {names} is at fault.",

@@ -1,13 +1,15 @@
 """Joining a network that lies in a local frame, and keeping control that does not."""
 
 import numpy as np
+import pyproj
 import pytest
 from netadjust.engine.joining.options import SecondFrame
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
 from netadjust.engine.procedures.join import join
-from netadjust.engine.settings import Settings, Surface
+from netadjust.engine.settings import Azimuths, Settings, Surface
 from netadjust.engine.tables.table import table_of
+from support import flat
 from support.halves import (
     assert_same,
     halves,
@@ -143,3 +145,17 @@ def test_control_in_the_second_network_outranks_datum_stations_in_the_first():
         observations_2=survey.observations(0),
     )
     assert_same(survey, result, survey.join())
+
+
+@pytest.mark.parametrize("only_junction", [(), ("P17",)])
+def test_geodetic_azimuths_are_not_taken_to_run_from_another_north(only_junction):
+    survey = halves(7, second_kinds=(*flat.IN_PLAN, Kind.AZIMUTH))
+    zone = pyproj.Proj("EPSG:32652")  # 300 km from its meridian
+    lon, lat = zone(*survey.truth_m[:, :2].T, inverse=True)
+    convergence_rad = np.radians(zone.get_factors(lon, lat).meridian_convergence)
+    geodetic = with_turned_azimuths(survey, convergence_rad[survey.rows[1].origin])
+    settings = Settings(crs="EPSG:32652", surface=Surface.GRID, azimuths=Azimuths.GEODETIC)
+    result = geodetic.join(settings, junction_ids=only_junction)
+    assert not suspects(result)
+    assert not said(result.log.warnings, "another north")
+    assert survey.errors_m(result).max() < 0.03
