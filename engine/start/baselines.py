@@ -8,6 +8,7 @@ from ..arrays import Floats, Ints
 from ..geodesy.system import CoordinateSystem
 from ..network import Observations
 from .differences import Graph
+from .grid import home_m
 from .groups import as_points, median_by
 from .ties import Vectors
 
@@ -45,27 +46,11 @@ def _shifts(
         shifts_m = np.where(np.isnan(shifts_m), found_m, shifts_m)
     unplaced = np.isnan(shifts_m[:, 0])
     if unplaced.any():
-        shifts_m[unplaced] = _geocentric(system, _middle(system, trusted_m, given_m))
+        known_m = trusted_m if np.isfinite(trusted_m[:, 0]).any() else given_m
+        shifts_m[unplaced] = _geocentric(system, home_m(system, known_m)[None])
     return shifts_m
 
 
 def _geocentric(system: CoordinateSystem, grid_m: Floats) -> Floats:
     lon_lat_rad = system.to_geodetic(grid_m[:, :2])
     return system.ellipsoid.to_geocentric(lon_lat_rad, np.nan_to_num(grid_m[:, 2]))
-
-
-def _middle(system: CoordinateSystem, trusted_m: Floats, given_m: Floats) -> Floats:
-    for known_m in (trusted_m, given_m):
-        placed = np.isfinite(known_m[:, 0])
-        if placed.any():
-            return np.median(np.nan_to_num(known_m[placed]), axis=0)[None]
-    return np.append(home_m(system), 0.0)[None]
-
-
-def home_m(system: CoordinateSystem) -> Floats:
-    """East and north of a place where the CRS is valid, for a network that has no position."""
-    area = None if system.crs is None or system.is_local else system.crs.area_of_use
-    if area is None or system.is_geographic:
-        return np.zeros(2)
-    middle_deg = area.west + (area.east - area.west) % 360 / 2, (area.south + area.north) / 2
-    return np.nan_to_num(system.from_geodetic(np.radians([middle_deg]))[0])

@@ -13,7 +13,7 @@ from .groups import median_by
 
 LEVEL_TOLERANCE_M = 0.5
 GIVEN = -1
-PLAINLY_WRONG = 10  # tolerances
+CONTRADICTED = 10  # tolerances
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def carried_heights(
     tolerance_m = np.where(np.isinf(rises.tolerance_m), LEVEL_TOLERANCE_M, rises.tolerance_m)
     misfit_m = np.abs(given_m[rises.target] - given_m[rises.origin] - rises.value_m)
     open_to_doubt = np.isnan(trusted_m[rises.origin] + trusted_m[rises.target])
-    contradicted = (open_to_doubt & (misfit_m > PLAINLY_WRONG * tolerance_m)).any()
+    contradicted = (open_to_doubt & (misfit_m > CONTRADICTED * tolerance_m)).any()
     known_m = trusted_m if distrust or contradicted else given_m
     missing = np.isnan(known_m)
     if not (missing[rises.origin] | missing[rises.target]).any():

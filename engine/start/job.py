@@ -2,27 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
 from ..arrays import Bools, Floats
 from ..log import Log
 from ..network import Kind, Network, Role
-from ..network.observations import BASELINE, CONTROL
+from ..network.observations import CONTROL
 from ..settings import Azimuths, Settings, Surface
-from .baselines import home_m, vectors_of
+from .baselines import vectors_of
 from .given import PLAINLY_WRONG, coincident
-from .groups import NOWHERE, Points, as_east_north, as_points, components, middle_by
+from .grid import grid_factors, home_m
+from .groups import Points, as_east_north, as_points
 from .heights import Heights, carried_heights
 from .lines import lines_of
 from .measures import Measures
 from .plan import Priors, find_plan
 from .sights import Sights
 from .spheres import Spheres, own_frame, place_by_spheres
-from .ties import Lengths, Readings, grid_factors, lengths_of, readings_of
+from .ties import Lengths, Readings, lengths_of, readings_of
 from .trials import place_by_trials
+
+FEW_LACKING = 300  # coordinates; with more, the trials wait until a guess has had its turn
+Placer = Callable[[Floats, Floats, Log], tuple[Floats, Bools]]
 
 
 class Job:
@@ -44,39 +48,40 @@ class Job:
         self._sights = Sights.of(self._observed, self._system.is_local, settings.refraction)
         self._vectors = vectors_of(self._observed, self._system, self._trusted_m, self._given_m)
         self.twofold = np.zeros(len(stations), bool)  # two solutions fitted, at some stage
-        self.either_hand = self._two_in_space = False
+        self._two_in_space = self.twofold.copy()  # and in this round, despite the heights
+        self._has_tilts = bool(self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any())
+        self.either_hand = False
 
     def solve(self) -> Floats:
         """(n, 3), with NaN for what could not be found."""
         if self._wanted[:, 2].any() and self._sights.bare_slopes.any():
             self._begin_in_space()
-        guess, may_guess = False, self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
+        guess = False
         while True:
             found_m, heights = self._plan_and_heights(guess)
-            lacking, self._two_in_space = self._lacking(found_m), False
+            lacking, self._two_in_space[:] = self._lacking(found_m), False
             if lacking == 0:
                 return found_m
-            attempts = self._in_space(found_m, heights)
+            attempts = self._in_space(found_m, heights, guess or lacking <= FEW_LACKING)
             more_m = next((each for each in attempts if self._lacking(each) < lacking), None)
             if more_m is not None:
                 if self._lacking(more_m) == 0:
                     return more_m
                 self._trust(more_m)
-            elif guess or self._two_in_space or not may_guess:
+            elif guess or self._two_in_space.any() or not self._has_tilts:
                 return found_m
             else:
                 guess = True
 
-    def _in_space(self, found_m: Floats, heights: Heights) -> Iterator[Floats]:
+    def _in_space(self, found_m: Floats, heights: Heights, thorough: bool) -> Iterator[Floats]:
         """What may add to `found_m` once plan and heights have each gone as far as they can."""
         if not self._wanted[:, 2].any():
             return
         if self._sights.bare_slopes.any():
             yield self._by_spheres(found_m)
-        has_tilts = self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH).any()
-        if has_tilts and np.isfinite(found_m[:, 2]).any():
+        if thorough and self._has_tilts and np.isfinite(found_m[:, 2]).any():
             yield self._by_trials(found_m)
-        floating = self._wanted[:, 2] & ~(self.twofold & self._two_in_space)
+        floating = self._wanted[:, 2] & ~self._two_in_space
         height_m = np.where(floating, heights.value_m, found_m[:, 2])
         yield np.column_stack([found_m[:, :2], height_m])
 
@@ -132,25 +137,21 @@ class Job:
         self._trust(np.where(np.isnan(known_m), self._by_spheres(known_m), np.nan))
 
     def _by_spheres(self, known_m: Floats) -> Floats:
-        found_m, twofold = place_by_spheres(
-            self._spheres, known_m / self._stretch, self._given_m / self._stretch, self._log
-        )
-        self.twofold |= twofold
-        self._two_in_space |= bool(twofold.any())
-        return np.where(np.isnan(known_m), found_m * self._stretch, known_m)
+        return self._added(partial(place_by_spheres, self._spheres), known_m, 1 / self._stretch)
 
     def _by_trials(self, known_m: Floats) -> Floats:
         points, scale = as_points(known_m), self._stretch[0]
         lines, _ = lines_of(*self._ties(self._sights.level_m), points, self._log)
         tilts = self._sights.measures(self._vectors, self._spans_m(points), scale)
         measures = Measures.concatenate([Measures.of_lines(lines.oriented(points)), tilts])
-        upright = np.array([1, 1, scale])
-        found_m, twofold = place_by_trials(
-            measures, known_m * upright, self._given_m * upright, self._log
-        )
+        return self._added(partial(place_by_trials, measures), known_m, scale / self._stretch)
+
+    def _added(self, place: Placer, known_m: Floats, factors: Floats) -> Floats:
+        """`place` needs one scale for plan and heights, which the `factors` give them."""
+        found_m, twofold = place(known_m * factors, self._given_m * factors, self._log)
         self.twofold |= twofold
-        self._two_in_space |= bool(twofold.any())
-        return np.where(np.isnan(known_m), found_m / upright, known_m)
+        self._two_in_space |= twofold
+        return np.where(np.isnan(known_m), found_m / factors, known_m)
 
     @cached_property
     def _spheres(self) -> Spheres:
@@ -163,10 +164,7 @@ class Job:
 
     @cached_property
     def _home(self) -> complex:
-        placed = np.isfinite(self._given_m[:, 0])
-        east_m, north_m = (
-            self._given_m[placed.argmax(), :2] if placed.any() else home_m(self._system)
-        )
+        east_m, north_m, _ = home_m(self._system, self._given_m)
         return complex(north_m, east_m)
 
     @cached_property
@@ -176,13 +174,4 @@ class Job:
 
     @cached_property
     def _grid(self) -> Points:
-        """For each observation, the grid factor in the middle of its part of the network."""
-        observed = self._observed
-        if self._system.is_local or observed.are(*BASELINE, Kind.DH).all():
-            return np.ones(len(observed), complex)
-        part = components(len(self._given_m), observed.origin, observed.target)
-        middle = np.full(int(part.max()) + 1, NOWHERE)
-        for known_m in (self._trusted_m, self._given_m):
-            known = np.where(np.isnan(middle[part]), as_points(known_m), NOWHERE)
-            middle = np.where(np.isnan(middle), middle_by(part, known, len(middle)), middle)
-        return grid_factors(self._system, middle)[part[observed.origin]]
+        return grid_factors(self._observed, self._system, self._trusted_m, self._given_m)

@@ -7,12 +7,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Columns, Floats, Ints
-from ..geodesy.system import CoordinateSystem
 from ..network import Kind, Observations
-from .groups import Points, as_east_north
+from .groups import Points
 
 NORTH = 0  # the circle, or the group of lines, whose zero is grid north
-STEP_M = 70 + 70j  # diagonal, to average the scales of a projection that is not conformal
 
 
 @dataclass(frozen=True)
@@ -80,15 +78,3 @@ def lengths_of(observed: Observations, level_m: Floats, vectors: Vectors) -> Len
     ]
     lengths = Lengths.concatenate(parts)
     return lengths.take((lengths.value_m >= 0) & (lengths.origin != lengths.target))
-
-
-def grid_factors(system: CoordinateSystem, places_m: Points) -> Points:
-    """What takes a vector on the ground to the grid: scale and convergence; 1 if not known."""
-    factors = np.ones(len(places_m), complex)
-    known = np.isfinite(places_m)
-    if known.any() and not system.is_local:
-        ends = places_m[known], places_m[known] + STEP_M
-        start_rad, end_rad = (system.to_geodetic(as_east_north(end)) for end in ends)
-        azimuth_rad, _, length_m = system.ellipsoid.geodesics(start_rad, end_rad)
-        factors[known] = STEP_M / (length_m * np.exp(1j * azimuth_rad))
-    return np.where(np.isfinite(factors), factors, 1.0)
