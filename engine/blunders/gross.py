@@ -32,7 +32,7 @@ GOOD_FIT = 4.0
 AS_PREDICTED = 0.003
 WELL_BRACED_DOF = 20  # such a network bends so little that the culprit ranks high
 FEW_TRIALS = 6
-WRECKED_VARIANCE_FACTOR = 1e6
+WRECKING_W = 500.0
 MOST_HALF_TURNS = 12
 
 
@@ -80,7 +80,7 @@ def remove_gross_errors(
 
 
 def is_wrecked(solution: Solution | None) -> bool:
-    return solution is None or solution.variance_factor > WRECKED_VARIANCE_FACTOR
+    return solution is None or bool((np.abs(solution.w) > WRECKING_W).any())
 
 
 def _half_turn(

@@ -19,10 +19,12 @@ from ..log import Log
 from ..network import Network, Observations, Stations
 from .gross import Job, is_wrecked
 from .mixups import VERY_BAD_FIT
+from .snooping import Removal
 
 MOST_STATIONS = 3
 LEAST_NEIGHBOURS = 2  # of each place; with one, a wrong target explains it as well
 MOST_ROWS = 50_000
+LONE = 0.9  # the share of vᵀPv beyond which one row explains the misfit
 
 
 @dataclass(frozen=True)
@@ -30,11 +32,19 @@ class Namesake:
     rows: Ints  # the observations that belong to the other place
     advice: str
 
+    def removed(self, job: Job, log: Log) -> tuple[Solution, list[Removal]] | None:
+        """The job without those observations; None if it then fails."""
+        rest = job.without(*self.rows.tolist()).attempt(log)
+        removals = [Removal(row, np.inf, np.empty(0, np.intp)) for row in self.rows.tolist()]
+        return None if rest is None else (rest, removals)
+
 
 def find_namesake(job: Job, solution: Solution | None, log: Log) -> Namesake | None:
     """`solution` is None if the job failed."""
     network = job.network
     if not is_wrecked(solution) or len(network.observations) > MOST_ROWS:
+        return None
+    if solution is not None and np.nanmax(solution.w**2) > LONE * solution.weighted_square_sum:
         return None
     w = job.w_at_start(log)
     if w is None:

@@ -70,8 +70,8 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
     mixups = _mixups(job, solution, rest.part(0, 0.1))
     mixups += _lone_blunder(job, solution, log) if mixups else unlike_given(solution)
-    if not mixups and (namesake := find_namesake(job, solution, rest.part(0.1, 0.1))):
-        mixups = [namesake.advice]
+    namesake = None if mixups else find_namesake(job, solution, rest.part(0.1, 0.1))
+    mixups += [namesake.advice] if namesake else []
     control = [] if mixups else control_tests(solution, log)
     is_explained = bool(mixups) or any(test.is_suspect for test in control)
     search = snoop if is_explained else snoop_all
@@ -79,7 +79,9 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
         culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.1, 0.5), search)
         solution, components = _with_components(solution, rest.part(0.5, 1))
         return Screened(solution, culprits, control, mixups, components)
-    cleared, removals = remove_gross_errors(job, solution, rest.part(0.1, 0.3))
+    stage = rest.part(0.1, 0.3)
+    parted = namesake.removed(job, stage) if namesake else None
+    cleared, removals = parted or remove_gross_errors(job, solution, stage)
     screened = _cleaned(cleared or solution, removals, rest.part(0.3, 1), search)
     # Removal would hide a bad control station, by taking away the observations to it.
     return replace(screened, mixups=mixups, control=control if is_explained else screened.control)
@@ -119,10 +121,10 @@ def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[
     """A job that failed, without its gross errors; or the failure, with its likely cause."""
     hints = _mixups(job, None, log.part(0, 0.5))
     if not hints and (namesake := find_namesake(job, None, log.part(0.5, 0.5))):
-        hints, rows = [namesake.advice], namesake.rows.tolist()
-        if job.settings.outliers != Outliers.FLAG and (rest := job.without(*rows).attempt(log)):
+        hints = [namesake.advice]
+        if job.settings.outliers != Outliers.FLAG and (rest := namesake.removed(job, log)):
             log.warn(namesake.advice)
-            return rest, [Removal(row, np.inf, np.empty(0, np.intp)) for row in rows]
+            return rest
     if not hints:
         most = MOST_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
         solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most)
