@@ -37,6 +37,7 @@ LABELS = (
     translatable("GNSS control"),
     translatable("Report of the GNSS network"),
     translatable("Report of the densification"),
+    translatable("Make the result weighted control"),
 )
 
 
@@ -54,6 +55,10 @@ class Model(QgsProcessingModelAlgorithm):
 
     def _take_texts(self, step: QgsProcessingModelChildAlgorithm) -> None:
         """The file's are in English. Those of the steps are in the user's language."""
+        title = step.description()
+        if title in LABELS or step.algorithm():
+            title = tr(title) if title in LABELS else step.algorithm().displayName()
+            self.childAlgorithm(step.childId()).setDescription(title)
         own = {
             source.parameterName(): name
             for name, sources in step.parameterSources().items()

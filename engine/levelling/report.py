@@ -98,7 +98,7 @@ def _facts(solution: Solution, checks: LevelChecks) -> list[tuple[str, str]]:
     places, names = checks.routes.places, solution.network.stations.name
     return [
         *facts,
-        (tr("Junctions"), listed(names[places == "junction"]) or "0"),
+        (tr("Junction benchmarks"), listed(names[places == "junction"]) or "0"),
         (tr("Intermediate benchmarks"), str((places == "intermediate").sum())),
         (tr("Benchmarks on spurs"), listed(names[places == "spur"]) or "0"),
     ]

@@ -53,7 +53,9 @@ def destination_of(value: Any, definition: Any, context: QgsProcessingContext) -
     destination = _parse(_text(value.sink, context), definition)
     if value.useRemapping():
         destination = replace(destination, kind=Kind.PROVIDER, appends=True)
-    return replace(destination, project=value.destinationProject, title=value.destinationName)
+    # A model passes the output's own name, such as ADJUSTED, which is no title.
+    title = "" if value.destinationName == definition.name() else value.destinationName
+    return replace(destination, project=value.destinationProject, title=title)
 
 
 def checked(

@@ -36,6 +36,13 @@ def test_the_icon_that_the_metadata_names_is_there(plugin_zip):
     assert f"netadjust/{metadata['general']['icon']}" in archive.namelist()
 
 
+def test_the_korean_catalogue_and_readme_ship(plugin_zip):
+    files = [ROOT / "README.ko.md", *ROOT.glob("engine/locale/ko/*.json")]
+    assert len(files) > 1
+    names = {f"netadjust/{path.relative_to(ROOT).as_posix()}" for path in files}
+    assert names <= set(zipfile.ZipFile(plugin_zip).namelist())
+
+
 def test_pip_and_qgis_state_the_same_version():
     assert f'\nversion = "{version()}"\n' in (ROOT / "pyproject.toml").read_text(encoding="utf-8")
 
