@@ -230,10 +230,10 @@ def test_a_plan_has_one_observation_for_each_standard_deviation():
         levels="from,to,length_km\nA,B,2",
         planned=[Kind.DIRECTION, Kind.ANGLE, Kind.DH],
     )
-    sightings = ["distance A B", "direction A C", "angle A D"]
+    sightings = ["distance A B", "direction A C", "direction A D", "angle A D"]
     assert lines_of(network) == [*sightings, "dx A B", "dy A B", "dz A B", "dh A B"]
     assert np.isnan(network.observations.value).all()
-    assert network.observations.source.tolist() == [1] * 3 + [2] * 3 + [3]
+    assert network.observations.source.tolist() == [1] * 4 + [2] * 3 + [3]
 
 
 def test_both_forms_of_covariance_give_the_same_matrix():
