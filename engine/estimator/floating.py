@@ -38,8 +38,8 @@ class FloatingHeights:
         branch = components(count, observations.origin[ties], observations.target[ties])
         plan_part, _, part = parts_of(network, space).T
 
-        def in_branch(marked: Bools) -> Floats:
-            return np.bincount(branch, marked)[branch]
+        def in_branch(marked: Bools) -> Ints:
+            return np.bincount(branch[marked], minlength=count)[branch]
 
         has_height = np.isfinite(stations.height_m)
         is_tied = in_branch(is_control(stations.h_role)) > 0
