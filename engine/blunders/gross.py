@@ -6,7 +6,7 @@ without which the rest fit best is removed.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import chain, zip_longest
@@ -57,11 +57,15 @@ class Job:
 
 
 def remove_gross_errors(
-    job: Job, solution: Solution | None, log: Log, most: float = np.inf
+    job: Job,
+    solution: Solution | None,
+    log: Log,
+    most: float = np.inf,
+    unplaced: Sequence[str] = (),
 ) -> tuple[Solution | None, list[Removal]]:
     """`solution` is that of the whole job, or None if it diverged; so is the one returned."""
     removals: list[Removal] = []
-    if turned := _half_turn(job, solution, log):
+    if turned := _half_turn(job, solution, unplaced, log):
         return turned
     while (solution is None or fits_grossly(solution)) and len(removals) < most:
         found = _as_predicted(job, solution, log) or _by_trial(job, solution, log)
@@ -84,16 +88,21 @@ def is_wrecked(solution: Solution | None) -> bool:
 
 
 def _half_turn(
-    job: Job, solution: Solution | None, log: Log
+    job: Job, solution: Solution | None, unplaced: Sequence[str], log: Log
 ) -> tuple[Solution, list[Removal]] | None:
     """A lone face-two reading. Turned back, it still helps to tell two solutions apart."""
     observations = job.network.observations
-    turnable = observations.are(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
+    turnable = observations.are(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH) & observations.in_use
     if not (is_wrecked(solution) and turnable.any()):
         return None
-    rows = [row for row in _candidates(job, solution, log) if turnable[row]]
+    ranked = _candidates(job, solution, log)
+    # From a wrong start the culprit may seem unchecked, so the rows around the worst follow.
+    near = job.network.stations.among(unplaced if len(unplaced) <= FEW_TRIALS else [])
+    near[observations.origin[ranked[:1]]] = near[observations.target[ranked[:1]]] = True
+    around = np.flatnonzero(observations.touch(near) & observations.in_use).tolist()
+    rows = dict.fromkeys(ranked + (around if len(around) > 2 * near.sum() else []))
     is_braced = solution is not None and solution.dof > WELL_BRACED_DOF
-    for row in rows[: FEW_TRIALS // 2 if is_braced else MOST_HALF_TURNS]:
+    for row in [row for row in rows if turnable[row]][: 3 if is_braced else MOST_HALF_TURNS]:
         value = observations.value + np.pi * (np.arange(len(observations)) == row)
         network = job.network.with_observations(observations.replace(value=value))
         turned = replace(job, network=network).attempt(log)

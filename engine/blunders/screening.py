@@ -127,7 +127,8 @@ def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[
             return rest
     if not hints:
         most = MOST_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
-        solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most)
+        unplaced = error.stations if isinstance(error, UndeterminedError) else ()
+        solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most, unplaced)
         if solution is not None and job.settings.outliers != Outliers.FLAG:
             return solution, removals
         if solution is not None and removals:
