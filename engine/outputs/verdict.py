@@ -104,9 +104,10 @@ def _global_test(solution: Solution, suspects: Ints) -> Finding:
 
 def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
     excess = solution.weighted_square_sum - solution.dof
-    if np.sum(solution.w[suspects] ** 2) > excess / 2:  # leaving one out takes its w² off vᵀPv
-        return tr("Deal with the suspect observations first: one blunder can fail this test.")
     observed = solution.network.observations
+    rows = np.isin(observed.first_rows, observed.first_rows[suspects])
+    if np.nansum(solution.w[rows] ** 2) > excess / 2:  # leaving a row out takes its w² off vᵀPv
+        return tr("Deal with the suspect observations first: one blunder can fail this test.")
     if observed.are(*BASELINE, *CONTROL).all() and _misfit_is_general(solution):
         return tr(
             "The misfit is spread over the whole network. Covariances from GNSS processing are "
