@@ -14,7 +14,6 @@ from .fitting import fit
 from .groups import NOWHERE, Points, heading_by, middle_by, unit
 from .parts import Parts
 from .polar import TOLERANCE
-from .ties import NORTH
 from .waves import Growth
 
 TRIAL_WAVES = 4
@@ -48,12 +47,16 @@ class Placement:
 
 @dataclass(frozen=True)
 class Anchoring:
-    """A `loose` part may take from the hints, or at will, what its placed stations leave open."""
+    """A `loose` part may take from the hints, or at will, what its placed stations leave open.
+
+    Unless `lax`, it takes no scale or turn at will that lines outside the frame might give.
+    """
 
     parts: Parts
     loose: Bools
     home: complex
     log: Log
+    lax: bool = False
 
     def place(self, frame: Points) -> Placement:
         """The new stations of each frame that can be fitted, in whichever hand is right."""
@@ -83,16 +86,20 @@ class Anchoring:
     def _fitted(self, frame: Points) -> Points:
         parts, lines, loose = self.parts, self.parts.lines, self.loose
         rough = np.where(np.isnan(parts.points), parts.hints, parts.points)
-        by_hints = np.nan_to_num(
-            self._factors(frame, np.where(loose[parts.part], rough, NOWHERE)), nan=1
+        by_hints = self._factors(frame, np.where(loose[parts.part], rough, NOWHERE))
+        own_scale, own_turn = (
+            np.where(loose & (self.lax | (parts.total_of_lines(telling) == 0)), 1.0, np.nan)
+            for telling in (lines.measured, lines.oriented_to_north)
         )
         chords = lines.chords(frame)
         scaled = parts.total_of_lines(lines.measured & np.isfinite(chords)) > 0
         offsets = lines.heading * chords.conj()
-        rows = np.isfinite(offsets) & (lines.group == NORTH)
+        rows = np.isfinite(offsets) & lines.oriented_to_north
         turn = heading_by(parts.part[lines.a[rows]], offsets[rows], parts.count)
-        turn = np.where(np.isnan(turn) & loose, unit(by_hints), turn)
-        scale = np.where(scaled, 1.0, np.where(loose, np.abs(by_hints), np.nan))
+        turn = np.where(
+            np.isnan(turn), np.where(np.isnan(by_hints), own_turn, unit(by_hints)), turn
+        )
+        scale = np.where(scaled, 1.0, np.where(np.isnan(by_hints), own_scale, np.abs(by_hints)))
         factor = self._factors(frame, parts.points)
         frame = frame * np.where(np.isnan(factor), scale * turn, factor)[parts.part]
 

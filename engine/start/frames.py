@@ -7,13 +7,14 @@ not neighbours, and networks with one control station or none. All parts are bui
 from __future__ import annotations
 
 from dataclasses import replace
+from enum import IntEnum
 
 import numpy as np
 
 from ..arrays import Bools, Ints, best_by
 from ..log import Log
 from .anchoring import Anchoring, Placement
-from .groups import NOWHERE, Points, components, median_by, neighbours
+from .groups import NOWHERE, Points, components, median_by, neighbours, unit
 from .lines import LEAST_NOISE, NOMINAL_M, Lines, renumbered
 from .mirrors import place_by_branching
 from .parts import Parts
@@ -27,12 +28,20 @@ ROUNDS = 12
 VECTOR, SIGHT, LENGTH = range(3)  # what is used of the line that a frame starts from
 
 
+class Effort(IntEnum):
+    QUICK = 0
+    THOROUGH = 1  # tries mirror solutions in turn, and accepts a frame that covers little
+    LAX = 2  # and gives a frame any scale or turn that nothing has settled
+
+
 def place_by_frames(
-    lines: Lines, points: Points, hints: Points, home: complex | None, thorough: bool, log: Log
+    lines: Lines, points: Points, hints: Points, home: complex | None, effort: Effort, log: Log
 ) -> Placement:
-    """`thorough` tries mirror solutions in turn, and accepts a frame that covers little."""
+    thorough, lax = effort > Effort.QUICK, effort == Effort.LAX
     parts = _braced(Parts.of(lines, points, hints))
     loose = _loose(parts, lines, points) & (home is not None)
+    if lax and not loose.any():
+        return Placement.of(points)
     result = Placement.none(len(parts.part))
     untried = np.isnan(parts.lines.chords(parts.points))
     frames: list[Points] = []
@@ -47,12 +56,35 @@ def place_by_frames(
         size = parts.total(np.isfinite(frame))
         largest = np.where((size > parts.total(np.isfinite(largest)))[parts.part], frame, largest)
         most = loose & (2 * size > np.bincount(parts.part))
-        result = result.joined(Anchoring(parts, most, home or 0, log).place(frame))
+        result = result.joined(Anchoring(parts, most, home or 0, log, lax).place(frame))
     left = loose & (parts.total(np.isfinite(result.points)) == 0)
     if thorough and left.any():
         largest[~left[parts.part]] = NOWHERE
-        result = result.joined(Anchoring(parts, left, home or 0, log).place(largest))
+        result = result.joined(Anchoring(parts, left, home or 0, log, lax).place(largest))
     return result.in_network(parts, points)
+
+
+def with_datum(lines: Lines, points: Points, hints: Points, home: complex) -> tuple[Lines, Points]:
+    """Each network with under two places gets the position, turn and scale that it has none of."""
+    network = components(len(points), lines.a, lines.b)
+    places, placed = np.bincount(network, np.isfinite(points)), np.isfinite(points)
+    label = network[lines.a]
+    rows = best_by(label, 2.0 * (placed[lines.a] | placed[lines.b]) + lines.measured)
+    rows = rows[places[label[rows]] < 2]
+    scaled, oriented = (
+        np.bincount(label, telling)[label[rows]] > 0
+        for telling in (lines.measured, lines.oriented_to_north)
+    )
+    first = lines.take(rows)
+    chords = np.nan_to_num(first.chords(np.where(placed, points, hints)), nan=NOMINAL_M)
+    datum = first.replace(
+        length_m=np.where(scaled, np.nan, np.abs(chords)),
+        heading=np.where(oriented, NOWHERE, unit(chords)),
+        group=np.full(len(rows), NORTH),
+    )
+    afloat, points = first.a[places[label[rows]] == 0], points.copy()
+    points[afloat] = np.where(np.isnan(hints[afloat]), home, hints[afloat])
+    return Lines.concatenate([lines, datum.take(datum.sighted | datum.measured)]), points
 
 
 def _braced(parts: Parts) -> Parts:

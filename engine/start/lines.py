@@ -42,6 +42,10 @@ class Lines(Columns):
         return np.isfinite(self.length_m)
 
     @property
+    def oriented_to_north(self) -> Bools:
+        return self.sighted & (self.group == NORTH)
+
+    @property
     def group_count(self) -> int:
         return int(self.group.max(initial=NORTH)) + 1
 

@@ -12,7 +12,7 @@ from ..arrays import Bools
 from ..log import Log
 from .anchoring import Placement
 from .blunders import lines_without_blunders
-from .frames import place_by_frames
+from .frames import Effort, place_by_frames, with_datum
 from .given import contradicted
 from .groups import NOWHERE, Points
 from .lines import Lines
@@ -84,16 +84,27 @@ def _attempts(lines: Lines, points: Points, priors: Priors, log: Log) -> Iterato
     hints = priors.given
     yield Placement.of(place_by_vectors(lines, points, log))
     yield _grown(Growth(lines, points, log).run())
-    yield place_by_frames(lines, points, hints, priors.home, False, log)
+    yield place_by_frames(lines, points, hints, priors.home, Effort.QUICK, log)
     bones = skeleton(lines, points, log)
     growth = Growth(bones, points, log).run()
     yield _grown(growth)
     yield Placement.of(place_by_branching(bones, points, hints, log))
-    yield place_by_frames(lines, points, hints, priors.home, True, log)
+    yield place_by_frames(lines, points, hints, priors.home, Effort.THOROUGH, log)
     yield _grown(growth.run(hints))
     yield _grown(growth.run(hints, lenient=True))
-    yield Placement(*place_in_plan(bones, points, hints, log))
+    tried = _by_trials(lines, points, priors, log)
+    yield tried
+    if priors.home is not None and not tried.twofold.any():
+        yield place_by_frames(lines, points, hints, priors.home, Effort.LAX, log)
     yield Placement.of(np.where(np.isnan(points), hints, points))
+
+
+def _by_trials(lines: Lines, points: Points, priors: Priors, log: Log) -> Placement:
+    known = points
+    if priors.home is not None:
+        lines, known = with_datum(lines, points, priors.given, priors.home)
+    found, twofold = place_in_plan(skeleton(lines, known, log), known, priors.given, log)
+    return Placement(found if np.isnan(found).sum() < np.isnan(known).sum() else points, twofold)
 
 
 def _grown(growth: Growth) -> Placement:

@@ -309,3 +309,20 @@ def test_progress_moves_on_and_cancel_stops():
     with pytest.raises(Cancelled):
         figure.start_m()
     assert 0 <= fractions[0] < fractions[-1] < 1
+
+
+def triangle_on_one_station():
+    return Figure(SITE[:4], [0]).directions(both_ways([(0, 1), (0, 2), (1, 2)]))
+
+
+def test_scale_and_turn_may_come_from_beyond_the_first_figure():
+    figure = (
+        triangle_on_one_station().azimuths([(0, 3), (1, 3), (2, 3)]).distances([(0, 3), (1, 3)])
+    )
+    assert figure.errors_m().max() < 0.2
+
+
+def test_a_turn_with_two_solutions_is_not_taken_at_will():
+    figure = triangle_on_one_station().distances([(0, 1), (0, 3), (1, 3)]).azimuths([(2, 3)])
+    with pytest.raises(UndeterminedError, match="mirror"):
+        figure.start_m()

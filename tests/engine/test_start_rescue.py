@@ -57,3 +57,12 @@ def test_one_wrong_distance_is_not_taken_for_a_name_used_twice():
     network, _ = simulate(0, 16)
     network.observations.value[-1] += 100
     assert "two places" not in told(network)
+
+
+def test_a_face_two_reading_that_leaves_no_start_is_removed():
+    truth = [(0, 0), (-50, 400), (900, -30), (960, 380), (300, 150), (620, 230)]
+    figure = Figure(truth, range(4)).directions([(4, 0), (4, 1), (4, 5), (5, 2), (5, 3), (5, 4)])
+    figure.distances([(4, 5)]).parts[0].value[0] += np.pi
+    settings = Settings(outliers=Outliers.DOWN_WEIGHT)
+    solution = adjust_and_screen(figure.network(), settings, Space.PLAN, Log()).solution
+    assert np.abs(solution.coordinates_m[:, :2] - truth).max() < 0.2
