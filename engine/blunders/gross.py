@@ -87,6 +87,12 @@ def is_wrecked(solution: Solution | None) -> bool:
     return solution is None or bool((np.abs(solution.w) > WRECKING_W).any())
 
 
+def _is_braced(job: Job, solution: Solution | None) -> bool:
+    """Without a solution, as if each station had two coordinates and an orientation."""
+    rough_dof = job.network.observations.in_use.sum() - 3 * len(job.network.stations)
+    return bool((rough_dof if solution is None else solution.dof) > WELL_BRACED_DOF)
+
+
 def _half_turn(
     job: Job, solution: Solution | None, unplaced: Sequence[str], log: Log
 ) -> tuple[Solution, list[Removal]] | None:
@@ -101,8 +107,8 @@ def _half_turn(
     near[observations.origin[ranked[:1]]] = near[observations.target[ranked[:1]]] = True
     around = np.flatnonzero(observations.touch(near) & observations.in_use).tolist()
     rows = dict.fromkeys(ranked + (around if len(around) > 2 * near.sum() else []))
-    is_braced = solution is not None and solution.dof > WELL_BRACED_DOF
-    for row in [row for row in rows if turnable[row]][: 3 if is_braced else MOST_HALF_TURNS]:
+    most = FEW_TRIALS // 2 if _is_braced(job, solution) else MOST_HALF_TURNS
+    for row in [row for row in rows if turnable[row]][:most]:
         value = observations.value + np.pi * (np.arange(len(observations)) == row)
         network = job.network.with_observations(observations.replace(value=value))
         turned = replace(job, network=network).attempt(log)
@@ -176,7 +182,7 @@ def _trials(
 ) -> Iterator[tuple[int, Solution]]:
     """Stops soon after the first that mends the fit: its rivals are next to it in the ranking."""
     spare = len(candidates)
-    if before is not None and before.dof > WELL_BRACED_DOF:
+    if _is_braced(job, before):
         spare = min(spare, FEW_TRIALS)
     for row in candidates:
         trial = job.without(row).attempt(log)

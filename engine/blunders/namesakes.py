@@ -24,6 +24,8 @@ from .snooping import Removal
 MOST_STATIONS = 3
 LEAST_NEIGHBOURS = 2  # of each place; with one, a wrong target explains it as well
 MOST_ROWS = 50_000
+MOST_SOURCES = 100
+NEAR_HOPS = 4
 LONE = 0.9  # the share of vᵀPv beyond which one row explains the misfit
 
 
@@ -104,12 +106,14 @@ def _halves(network: Network, station: int) -> Iterator[Ints]:
 
 def _far_side(others: Observations, neighbour: Ints, count: int) -> Bools:
     """The neighbours in two clusters, by the number of sights between them."""
-    graph = Links(others.origin, others.target, count).matrix(np.ones(len(others)))
+    backs = np.where(others.back < 0, others.target, others.back)
+    links = Links(np.tile(others.origin, 2), np.append(others.target, backs), count)
+    graph = links.matrix(np.ones(len(links)))
     distinct, place = np.unique(neighbour, return_inverse=True)
-    hops = csgraph.dijkstra(graph, directed=False, indices=distinct[:100], unweighted=True)
-    hops = np.minimum(hops[:, distinct], count)
+    hops = csgraph.dijkstra(graph, directed=False, indices=distinct[:MOST_SOURCES], unweighted=True)
+    hops = np.exp(-hops[:, distinct] / NEAR_HOPS)
     pattern = np.linalg.svd(hops - hops.mean(axis=1, keepdims=True), full_matrices=False)[2][0]
-    return (pattern > (pattern.max() + pattern.min()) / 2)[place]
+    return (pattern > 0)[place]
 
 
 def _split(network: Network, station: int, rows: Ints) -> Network:

@@ -69,7 +69,8 @@ def _grown(spheres: Spheres, points_m: Floats, hints_m: Floats, log: Log) -> tup
         first |= np.linalg.norm(options_m[0] - options_m[1], axis=1) < noise_m
         second = beats(other_m, one_m, noise_m)
         if not (first | second).any():
-            vote = favours(*np.nansum((options_m - hints_m) ** 2, axis=2) ** 0.5, noise_m)
+            one_m, other_m = np.nansum((options_m - hints_m) ** 2, axis=2) ** 0.5
+            vote = favours(one_m, other_m, noise_m)
             first, second = vote > 0, vote < 0
         if not (first | second).any():
             return points_m, np.isfinite(options_m[0, :, 0])
