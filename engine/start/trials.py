@@ -111,15 +111,15 @@ def _solutions(fit: Fit, known_m: Floats, log: Log) -> list[Floats]:
 
     A start that ends badly has its worst stations thrown again, and keeps the better outcome.
     """
-    random, count = np.random.default_rng(0), len(known_m)
+    rng, count = np.random.default_rng(0), len(known_m)
     middle_m = np.nan_to_num(np.nansum(known_m, axis=0) / np.isfinite(known_m).sum(axis=0))
     points_m = np.tile(np.where(np.isnan(known_m), middle_m, known_m), (STARTS, 1, 1))
-    if not (fit.sd_m(_thrown(fit, points_m[:1], 1.0, random)[0]) < fit.size_m)[fit.unknown].any():
+    if not (fit.sd_m(_thrown(fit, points_m[:1], 1.0, rng)[0]) < fit.size_m)[fit.unknown].any():
         return []
     cost, chance = np.full(STARTS, np.inf), np.ones((STARTS, count))
     rows = np.arange(STARTS)
     for _ in range(ROUNDS):
-        trial_m = fit.descend(_thrown(fit, points_m[rows], chance[rows], random), log)
+        trial_m = fit.descend(_thrown(fit, points_m[rows], chance[rows], rng), log)
         better = (trial_cost := _costs(fit, trial_m)) < cost[rows]
         points_m[rows[better]], cost[rows[better]] = trial_m[better], trial_cost[better]
         rows = np.flatnonzero(~_fitting(cost))
@@ -131,22 +131,20 @@ def _solutions(fit: Fit, known_m: Floats, log: Log) -> list[Floats]:
     # A second solution for a single station may attract few starts, so search for it apart.
     new = np.flatnonzero(fit.unknown.any(axis=1))
     each = np.resize(new, 2 * STARTS)[:, None] == np.arange(count)
-    shaken_m = _thrown(fit, points_m[np.full(len(each), cost.argmin())], each * 1.0, random)
+    shaken_m = _thrown(fit, points_m[np.full(len(each), cost.argmin())], each * 1.0, rng)
     points_m = np.concatenate([points_m, fit.descend(shaken_m, log)])
     order = np.argsort(cost := _costs(fit, points_m))
     return list(points_m[order[_fitting(cost)[order]]])
 
 
-def _thrown(
-    fit: Fit, points_m: Floats, chance: Floats | float, random: np.random.Generator
-) -> Floats:
+def _thrown(fit: Fit, points_m: Floats, chance: Floats | float, rng: np.random.Generator) -> Floats:
     """With each station, by this chance, thrown to somewhere around one of its neighbours."""
     starts, count, _ = points_m.shape
     near, far = np.append(fit.measures.a, fit.measures.b), np.append(fit.measures.b, fit.measures.a)
-    around_m = np.stack([each[far[best_by(near, random.random(len(far)))]] for each in points_m])
-    reach_m = fit.size_m * np.exp(random.uniform(-2.5, 0.5, (starts, count, 1)))
-    thrown_m = around_m + reach_m * random.normal(size=points_m.shape) * [1, 1, 0.4]
-    chosen = random.random((starts, count)) < chance
+    around_m = np.stack([each[far[best_by(near, rng.random(len(far)))]] for each in points_m])
+    reach_m = fit.size_m * np.exp(rng.uniform(-2.5, 0.5, (starts, count, 1)))
+    thrown_m = around_m + reach_m * rng.normal(size=points_m.shape) * [1, 1, 0.4]
+    chosen = rng.random((starts, count)) < chance
     return np.where(chosen[:, :, None] & fit.unknown, thrown_m, points_m)
 
 
