@@ -25,6 +25,10 @@ class UndeterminedError(NetAdjustError):
         self.stations = tuple(stations)
 
 
+class TwofoldError(UndeterminedError):
+    """Two solutions fit the observations equally well."""
+
+
 class DivergenceError(NetAdjustError):
     """The iteration did not settle."""
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..errors import DivergenceError, NetAdjustError, UndeterminedError, listed
+from ..errors import DivergenceError, NetAdjustError, TwofoldError, UndeterminedError, listed
 from ..estimator import Solution, adjust
 from ..estimator.determinacy import warn_of_feeble_stations
 from ..frames import Space
@@ -119,7 +119,10 @@ def _lone_blunder(job: Job, solution: Solution, log: Log) -> list[str]:
 
 def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[Removal]]:
     """A job that failed, without its gross errors; or the failure, with its likely cause."""
-    hints = _mixups(job, None, log.part(0, 0.5))
+    is_twofold = isinstance(error, TwofoldError)  # nothing misfits, so no mix-up is to be found
+    if is_twofold and job.settings.outliers == Outliers.FLAG:
+        raise error
+    hints = [] if is_twofold else _mixups(job, None, log.part(0, 0.5))
     if not hints and (namesake := find_namesake(job, None, log.part(0.5, 0.5))):
         hints = [namesake.advice]
         if job.settings.outliers != Outliers.FLAG and (rest := namesake.removed(job, log)):

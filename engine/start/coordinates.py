@@ -7,7 +7,7 @@ import time
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import UndeterminedError, listed
+from ..errors import TwofoldError, UndeterminedError, listed
 from ..i18n import tr
 from ..log import Log
 from ..network import Network
@@ -70,4 +70,5 @@ def _refusal(network: Network, missing: Bools, twofold: Bools) -> UndeterminedEr
         )
     if (missing & ~twofold).any():
         lines.append(describe_ties(network, np.flatnonzero(missing & ~twofold)))
-    return UndeterminedError("\n".join(lines), names[missing].tolist())
+    error = TwofoldError if twofold.any() else UndeterminedError
+    return error("\n".join(lines), names[missing].tolist())
