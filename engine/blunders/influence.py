@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -48,14 +47,11 @@ class Influence:
         """(unknowns, rows) Q Aᵀ P: how the unknowns follow an error in each."""
         return self.solution.cofactors.times(self.pull[rows].T.toarray())
 
-    def columns(self, rows: Ints, responses: Floats) -> Floats:
-        return self.weight[rows].T.toarray() - self.pull @ responses
-
-    def each_column(self, rows: Ints) -> Iterator[tuple[int, Floats]]:
-        width = max(1, NUMBERS_AT_ONCE // len(self.weighted_residual))
-        for start in range(0, len(rows), width):
-            some = rows[start : start + width]
-            yield from zip(some.tolist(), self.columns(some, self.responses(some)).T)
+    def columns(self, rows: Ints, responses: Floats, among: Ints | None = None) -> Floats:
+        """M[:, rows], or M[among, rows]."""
+        if among is None:
+            return self.weight[rows].T.toarray() - self.pull @ responses
+        return self.weight[among][:, rows].toarray() - self.pull[among] @ responses
 
 
 def affordable_solves(solution: Solution) -> int:
@@ -69,14 +65,18 @@ def remaining_variance(solution: Solution, square_sum: float, dof: int) -> float
     return max(square_sum / dof, solution.least_variance) if is_estimated else 1.0
 
 
+def contenders(w: Floats, row: int, variance: float) -> Ints:
+    """The rows whose tests are large enough for them to be this one's rivals."""
+    return np.flatnonzero(w**2 > 0.98 * w[row] ** 2 - LIKELIHOOD_GAP * variance)
+
+
 def rivals(
-    solution: Solution, row: int, column: Floats, w: Floats, strength: Floats, variance: float
+    solution: Solution, row: int, among: Ints, correlation: Floats, w: Floats, variance: float
 ) -> Ints:
     """The observations whose fault would explain this row's test about as well, best first."""
     limit, first = local_limit(solution.settings.alpha), solution.network.observations.first_rows
-    others = np.flatnonzero((strength > 0) & (column**2 > 0.1 * strength * strength[row]))
-    others = others[first[others] != first[row]]
-    correlation = column[others] / np.sqrt(strength[others] * strength[row])
+    related = (correlation**2 > 0.1) & (first[among] != first[row])
+    others, correlation = among[related], correlation[related]
     left = (w[row] - correlation * w[others]) ** 2 / np.maximum(1 - correlation**2, 1e-12)
     as_likely = w[others] ** 2 > w[row] ** 2 - LIKELIHOOD_GAP * variance
     others = others[(as_likely & (left < limit**2 * variance)) | (np.abs(correlation) > SAME_TEST)]
@@ -84,13 +84,25 @@ def rivals(
     return others[np.sort(np.unique(first[others], return_index=True)[1])]
 
 
+def correlations(column: Floats, strength: Floats, own_strength: float) -> Floats:
+    """Of tests, from their entries of M; zero for a row that is not checked."""
+    return column / np.sqrt(np.where(strength > 0, strength, np.inf) * own_strength)
+
+
 def rivals_of(solution: Solution, rows: Ints) -> dict[int, Ints]:
     if not len(rows):
         return {}
     influence, w = Influence.of(solution), np.nan_to_num(solution.w)
     strength, found = influence.strength, {}
-    for row, column in influence.each_column(rows):
-        left = solution.weighted_square_sum - w[row] ** 2
-        variance = remaining_variance(solution, left, solution.dof - 1)
-        found[row] = rivals(solution, row, column, w, strength, variance)
+    width = max(1, NUMBERS_AT_ONCE // max(solution.unknown_count, len(w) // 10, 1))
+    for some in np.split(rows, range(width, len(rows), width)):
+        variances = [
+            remaining_variance(solution, solution.weighted_square_sum - own, solution.dof - 1)
+            for own in w[some] ** 2
+        ]
+        among = contenders(w, some[np.argmin(np.abs(w[some]))], max(variances))
+        columns = influence.columns(some, influence.responses(some), among)
+        for row, column, variance in zip(some.tolist(), columns.T, variances):
+            correlation = correlations(column, strength[among], strength[row])
+            found[row] = rivals(solution, row, among, correlation, w, variance)
     return found

@@ -18,7 +18,7 @@ from ..log import Log
 from ..network import Observations, Use
 from ..network.observations import NONLINEAR
 from ..quality.critical import local_limit
-from .influence import Influence, remaining_variance, rivals
+from .influence import Influence, contenders, correlations, remaining_variance, rivals
 
 MOST_UPDATES = 450
 UPDATE_NUMBERS = 30_000_000
@@ -126,8 +126,10 @@ class _Round:
         misfit = self.weighted_residual[rows] @ root
         self.square_sum, self.dof = self.square_sum - misfit @ misfit, self.dof - len(rows)
         variance = remaining_variance(self.solution, self.square_sum, self.dof)
-        column = columns[:, row - rows[0]]
-        others = rivals(self.solution, row, column, w, self.strength, variance)
+        among = contenders(w, row, variance)
+        column = columns[among, row - rows[0]]
+        correlation = correlations(column, self.strength[among], self.strength[row])
+        others = rivals(self.solution, row, among, correlation, w, variance)
 
         columns, responses = columns @ root, responses @ root
         self.weighted_residual -= columns @ misfit

@@ -9,6 +9,7 @@ Separate parts share the columns of H and Z, so their number costs nothing.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -100,6 +101,8 @@ class Cofactors:
     def any_blocks(self, columns: Ints, log: Log) -> Floats:
         """The same of Q for any unknowns. Those that share nothing cost a solve each."""
         selected = self.invert(log)
+        with suppress(LookupError):  # observed pairs are all held, and by far the commonest
+            return self.blocks(columns)
         rows, cols = np.broadcast_arrays(columns[:, :, None], columns[:, None, :])
         rows, cols = np.maximum(rows, cols), np.minimum(rows, cols)
         held = selected.holds(rows, cols)

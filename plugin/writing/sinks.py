@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from numpy.typing import NDArray
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -11,6 +12,7 @@ from qgis.core import (
     QgsFields,
     QgsGeometry,
 )
+from qgis.PyQt.QtCore import QVariant
 
 from ...engine.log import Log
 from ...engine.outputs.layer import Layer, Shape
@@ -33,11 +35,20 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
     return fields, WKB_TYPES[layer.shape], QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
 
 
+def _variants(values: NDArray[Any]) -> list[Any]:
+    """Converting text is a third of the cost of a feature, so a text that recurs is done once."""
+    plain = cells(values)
+    if values.dtype != object or len(distinct := set(plain)) > len(plain) / 2:
+        return plain
+    converted = {text: text and QVariant(text) for text in distinct}
+    return [converted[text] for text in plain]
+
+
 def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
     # One feature, used again and again, is twice as fast as a list of new ones.
     feature, geometry = QgsFeature(schema(layer)[0]), QgsGeometry()
     for rows in batches(layer, log):
-        attributes = zip(*(cells(column.values[rows]) for column in layer.fields))
+        attributes = zip(*(_variants(column.values[rows]) for column in layer.fields))
         for values, wkb in zip(attributes, geometries(layer, rows)):
             feature.setAttributes(list(values))
             if wkb is None:
