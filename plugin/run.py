@@ -134,12 +134,13 @@ class Run:
         result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
         result.invocation = self.invocation
         layers, documents = {}, {}
-        for index, output in enumerate(self.outputs):
-            log.part(COMPUTED, BUILT).progress(index / len(self.outputs))
+        stages = log.part(COMPUTED, BUILT).shares([1] * len(self.outputs))
+        for output, stage in zip(self.outputs, stages):
+            stage.progress(0)
             if isinstance(output, Document):
                 documents[output.name] = output.render(result)
             elif output.name in result.layers:
-                layers[output.name] = result.layer(output.name)
+                layers[output.name] = result.layer(output.name, stage)
             else:
                 log.note(tr("There is nothing to write to {name}.", name=output.name))
         values = {value.name: None for value in algorithm.values}

@@ -72,11 +72,13 @@ def adjust_and_screen(network: Network, settings: Settings, space: Space, log: L
     mixups += _lone_blunder(job, solution, log) if mixups else unlike_given(solution)
     namesake = None if mixups else find_namesake(job, solution, rest.part(0.1, 0.1))
     mixups += [namesake.advice] if namesake else []
+    rest.progress(0.1)
     control = [] if mixups else control_tests(solution, log)
+    rest.progress(0.3 if only_flags else 0.1)
     is_explained = bool(mixups) or any(test.is_suspect for test in control)
     search = snoop if is_explained else snoop_all
     if only_flags:
-        culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.1, 0.5), search)
+        culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.3, 0.5), search)
         solution, components = _with_components(solution, rest.part(0.5, 1))
         return Screened(solution, culprits, control, mixups, components)
     stage = rest.part(0.1, 0.3)

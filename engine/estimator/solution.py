@@ -120,10 +120,9 @@ class Solution:
         """The smallest blunder that the test finds four times in five."""
         return critical.detectable_shift(self.settings.alpha) * self.bias_sd
 
-    @cached_property
-    def bias_effect_m(self) -> Floats:
+    def bias_effects_m(self, log: Log) -> Floats:
         """The largest shift of an observation's own stations by a blunder of the size `mdb`."""
-        return self.mdb * shifts_per_unit_bias(self.equations, self.cofactors, Log())
+        return self.mdb * shifts_per_unit_bias(self.equations, self.cofactors, log)
 
     @cached_property
     def status(self) -> Ints:

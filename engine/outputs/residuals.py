@@ -111,7 +111,7 @@ def _test_fields(view: SolutionView) -> list[Field]:
         Field(
             "mdb_effect",
             tr("Effect of that bias on the stations ({unit})", unit=units.length_symbol),
-            units.length(solution.bias_effect_m),
+            units.length(view.bias_effect_m),
         ),
         Field("status", tr("Status"), _STATUS_NAMES[solution.status]),
     ]

@@ -47,7 +47,10 @@ class Result:
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
     invocation: Invocation | None = None  # None where the engine is called from Python
 
-    def layer(self, name: str) -> Layer:
+    def layer(self, name: str, log: Log | None = None) -> Layer:
+        """`log` follows the progress of building it."""
+        if log is not None and self.solution is not None:
+            self.view.stage = log
         return self.layers[name]()
 
     @cached_property

@@ -33,7 +33,9 @@ def adjusted_layer(view: SolutionView) -> Layer:
         *_deflection_fields(view),
         *_geocentric_fields(view),
     ]
-    layer = view.canvas.points(tr("Adjusted stations"), fields, view.plane_m)
+    is_plan = view.solution.is_plan
+    title = tr("Stations with predicted precision") if is_plan else tr("Adjusted stations")
+    layer = view.canvas.points(title, fields, view.plane_m)
     return replace(layer, spacing_m=view.mean_spacing_m)
 
 

@@ -34,7 +34,11 @@ class SolutionView:
         self.has_height: bool = solution.frame.space != Space.PLAN
         self.canvas = Canvas(solution.network.system, self.settings.output_crs, self.plane_m, log)
         self.requested_pairs = self._requested_pairs()
-        self._cancel_only = Log(is_cancelled=log.is_cancelled)
+        self.stage = Log(is_cancelled=log.is_cancelled)  # of the output that is being built
+
+    @cached_property
+    def bias_effect_m(self) -> Floats:
+        return self.solution.bias_effects_m(self.stage)
 
     @property
     def plane_m(self) -> Floats:
@@ -106,7 +110,7 @@ class SolutionView:
     def relative_covariance_m2(self) -> Floats:
         """(k, 3, 3) of `pairs`, along the axes of the solution."""
         first, second = self.pairs.T
-        return self.solution.relative_covariance_m2(first, second, self._cancel_only)
+        return self.solution.relative_covariance_m2(first, second, self.stage)
 
     @property
     def is_observed_pair(self) -> Bools:

@@ -32,7 +32,7 @@ class Lines(Columns):
     ) -> Observations:
         """One observation for each entry of `rows`; the other arguments are as long as it."""
         lines = self.take(rows)
-        sheet.log.check_cancelled()
+        sheet.tick()
         return Observations.of(
             kind,
             lines.origin,
@@ -91,7 +91,7 @@ def finish_rows(sheet: Sheet, register: Register, use: Ints, wanted: Bools) -> t
     sound = wanted & ~sheet.faulty
     ends = np.full((len(sheet), 2), -1, np.int32)
     ends[sound] = register.indices(np.column_stack([origins, targets])[sound])
-    sheet.log.check_cancelled()
+    sheet.tick()
     rows = np.asarray(sheet.table.row_numbers)
     return Lines(ends[:, 0], ends[:, 1], use, sheet.texts("group"), rows), sound
 

@@ -25,6 +25,8 @@ from .match_notes import report_matches
 from .matching import match_fields
 from .scales import scale_of, symbol_of
 
+USUAL_PASSES = 40
+
 
 class Sheet:
     """A field that the table lacks reads as empty. Faults are gathered, not raised."""
@@ -46,6 +48,7 @@ class Sheet:
         self.stations: list[Texts] = []  # the names by which a message tells a row
         self.excused = np.zeros(len(table), bool)  # rows whose faults do not stop the job
         self.faulty = np.zeros(len(table), bool)
+        self._passes = 0
         self._cells: dict[str, list[Any]] = {}
         self._numbers: dict[str, tuple[Floats, Bools]] = {}
 
@@ -55,6 +58,11 @@ class Sheet:
     def __contains__(self, field: str) -> bool:
         return field in self.matches
 
+    def tick(self) -> None:
+        """Move the progress bar on by one pass over a column, of a number that is not known."""
+        self._passes += 1
+        self.log.progress(self._passes / (self._passes + USUAL_PASSES))
+
     def heading(self, field: str) -> str:
         return self.table.headings[self.matches[field].column] if field in self else field
 
@@ -63,7 +71,7 @@ class Sheet:
             match = self.matches.get(field)
             if match is None:
                 return [None] * len(self)
-            self.log.progress((len(self._cells) + 0.5) / (len(self.matches) + 1))
+            self.tick()
             columns = self.table.columns[match.column : match.column + (3 if match.is_split else 1)]
             parts = [cells_of(column) for column in columns]
             self._cells[field] = list(map(_joined_angle, *parts)) if match.is_split else parts[0]
@@ -72,7 +80,7 @@ class Sheet:
     def texts(self, field: str) -> Texts:
         if field not in self:
             return np.full(len(self), "", object)
-        self.log.check_cancelled()
+        self.tick()
         return texts(texts_of(self.cells(field)))
 
     def choices(self, field: str) -> Ints:
@@ -110,7 +118,7 @@ class Sheet:
 
     def refuse(self, where: Bools, field: str, problem: str | Callable[[int], str]) -> None:
         """A fault in each of these rows. `field` may be "" where no one field is to blame."""
-        self.log.check_cancelled()
+        self.tick()
         self.faulty |= where
         rows = np.flatnonzero(where & ~self.excused).tolist()
         first = [
@@ -156,7 +164,7 @@ class Sheet:
 
     def mention(self, where: Bools, message: str, is_warning: bool = True, **values: Any) -> None:
         """Logs a translatable message with {layer} and {rows}, if there are any such rows."""
-        self.log.check_cancelled()
+        self.tick()
         if where.any():
             rows = listed(self.table.row_numbers[where].tolist())
             text = tr(message, layer=self.table.name, rows=rows, **values)
@@ -177,7 +185,7 @@ class Sheet:
         if field not in self:
             return np.full(len(self), np.nan), np.zeros(len(self), bool)
         if field not in self._numbers:
-            self.log.check_cancelled()
+            self.tick()
             parsed = self._parse(field)
             filled = ~np.isnan(parsed.values)
             for problem, rows in parsed.problems.items():

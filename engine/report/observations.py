@@ -97,7 +97,7 @@ def _worst(view: SolutionView) -> Iterator[Block]:
 def _least_checked(view: SolutionView) -> Iterator[Block]:
     solution = view.solution
     checked = np.isin(solution.status, (Status.OK, Status.SUSPECT))
-    rows = ranked(solution, checked, solution.bias_effect_m, WORST // 2)
+    rows = ranked(solution, checked, view.bias_effect_m, WORST // 2)
     if len(rows):
         caption = tr("Where a blunder that escapes the test would move the stations most")
         yield _grid(view, rows, _reliability(view, rows), caption)
@@ -136,7 +136,7 @@ def _residuals(view: SolutionView, rows: Ints) -> list[Column]:
 
 def _reliability(view: SolutionView, rows: Ints) -> list[Column]:
     solution = view.solution
-    effects = [view.units.small_text(effect_m, False) for effect_m in solution.bias_effect_m[rows]]
+    effects = [view.units.small_text(effect_m, False) for effect_m in view.bias_effect_m[rows]]
     return [
         _errors(view, rows, "σ", view.observations.sd),
         Column("r", solution.redundancy[rows], 2),

@@ -142,7 +142,7 @@ def test_the_effect_of_a_detectable_blunder_is_what_adding_it_does():
     moves = readjust(solution, observations.replace(value=value), Log()).coordinates_m
     moves = np.hypot(*(moves - solution.coordinates_m)[:, :2].T)
     own = moves[[observations.origin[row], observations.target[row]]]
-    assert_allclose(solution.bias_effect_m[row], own.max(), rtol=1e-3)
+    assert_allclose(solution.bias_effects_m(Log())[row], own.max(), rtol=1e-3)
 
 
 @pytest.mark.parametrize("figure", ["traverse net", "levels", "everything"])
