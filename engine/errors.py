@@ -37,10 +37,14 @@ class Cancelled(Exception):
     """The user stopped the job. Not a NetAdjustError, so that no retry can swallow it."""
 
 
-def listed(names: Iterable[object], most: int = NAMES_SHOWN) -> str:
-    """Names for a message: "A, B, C and 12 more"."""
+def listed(names: Iterable[object], most: int = NAMES_SHOWN, count: int = 0) -> str:
+    """Names for a message: "A, B, C and 12 more".
+
+    Where naming all is costly, give only the first `most`, and the `count` of all.
+    """
     every = [str(name) for name in names]
     shown = ", ".join(every[:most])
-    if len(every) <= most:
+    count = max(count, len(every))
+    if count <= most:
         return shown
-    return tr("{names} and {count} more", names=shown, count=len(every) - most)
+    return tr("{names} and {count} more", names=shown, count=count - most)

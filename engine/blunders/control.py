@@ -9,10 +9,10 @@ from scipy import sparse, special
 
 from ..arrays import Floats, Ints
 from ..estimator import Solution
-from ..estimator.control import is_control
 from ..log import Log
 from ..network import Role, Use
 from ..network.observations import CONTROL
+from ..network.stations import is_control
 from ..quality.critical import EXACT_FIT
 from .influence import LIKELIHOOD_GAP, NUMBERS_AT_ONCE, affordable_solves, remaining_variance
 

@@ -152,7 +152,7 @@ class Explanation:
 
     def _names(self, rows: Ints) -> str:
         describe = self.screened.solution.network.describe
-        return listed([describe(row) for row in rows[:NAMED]] + [""] * (len(rows) - NAMED), NAMED)
+        return listed([describe(row) for row in rows[:NAMED]], NAMED, len(rows))
 
     def _control_finding(self) -> Finding:
         worst, *others = self.suspect_control

@@ -10,12 +10,12 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import NetAdjustError
 from ..estimator import Solution, readjust
-from ..estimator.control import is_control
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind
 from ..network.observations import ANGULAR, BASELINE
+from ..network.stations import is_control
 from ..settings import AngleUnit, Azimuths, LengthUnit, Surface
 from .gross import GOOD_FIT, Job
 

@@ -13,10 +13,10 @@ from ..checks.links import Links
 from ..errors import listed
 from ..estimator import Solution
 from ..estimator.adjustment import fits_grossly
-from ..estimator.control import is_control
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Observations, Stations
+from ..network.stations import is_control
 from .gross import Job, is_wrecked
 from .mixups import VERY_BAD_FIT
 from .snooping import Removal

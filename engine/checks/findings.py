@@ -137,7 +137,7 @@ def _suspects(view: SolutionView, checks: Checks) -> Finding:
     text = tr(
         "The failed misclosures point most to {names}. Checks that each takes part in: {failed} "
         "failed, {passed} passed.",
-        names=listed(names + [""] * (len(leaders) - len(names)), SUSPECTS_NAMED),
+        names=listed(names, SUSPECTS_NAMED, len(leaders)),
         failed=suspects.failed[0],
         passed=suspects.passed[0],
     )

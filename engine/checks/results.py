@@ -10,7 +10,8 @@ import numpy as np
 from ..arrays import Floats
 from ..i18n import tr
 from ..log import Log
-from ..network import Role, Stations
+from ..network import Stations
+from ..network.stations import is_control
 from ..outputs.result import Result
 from .baselines import check_baselines, trivial_baselines, trivial_finding
 from .closures import LOOPS, REPEATS, Check, Checks
@@ -41,9 +42,9 @@ def add_level_checks(
     correction_m: Floats | None = None,
 ) -> LevelChecks:
     """Lines run between the control that the user gave, even where the datum sets it free."""
-    view, held = result.view, (Role.FIXED, Role.WEIGHTED)
-    is_control = np.isin(given.h_role, held) | np.isin(view.stations.h_role, held)
-    control_m = np.where(is_control, view.given_height_m, np.nan)
+    view = result.view
+    held = is_control(given.h_role) | is_control(view.stations.h_role)
+    control_m = np.where(held, view.given_height_m, np.nan)
     checks = check_levels(view.solution, control_m, limits, log, correction_m)
     _describe(result, checks, "level_checks", tr("Fore and back runs, loops and lines"))
     result.values["LINES_FAILED"] = int(checks.closures[Check.LINE].failed.sum())

@@ -146,7 +146,7 @@ class Assessment:
         return {
             "count": len(rows),
             "name": names[0],
-            "names": listed(names + [""] * (len(rows) - NAMED), NAMED),
+            "names": listed(names, NAMED, len(rows)),
             "size": size_text(sizes_m[rows[0]], units),
             "limit": size_text(self.targets.limit_m[rows[0]], units),
         }

@@ -11,12 +11,12 @@ import numpy as np
 from ..arrays import Bools, Ints
 from ..errors import InputError, UndeterminedError, listed
 from ..estimator import predict
-from ..estimator.control import is_control
 from ..estimator.preparation import leave_out
 from ..frames import Space
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
+from ..network.stations import is_control
 from ..quality.regions import confidence_regions
 from ..settings import Settings
 from .options import DesignOptions

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Ints, best_by
-from ..estimator.control import is_control
 from ..network import Kind, Network, Observations
+from ..network.stations import is_control
 from .candidates import line_numbers
 from .plan import lengths_m
 

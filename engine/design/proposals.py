@@ -10,13 +10,13 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import UndeterminedError
 from ..estimator import Solution, predict
-from ..estimator.control import is_control
 from ..estimator.solving import Problem, solve_plan
 from ..frames import Space
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations
 from ..network.observations import BASELINE
+from ..network.stations import is_control
 from ..settings import Settings
 from .greedy import FAINT, Search, Step
 from .moves import Moves

@@ -10,13 +10,13 @@ from scipy.spatial import cKDTree
 from ..arrays import Bools, Columns, Floats, Ints
 from ..errors import InputError
 from ..estimator import Solution
-from ..estimator.control import is_control
 from ..estimator.unknowns import observed_coordinates
 from ..frames import Space
 from ..i18n import tr
 from ..log import Log
 from ..models.instrument import MM, PPM
 from ..network import Network
+from ..network.stations import is_control
 from ..quality.regions import confidence_regions
 from ..settings import Settings
 from .options import DesignOptions

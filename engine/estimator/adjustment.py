@@ -18,8 +18,8 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Network
 from ..network.observations import ANGULAR, NONLINEAR
+from ..network.stations import is_control
 from ..settings import Datum, Settings
-from .control import is_control
 from .determinacy import warn_of_feeble_stations
 from .preparation import Preparation, leave_out
 from .solution import Solution
@@ -102,8 +102,7 @@ def _without_loose_control(
         is_freed = settings.datum in (Datum.MINIMAL, Datum.FREE)
         if not (is_freed and len(loose) and was_control.all()):
             raise
-        ends = [observations.origin, observations.target, observations.back]
-        rows = np.isin(ends, loose).any(axis=0) & observations.in_use
+        rows = observations.touch(stations.among(error.stations)) & observations.in_use
         if not 0 < rows.sum() < observations.in_use.sum():
             raise
         log.warn(

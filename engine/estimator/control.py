@@ -10,14 +10,11 @@ from ..frames import Space
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations, Role, Stations
+from ..network.stations import is_control
 from ..settings import Datum, Settings
 from .parts import parts_of, tie_counts
 
 PLAN, HEIGHT = 0, 2  # the axes that stand for `role` and `h_role`
-
-
-def is_control(roles: Ints) -> Bools:
-    return (roles == Role.FIXED) | (roles == Role.WEIGHTED)
 
 
 def with_control(network: Network, settings: Settings, space: Space, log: Log) -> Network:

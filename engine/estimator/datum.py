@@ -16,8 +16,8 @@ from ..frames import Frame
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
+from ..network.stations import is_control
 from ..start.lacks import describe_ties
-from .control import is_control
 from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
 from .parts import parts_of, tie_counts
 from .unknowns import Unknowns

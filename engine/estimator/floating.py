@@ -15,9 +15,9 @@ from ..frames import Space
 from ..frames.heights import nominal_heights_m
 from ..log import Log
 from ..network import Kind, Network, Role
+from ..network.stations import is_control
 from ..settings import Settings
 from ..start.groups import components
-from .control import is_control
 from .parts import parts_of
 
 

@@ -15,9 +15,10 @@ from ..models import models_in
 from ..models.instrument import with_precision
 from ..models.slopes import Slopes, level_slopes
 from ..network import Kind, Network, Observations, Role, Use
+from ..network.stations import is_control
 from ..settings import ObservationTypes, Settings
 from ..start import starting_coordinates
-from .control import is_control, with_control
+from .control import with_control
 from .floating import FloatingHeights
 from .solving import MOST_ITERATIONS, Problem
 from .unknowns import observed_coordinates

@@ -10,7 +10,7 @@ from ..arrays import Bools, Floats
 from ..errors import InputError
 from ..i18n import tr
 from ..log import Log
-from ..network import Role
+from ..network.stations import is_control
 from ..outputs.view import SolutionView
 from ..settings import Datum, Settings
 from .accuracy import Accuracy
@@ -52,7 +52,7 @@ def compare_cases(stages: Stages, settings: Settings, log: Log) -> list[Case]:
             log.warn(tr("Case {name} is left out. {reason}", name=name, reason=error))
             continue
         accuracy = Accuracy(SolutionView(solution, log.quiet()))
-        is_new = ~np.isin(solution.network.stations.roles[:, 1:], (Role.FIXED, Role.WEIGHTED))
+        is_new = ~is_control(solution.network.stations.roles[:, 1:])
         east_m, north_m, up_m = (solution.coordinates_m - final.coordinates_m).T
         shift_m = np.column_stack([np.hypot(east_m, north_m), np.abs(up_m)])
         fit = solution.dof, solution.variance_factor, solution.global_test.passed

@@ -8,10 +8,10 @@ import numpy as np
 
 from ..arrays import Floats
 from ..blunders.control import ControlTest, control_tests, misfitting
-from ..estimator.control import is_control
 from ..estimator.solution import Solution
 from ..log import Log
 from ..network import Role
+from ..network.stations import is_control
 from ..settings import Datum
 from .stochastic import Weighting
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
-from ..estimator.control import is_control
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Network
+from ..network.stations import is_control
 from ..reading import read_network
 from ..reading.matching import field_map_for
 from ..settings import LengthUnit, Settings

@@ -9,11 +9,11 @@ import numpy as np
 from scipy import linalg
 
 from ..arrays import Bools, Columns, Floats, Ints, Texts
-from ..estimator.control import is_control
 from ..estimator.parts import parts_of
 from ..frames import Space
 from ..log import Log
 from ..network import Network
+from ..network.stations import is_control
 from ..settings import Settings
 from .congruence import check_congruence
 from .pairing import Pairing

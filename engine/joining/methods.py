@@ -9,10 +9,10 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, listed
 from ..estimator import Solution
-from ..estimator.control import is_control
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role, Stations
+from ..network.stations import is_control
 from ..settings import Datum, Settings
 from .options import Method
 from .pairing import Pairing, merged

@@ -9,11 +9,11 @@ import numpy as np
 
 from ..arrays import Bools, Ints, Texts, texts
 from ..errors import InputError, listed
-from ..estimator.control import is_control
 from ..estimator.parts import tie_counts
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Observations, Role, Stations
+from ..network.stations import is_control
 
 SAME_CONTROL_M = 1e-4
 _STRENGTH = np.array([{Role.FIXED: 3, Role.WEIGHTED: 2, Role.DATUM: 1}.get(r, 0) for r in Role])

@@ -8,11 +8,11 @@ from functools import partial
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..estimator.control import is_control
 from ..estimator.preparation import leave_out
 from ..geodesy.system import CoordinateSystem
 from ..log import Log
 from ..network import Kind, Network, Role, Use
+from ..network.stations import is_control
 from ..settings import Outliers, Settings
 from ..start.groups import NOWHERE, Points, as_east_north, as_points, median_by
 from .figure import GRID_SCALE, Figure, figure_of, median_of_known

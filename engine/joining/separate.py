@@ -11,12 +11,12 @@ from ..arrays import Floats, Ints
 from ..blunders.screening import adjust_and_screen
 from ..errors import NetAdjustError, UndeterminedError
 from ..estimator import Solution, adjust
-from ..estimator.control import is_control
 from ..estimator.parts import tie_counts
 from ..estimator.preparation import leave_out
 from ..frames import Space
 from ..log import Log
 from ..network import Kind, Network, Role, Stations
+from ..network.stations import is_control
 from ..settings import Datum, Outliers, Settings, VarianceComponents
 
 MOST_PRUNINGS = 4

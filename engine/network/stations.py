@@ -19,6 +19,10 @@ class Role(IntEnum):
     DATUM = 3
 
 
+def is_control(roles: Ints) -> Bools:
+    return (roles == Role.FIXED) | (roles == Role.WEIGHTED)
+
+
 @dataclass(frozen=True)
 class Stations(Columns):
     """Every station that is listed or observed. NaN marks what was not given."""

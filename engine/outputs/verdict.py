@@ -11,7 +11,7 @@ from ..errors import listed
 from ..estimator.solution import Solution, Status
 from ..i18n import tr
 from ..network.observations import ANGULAR, BASELINE, CONTROL, Use
-from ..network.stations import Role
+from ..network.stations import is_control
 from ..quality.critical import EXACT_FIT, local_limit
 from ..report.blocks import Finding, Severity
 from .residuals import estimated_blunder, ranked, with_status
@@ -114,7 +114,7 @@ def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
             "usually too small: scale them with STOCHASTIC_MODEL in the GNSS adjustment, which "
             "also tests the control apart from the baselines."
         )
-    controlled = np.isin(solution.network.stations.roles, (Role.FIXED, Role.WEIGHTED))
+    controlled = is_control(solution.network.stations.roles)
     if (controlled & solution.observed).any(axis=1).sum() > 1:
         return tr(
             "Adjust again with a minimally constrained datum. If that passes, the control is at "
@@ -239,7 +239,7 @@ def _unchecked(solution: Solution, rows: Ints) -> Finding:
 
 def _named(solution: Solution, rows: Ints) -> dict[str, object]:
     names = [solution.network.describe(row) for row in rows[:NAMED]]
-    return {"count": len(rows), "names": listed(names + [""] * (len(rows) - NAMED), NAMED)}
+    return {"count": len(rows), "names": listed(names, NAMED, len(rows))}
 
 
 def statistic_symbol(solution: Solution) -> str:

@@ -11,6 +11,7 @@ from ..errors import listed
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..network import Role, Stations
+from ..network.stations import is_control
 from ..settings import Datum
 from .positions import Positions, read_positions
 from .sheet import Sheet
@@ -36,7 +37,7 @@ def read_stations(
     has_height = _planned_heights(sheet, height_m) if is_plan else np.isfinite(height_m)
     role, h_role = _roles(sheet, has_height, "BASELINES" in others or "LEVELS" in others)
     sheet.mention(
-        np.isin(role, (Role.FIXED, Role.WEIGHTED))
+        is_control(role)
         & (sheet.choices("h_role") < 0)
         & ~has_height
         & (set(others) == {"STATIONS", "LEVELS"}),
@@ -140,7 +141,7 @@ def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:
 
 def _roles(sheet: Sheet, has_height: Bools, needs_heights: bool) -> tuple[Ints, Ints]:
     role, h_role = np.maximum(sheet.choices("role"), Role.NEW), sheet.choices("h_role")
-    lacking = np.isin(h_role, (Role.FIXED, Role.WEIGHTED)) & ~has_height & ~sheet.faulty
+    lacking = is_control(h_role) & ~has_height & ~sheet.faulty
     if needs_heights:
         problem = tr("This role needs a height. Give one, or leave the role empty.")
         sheet.refuse(lacking, "h_role", problem)

@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import NAMES_SHOWN, listed
 from ..i18n import tr, translatable
-from ..network import Kind, Network, Observations, Role
+from ..network import Kind, Network, Observations
+from ..network.stations import is_control
 
 OTHERS_SHOWN = 4
 _TIES = (
@@ -69,7 +70,7 @@ def _lack(network: Network, own: Observations, station: int) -> str:
     conditions = lengths + bearings + max(targets - 1, 0)
     if own.are(Kind.DX).any() or not (conditions or targets or own.are(Kind.ZENITH).any()):
         return tr("It needs a chain of such observations to a control station.")
-    if conditions < 2 and network.stations.role[station] not in (Role.FIXED, Role.WEIGHTED):
+    if conditions < 2 and not is_control(network.stations.role[station]):
         if lengths:
             return tr("It needs a direction or angle to it, or distances to more stations.")
         if bearings:

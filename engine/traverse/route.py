@@ -9,10 +9,10 @@ from itertools import islice
 import numpy as np
 
 from ..errors import InputError, listed
-from ..estimator.control import is_control
 from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
+from ..network.stations import is_control
 from .graph import Graph, chain, graph_of, only_path, routes_from, without_dead_ends
 from .measured import Measured
 from .sense import UNDECIDED, runs_forward, senses
