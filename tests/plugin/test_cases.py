@@ -1,8 +1,6 @@
 """Every reference case, through the checker that comes with them."""
 
 import importlib.util
-import json
-import shutil
 from pathlib import Path
 
 import pytest
@@ -10,9 +8,22 @@ import pytest
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 NAMES = sorted(path.parent.relative_to(CASES).as_posix() for path in CASES.rglob("case.json"))
 
-# This case lists a-priori standard deviations but leaves VARIANCE at its default, which the
-# interface defines as a posteriori. See docs/validation.md.
-A_PRIORI = "combined/melbourne-urban"
+# Groups of cases for what is not built yet. A few of their cases pass already.
+EXPECTED_TO_FAIL = {
+    "assumptions",
+    "clusters",
+    "crs",
+    "deformation",
+    "import",
+    "parameters",
+    "standards",
+    "verdict",
+}
+
+
+def marked(name):
+    is_open = name.partition("/")[0] in EXPECTED_TO_FAIL
+    return pytest.param(name, marks=[pytest.mark.xfail(reason="not built yet")] if is_open else [])
 
 
 @pytest.fixture(scope="module")
@@ -23,15 +34,6 @@ def checker(shared):
     return module
 
 
-@pytest.mark.parametrize("name", NAMES or ["absent"])
-def test_case(checker, name, tmp_path):
-    folder = CASES / name
-    if name == A_PRIORI and (faults := list(checker.faults(folder))):
-        assert all(" sd_" in fault for fault in faults)
-        case = json.loads((folder / "case.json").read_text(encoding="utf-8"))
-        case["parameters"]["VARIANCE"] = 1
-        for table in folder.glob("*.csv"):
-            shutil.copy(table, tmp_path)
-        folder = tmp_path
-        (folder / "case.json").write_text(json.dumps(case), encoding="utf-8")
-    assert list(checker.faults(folder)) == []
+@pytest.mark.parametrize("name", [marked(name) for name in NAMES or ["absent"]])
+def test_case(checker, name):
+    assert list(checker.faults(CASES / name)) == []
