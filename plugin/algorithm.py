@@ -18,11 +18,11 @@ from qgis.PyQt.QtGui import QIcon
 from ..engine.errors import Cancelled, NetAdjustError
 from ..engine.i18n import tr, translatable
 from .installation import LIBRARIES, how_to_install, icon_path, missing_libraries_message
-from .outputs import Value
-from .parameters import Input, Parameter, Values, is_given
+from .parameters.kinds import Input, Parameter, Values, is_given
+from .parameters.outputs import Value
 
 if TYPE_CHECKING:
-    from ..engine.outputs.result import Result
+    from ..engine.results.result import Result
     from .job import Job
     from .run import Run
 

@@ -17,11 +17,11 @@ from qgis.core import (
 )
 
 from ..engine.i18n import tr
-from ..engine.outputs.result import Invocation
+from ..engine.results.result import Invocation
 from . import compat
 from .location import Location
-from .outputs import Document, Sink
-from .parameters import Choice, Input, Option, Text, Values, crs_text, is_given
+from .parameters.kinds import Choice, Input, Option, Text, Values, crs_text, is_given
+from .parameters.outputs import Document, Sink
 
 if TYPE_CHECKING:
     from .algorithm import Algorithm

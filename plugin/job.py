@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.log import Log
 from ..engine.settings import Instrument, Settings
-from .parameters import Option
+from .parameters.kinds import Option
 
 if TYPE_CHECKING:
     from ..engine.tables.table import Table

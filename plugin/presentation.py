@@ -13,7 +13,7 @@ from qgis.core import (
     QgsProject,
 )
 
-from ..engine.outputs.layer import Shape
+from ..engine.results.layer import Shape
 from . import compat
 from .styles import apply_qml
 from .writing.writer import Written

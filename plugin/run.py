@@ -12,13 +12,13 @@ from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..engine.i18n import tr
 from ..engine.log import Log
-from ..engine.outputs.layer import Layer
+from ..engine.results.layer import Layer
 from . import compat
 from .invocation import invocation_of
 from .job import Job
 from .location import Location
-from .outputs import REPORT, Document, Sink
-from .parameters import File, GeoidRaster, Input, Option, Values
+from .parameters.kinds import File, GeoidRaster, Input, Option, Values
+from .parameters.outputs import REPORT, Document, Sink
 from .presentation import present
 from .reading.sources import open_source
 from .worker import feedback_log, in_python_thread

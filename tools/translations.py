@@ -18,11 +18,11 @@ LOCALES = ROOT / "engine" / "locale"
 # The catalogue file for a text, by the first place that uses it.
 AREAS = {
     "toolbox": ("plugin/",),
-    "input": ("engine/reading/", "engine/tables/", "engine/formats/"),
-    "results": ("engine/outputs/", "engine/report/"),
-    "checks": ("engine/blunders/", "engine/checks/"),
-    "traverse": ("engine/traverse/",),
-    "comparison": ("engine/comparison/", "engine/joining/"),
+    "formats": ("engine/inputs/formats/", "engine/procedures/importing/"),
+    "input": ("engine/inputs/", "engine/tables/"),
+    "results": ("engine/results/", "engine/report/", "engine/diagnosis/"),
+    "traverse": ("engine/procedures/traverse/",),
+    "comparison": ("engine/procedures/compare/", "engine/procedures/join/"),
     "adjustment": ("",),
 }
 

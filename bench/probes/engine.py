@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from netadjust.engine.estimator import adjust
-from netadjust.engine.estimator.solution import Solution
-from netadjust.engine.frames import Space
+from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.adjustment.solution import Solution
+from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
 from netadjust.engine.network import Network
-from netadjust.engine.reading import read_network
 from netadjust.engine.settings import AngleUnit, Datum, Settings, Surface
 from netadjust.engine.tables import read_table
 from scipy.sparse.linalg import splu

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-from ..checks.closures import Checks
-from ..checks.limits import CombinedLimits
-from ..checks.results import add_baseline_checks, add_check_outputs, add_level_checks
-from ..frames import Space
-from ..gnss.flat import refuse_geocentric_without_crs
+from ..adjustment.flat_baselines import refuse_geocentric_without_crs
+from ..adjustment.frames import Space
+from ..diagnosis.misclosures.closures import Checks
 from ..i18n import tr
+from ..inputs import read_network
 from ..log import Log
 from ..network import Kind
-from ..outputs.result import Result
-from ..reading import read_network
+from ..results.misclosures.attach import add_baseline_checks, add_check_outputs, add_level_checks
+from ..results.result import Result
+from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
+from ..settings.limits import CombinedLimits
 from ..tables.table import Table
-from .common import adjust_and_screen, screened_result
 
 
 def combined(

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from ..frames import Space
+from ..adjustment.frames import Space
 from ..i18n import tr
+from ..inputs import read_network
 from ..log import Log
-from ..outputs.result import Result
-from ..reading import read_network
+from ..results.result import Result
+from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
 from ..tables.table import Table
-from .common import adjust_and_screen, screened_result
 
 
 def horizontal(stations: Table | None, observations: Table, settings: Settings, log: Log) -> Result:

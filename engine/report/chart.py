@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..arrays import Floats
-from ..outputs.symbols import round_down
-from .blocks import Figure
+from ..results.blocks import Figure
+from ..results.symbols import round_down
 from .svg import GREY, PALE, WIDTH, Drawing, Pen, text_width
 
 LEFT, RIGHT, TOP = 52, WIDTH - 16, 26

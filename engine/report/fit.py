@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ..estimator.solution import Solution
+from ..adjustment.solution import Solution
 from ..i18n import tr, translatable
-from ..outputs.statistics import baseline_parameters, observation_statistics
-from ..outputs.verdict import significant, statistic_symbol
-from ..outputs.view import SolutionView
-from .blocks import Block, Column, Facts, Figure, Grid, Section
+from ..results.blocks import Block, Column, Facts, Figure, Grid, Section
+from ..results.statistics import baseline_parameters, observation_statistics
+from ..results.type_names import TYPE_NAMES
+from ..results.verdict import significant, statistic_symbol
+from ..results.view import SolutionView
 from .chart import Chart
-from .observations import TYPE_NAMES
 from .svg import BLUE, INK, RED, Pen
 
 REACH = 5.0  # of the histogram, each side of zero

@@ -9,9 +9,9 @@ from pathlib import Path
 import numpy as np
 
 from ..i18n import language, tr
-from ..outputs.result import Result
-from ..outputs.verdict import significant
-from .blocks import Section
+from ..results.blocks import Section
+from ..results.result import Result
+from ..results.verdict import significant
 from .fit import fit_section
 from .markup import section_html
 from .network import network_section

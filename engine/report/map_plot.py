@@ -11,11 +11,11 @@ import numpy as np
 from ..arrays import Floats, Ints, Texts, best_by
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
-from ..outputs.canvas import convergence_rad, turned
-from ..outputs.symbols import round_down, visible_exaggeration
-from ..outputs.units import Units
+from ..results.blocks import Figure
+from ..results.canvas import convergence_rad, turned
+from ..results.symbols import round_down, visible_exaggeration
 from ..settings import LengthUnit
-from .blocks import Figure
+from ..settings.units import Units
 from .svg import INK, PALE, WIDTH, Drawing, Pen, text_width
 
 MARGIN, TALLEST, LOWEST = 48, 420, 120  # pixels; the last two without the margins

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from ..i18n import tr
-from .blocks import Block, Column, Command, Facts, Figure, Grid, Section
+from ..results.blocks import Block, Column, Command, Facts, Figure, Grid, Section
 from .svg import escaped
 
 LONG_FACT = 54  # characters of a label and its value, beyond which they take the page's width

@@ -6,13 +6,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..adjustment.solution import Status
 from ..arrays import Ints
-from ..estimator.solution import Status
 from ..i18n import tr, translatable
 from ..network.stations import Role
-from ..outputs.residuals import with_status
-from ..outputs.view import SolutionView
-from .blocks import Block, Facts, Figure, Section
+from ..results.blocks import Block, Facts, Figure, Section
+from ..results.residuals import with_status
+from ..results.view import SolutionView
 from .chart import Chart
 from .map_plot import MOST_LABELS, MapPlot
 from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, WIDTH, Pen, text_width

@@ -6,35 +6,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..adjustment.solution import Status
 from ..arrays import Floats, Ints
-from ..estimator.solution import Status
 from ..i18n import tr, translatable
 from ..network.observations import ANGULAR, CONTROL, Kind
-from ..outputs.residuals import estimated_blunder, ranked, with_status
-from ..outputs.verdict import statistic_symbol
-from ..outputs.view import SolutionView
-from .blocks import Block, Column, Grid, Paragraph, Section
+from ..results.blocks import Block, Column, Grid, Paragraph, Section
+from ..results.residuals import estimated_blunder, ranked, with_status
+from ..results.type_names import TYPE_NAMES
+from ..results.verdict import statistic_symbol
+from ..results.view import SolutionView
 
-TYPE_NAMES = {
-    Kind.DIRECTION: translatable("Direction"),
-    Kind.ANGLE: translatable("Angle"),
-    Kind.AZIMUTH: translatable("Azimuth"),
-    Kind.ZENITH: translatable("Zenith angle"),
-    Kind.DISTANCE: translatable("Distance"),
-    Kind.SLOPE_DIST: translatable("Slope distance"),
-    Kind.DH: translatable("Height difference"),
-    Kind.DX: translatable("Baseline ΔX"),
-    Kind.DY: translatable("Baseline ΔY"),
-    Kind.DZ: translatable("Baseline ΔZ"),
-    Kind.EAST: translatable("Control east"),
-    Kind.NORTH: translatable("Control north"),
-    Kind.HEIGHT: translatable("Control height"),
-}
-_TYPE_LABELS = {
-    **{kind.name.lower(): name for kind, name in TYPE_NAMES.items()},
-    "baseline": translatable("Baseline"),
-    "control": translatable("Control"),
-}
 _STATUS_NAMES = {
     Status.OK: translatable("OK"),
     Status.SUSPECT: translatable("Suspect"),
@@ -44,11 +25,6 @@ _STATUS_NAMES = {
 }
 WORST, MOST_SUSPECTS, MOST_LISTED = 10, 50, 500
 MOST_FOR_RELIABILITY = 200_000  # observations; for more, that one table would take seconds
-
-
-def type_label(name: str) -> str:
-    """For a type as the layers write it. Any other name, such as a user's group, is kept."""
-    return tr(_TYPE_LABELS[name]) if name in _TYPE_LABELS else name
 
 
 def worst_section(view: SolutionView) -> Section:

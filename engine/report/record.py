@@ -18,8 +18,8 @@ import scipy
 
 from ..geodesy.geoid import Geoid
 from ..i18n import tr
-from ..outputs.result import Invocation, Result
-from .blocks import Block, Command, Facts, Paragraph, Section
+from ..results.blocks import Block, Command, Facts, Paragraph, Section
+from ..results.result import Invocation, Result
 
 _PLUGIN_METADATA = Path(__file__).parents[2] / "metadata.txt"
 

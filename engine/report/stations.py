@@ -8,11 +8,11 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..i18n import tr
-from ..outputs.precision import Precision
-from ..outputs.statistics import mean_standard_errors_m
-from ..outputs.view import SolutionView
-from ..quality.regions import bar_factor, ellipse_factor
-from .blocks import Block, Column, Facts, Grid, Paragraph, Section
+from ..maths.ellipses import bar_factor, ellipse_factor
+from ..results.blocks import Block, Column, Facts, Grid, Paragraph, Section
+from ..results.precision import Precision
+from ..results.statistics import mean_standard_errors_m
+from ..results.view import SolutionView
 from .network import ROLE_NAMES, shown_roles
 
 MOST_STATIONS, LEAST_PRECISE, MOST_PAIRS = 5000, 100, 25

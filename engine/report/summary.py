@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 
-from ..estimator.solution import Status
+from ..adjustment.solution import Status
+from ..maths.ellipses import bar_factor, ellipse_factor
 from ..network.observations import ANGULAR, CONTROL
-from ..outputs.residuals import estimated_blunder, with_status
-from ..outputs.result import Result
-from ..outputs.statistics import baseline_parameters, mean_standard_errors_m, observation_statistics
-from ..outputs.view import SolutionView
-from ..quality.regions import bar_factor, ellipse_factor
+from ..results.residuals import estimated_blunder, with_status
+from ..results.result import Result
+from ..results.statistics import baseline_parameters, mean_standard_errors_m, observation_statistics
+from ..results.view import SolutionView
 from .record import named_settings, versions
 
 MOST_LISTED = 1000  # suspect or removed observations; RESIDUALS has them all

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from ..i18n import tr, translatable
-from ..outputs.result import Result
-from .blocks import Finding, Paragraph, Section, Severity
+from ..results.blocks import Finding, Paragraph, Section, Severity
+from ..results.result import Result
 from .svg import escaped
 
 LINES = 5  # of the box. Failures and causes are shown even where there are more

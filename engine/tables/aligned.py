@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Ints
 from ..errors import InputError, listed
 from ..i18n import tr
-from ..reading.headings import is_known
+from .headings import is_known
 
 MAX_LINE_CHARACTERS = 2_000
 

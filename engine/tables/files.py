@@ -8,10 +8,10 @@ from pathlib import Path
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from ..reading.headings import layer_of
 from .archive import Archive
 from .delimited import text_table
 from .encoding import decode
+from .headings import layer_of
 from .ods import ods_sheets
 from .table import Table
 from .worksheet import Sheets

@@ -13,8 +13,8 @@ from ..arrays import Bools, Ints
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from ..reading.aliases import TOTAL_WORDS
-from ..reading.headings import is_known, key_of, unit_named
+from .aliases import TOTAL_WORDS
+from .headings import is_known, key_of, unit_named
 from .table import Table
 
 HEADER_WITHIN_ROWS = 100

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...engine.checks.limits import BaselineLimits, CombinedLimits, LevelLimits
 from ...engine.i18n import translatable
-from .. import inputs, instrument, limits, options, outputs
+from ...engine.settings.limits import BaselineLimits, CombinedLimits, LevelLimits
 from ..algorithm import Algorithm
+from ..parameters import inputs, instrument, limits, options, outputs
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 

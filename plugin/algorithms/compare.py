@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...engine.comparison.options import CompareOptions
 from ...engine.i18n import translatable
-from .. import compat, options, outputs
+from ...engine.settings.compare import CompareOptions
+from .. import compat
 from ..algorithm import Algorithm
-from ..option_texts import field_map, names
-from ..outputs import Sink, Value
-from ..parameters import Choice, Crs, Input, Number, Text
+from ..parameters import options, outputs
+from ..parameters.kinds import Choice, Crs, Input, Number, Text
+from ..parameters.option_texts import field_map, names
+from ..parameters.outputs import Sink, Value
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 INPUT = Input(

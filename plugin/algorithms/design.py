@@ -5,16 +5,17 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from ...engine.design.options import DesignOptions
 from ...engine.i18n import translatable
-from .. import compat, inputs, instrument, options, outputs
+from ...engine.settings.design import DesignOptions
+from .. import compat
 from ..algorithm import Algorithm
-from ..option_texts import names
-from ..outputs import Sink, Value
-from ..parameters import Choice, Flag, Input, Number, Text
+from ..parameters import inputs, instrument, options, outputs
+from ..parameters.kinds import Choice, Flag, Input, Number, Text
+from ..parameters.option_texts import names
+from ..parameters.outputs import Sink, Value
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 

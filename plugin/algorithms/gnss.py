@@ -4,15 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...engine.checks.limits import BaselineLimits
-from ...engine.gnss.options import GnssOptions
 from ...engine.i18n import translatable
-from .. import inputs, instrument, limits, options, outputs
+from ...engine.settings.gnss import GnssOptions
+from ...engine.settings.limits import BaselineLimits
 from ..algorithm import Algorithm
-from ..parameters import Choice, Flag
+from ..parameters import inputs, instrument, limits, options, outputs
+from ..parameters.kinds import Choice, Flag
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 STOCHASTIC_MODEL = Choice(

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
-from .. import inputs, instrument, options, outputs
 from ..algorithm import Algorithm
+from ..parameters import inputs, instrument, options, outputs
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...engine.formats.options import ImportOptions
 from ...engine.i18n import translatable
-from .. import options, outputs
+from ...engine.settings.importing import ImportOptions
 from ..algorithm import Algorithm
-from ..parameters import File, Text
+from ..parameters import options, outputs
+from ..parameters.kinds import File, Text
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 ANY_FILE = translatable("All files (*)")

@@ -5,15 +5,16 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
-from ...engine.joining.options import METHOD_NAMES, JoinOptions
-from .. import compat, inputs, instrument, options, outputs
+from ...engine.settings.join import METHOD_NAMES, JoinOptions
+from .. import compat
 from ..algorithm import Algorithm
-from ..option_texts import names
-from ..outputs import Sink, Value
-from ..parameters import Choice, Flag, Input, Text
+from ..parameters import inputs, instrument, options, outputs
+from ..parameters.kinds import Choice, Flag, Input, Text
+from ..parameters.option_texts import names
+from ..parameters.outputs import Sink, Value
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 LAYERS = (

@@ -4,16 +4,17 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from ...engine.checks.limits import LevelLimits
 from ...engine.i18n import translatable
-from ...engine.levelling.options import LevellingOptions
-from .. import compat, inputs, instrument, limits, options, outputs
+from ...engine.settings.levelling import LevellingOptions
+from ...engine.settings.limits import LevelLimits
+from .. import compat
 from ..algorithm import Algorithm
-from ..outputs import Sink, Value
-from ..parameters import Choice, Flag
+from ..parameters import inputs, instrument, limits, options, outputs
+from ..parameters.kinds import Choice, Flag
+from ..parameters.outputs import Sink, Value
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 LEVEL_WEIGHTS = Choice(

@@ -5,14 +5,15 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
-from ...engine.traverse.options import CLASS_NAMES, RULE_NAMES, TraverseOptions, station_names
-from .. import compat, inputs, instrument, options, outputs
+from ...engine.settings.traverse import CLASS_NAMES, RULE_NAMES, TraverseOptions, station_names
+from .. import compat
 from ..algorithm import Algorithm
-from ..outputs import Sink, Value
-from ..parameters import Choice, Flag, Number, Text
+from ..parameters import inputs, instrument, options, outputs
+from ..parameters.kinds import Choice, Flag, Number, Text
+from ..parameters.outputs import Sink, Value
 
 if TYPE_CHECKING:
-    from ...engine.outputs.result import Result
+    from ...engine.results.result import Result
     from ..job import Job
 
 RULE = Choice(

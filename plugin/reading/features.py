@@ -24,7 +24,7 @@ from ...engine.log import Log
 from ...engine.tables.table import Table
 from .. import compat
 from ..location import Location
-from ..parameters import crs_text, is_given
+from ..parameters.kinds import crs_text, is_given
 
 PLAIN_TYPES = {str, float, int, bool, type(None)}
 ROWS_BETWEEN_REPORTS = 5_000

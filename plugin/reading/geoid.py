@@ -13,7 +13,7 @@ from ...engine.errors import InputError
 from ...engine.geodesy.geoid import Geoid
 from ...engine.i18n import tr
 from ..gdal_errors import gdal_errors
-from ..parameters import crs_text
+from ..parameters.kinds import crs_text
 
 
 def geoid_of(layer: QgsRasterLayer) -> Geoid:

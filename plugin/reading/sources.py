@@ -22,12 +22,7 @@ from ...engine.tables import SUFFIXES, Table
 from .. import compat
 from ..location import Location
 from .features import LayerSource, Subset
-from .table_files import (
-    FileSource,
-    LoadedFileSource,
-    file_behind,
-    may_have_geometry,
-)
+from .table_files import FileSource, LoadedFileSource, file_behind, may_have_geometry
 
 _LAYER_OF_INPUT = {
     **dict.fromkeys(("STATIONS_2", "INPUT", "REFERENCE"), "STATIONS"),

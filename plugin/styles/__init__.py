@@ -18,7 +18,7 @@ from qgis.core import (
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine.i18n import tr
-from ...engine.outputs.layer import Layer, Shape
+from ...engine.results.layer import Layer, Shape
 from ..writing.sinks import schema
 from .catalogue import PLAIN, STYLES, Style
 from .symbols import labelling, shrink_beyond, symbol

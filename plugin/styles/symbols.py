@@ -18,7 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
-from ...engine.outputs.layer import Shape
+from ...engine.results.layer import Shape
 from .. import compat
 
 INK = "#1b1f24"

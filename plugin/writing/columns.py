@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ...engine.arrays import Floats, Ints
 from ...engine.log import Log
-from ...engine.outputs.layer import Field, Layer, Shape
+from ...engine.results.layer import Field, Layer, Shape
 
 BATCH_ROWS = 5_000
 WKB_CODES = {Shape.POINT: 1, Shape.LINE: 2, Shape.POLYGON: 3}

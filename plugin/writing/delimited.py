@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...engine.log import Log
-from ...engine.outputs.layer import Field, Layer, Shape
+from ...engine.results.layer import Field, Layer, Shape
 from ...engine.tables.delimited import GUARDED_FORMULA
 from .columns import batches, cells, kind_of
 

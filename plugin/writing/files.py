@@ -14,7 +14,7 @@ from qgis.core import QgsVectorFileWriter
 from ...engine.errors import Cancelled, InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
-from ...engine.outputs.layer import Layer, Shape
+from ...engine.results.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
 from . import geopackage
 from .columns import kind_of

@@ -14,7 +14,7 @@ from typing import Any
 from osgeo import gdal, ogr, osr
 
 from ...engine.log import Log
-from ...engine.outputs.layer import Layer, Shape
+from ...engine.results.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
 from . import rtree
 from .columns import BATCH_ROWS, WKB_CODES, batches, bounding_boxes, cells, geometries, kind_of

@@ -15,7 +15,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...engine.log import Log
-from ...engine.outputs.layer import Layer, Shape
+from ...engine.results.layer import Layer, Shape
 from .. import compat
 from .columns import batches, cells, geometries, kind_of
 

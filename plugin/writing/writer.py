@@ -13,7 +13,7 @@ from qgis.core import QgsProcessingContext
 from ...engine.errors import NetAdjustError
 from ...engine.i18n import tr
 from ...engine.log import Log
-from ...engine.outputs.layer import Layer, Shape
+from ...engine.results.layer import Layer, Shape
 from ..styles import style_qml
 from . import sinks
 from .destinations import Destination, Kind

@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.blunders.influence import rivals_of
-from netadjust.engine.estimator import Status, adjust, readjust
-from netadjust.engine.frames import Space
+from netadjust.engine.adjustment import Status, adjust, readjust
+from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.diagnosis.influence import rivals_of
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
 from netadjust.engine.settings import Settings, Variance

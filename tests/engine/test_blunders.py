@@ -4,17 +4,17 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.blunders.screening import adjust_and_screen
-from netadjust.engine.blunders.snooping import snoop, with_use
+from netadjust.engine.adjustment import Status, adjust, readjust
+from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.adjustment.variance_components import estimate_components
+from netadjust.engine.diagnosis.screening import adjust_and_screen
+from netadjust.engine.diagnosis.snooping import snoop, with_use
 from netadjust.engine.errors import NetAdjustError
-from netadjust.engine.estimator import Status, adjust, readjust
-from netadjust.engine.frames import Space
+from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Observations, Role, Stations, Use
-from netadjust.engine.procedures.common import screened_result
-from netadjust.engine.quality.components import estimate_components
-from netadjust.engine.reading import read_network
 from netadjust.engine.report.html import report_html
+from netadjust.engine.results.screened import screened_result
 from netadjust.engine.settings import Datum, Outliers, Settings, Variance, VarianceComponents
 from netadjust.engine.tables import read_table
 from numpy.testing import assert_allclose

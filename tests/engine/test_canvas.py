@@ -6,9 +6,9 @@ import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
-from netadjust.engine.outputs.canvas import Canvas, convergence_rad
-from netadjust.engine.outputs.layer import Field, Layer, Shape
-from netadjust.engine.outputs.symbols import ellipse_outlines, round_down
+from netadjust.engine.results.canvas import Canvas, convergence_rad
+from netadjust.engine.results.layer import Field, Layer, Shape
+from netadjust.engine.results.symbols import ellipse_outlines, round_down
 
 INCHEON = np.array([[146_762.0, 540_000.0], [146_900.0, 540_200.0]])
 IDS = [Field("n", "n", np.arange(2))]

@@ -5,13 +5,13 @@ import json
 import numpy as np
 import pyproj
 import pytest
-from netadjust.engine.comparison.options import Dimensions, Fit
 from netadjust.engine.errors import InputError
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.horizontal import horizontal
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import LengthUnit, Settings, Surface
+from netadjust.engine.settings.compare import Dimensions, Fit
 from netadjust.engine.tables.files import read_table
 from netadjust.engine.tables.table import table_of
 from scipy import stats

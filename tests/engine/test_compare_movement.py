@@ -4,9 +4,9 @@ import json
 
 import numpy as np
 import pytest
-from netadjust.engine.comparison.options import Fit
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Settings
+from netadjust.engine.settings.compare import Fit
 from scipy import optimize, stats
 from support.epochs import compared, layer, shifts_of, similar, site, verdict
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.quality import critical, regions
+from netadjust.engine.maths import distributions as critical
+from netadjust.engine.maths import ellipses as regions
 from scipy import stats
 
 

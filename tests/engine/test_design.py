@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from netadjust.engine.design.options import CandidateType, DesignOptions, Sightings
 from netadjust.engine.errors import InputError, UndeterminedError
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
@@ -14,6 +13,7 @@ from netadjust.engine.procedures.design import design
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Datum, Settings
+from netadjust.engine.settings.design import CandidateType, DesignOptions, Sightings
 from netadjust.engine.tables.delimited import text_table
 from netadjust.engine.tables.table import table_of
 from support import flat

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.estimator import adjust, predict, readjust
-from netadjust.engine.frames import Space
+from netadjust.engine.adjustment import adjust, predict, readjust
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations, Use
 from netadjust.engine.settings import Datum, Settings

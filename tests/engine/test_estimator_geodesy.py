@@ -3,9 +3,9 @@
 import numpy as np
 import pyproj
 import pytest
+from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.errors import InputError
-from netadjust.engine.estimator import adjust
-from netadjust.engine.frames import Space
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pytest
-from netadjust.engine import memory
+from netadjust.engine.adjustment import adjust, readjust
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.errors import Cancelled, InputError, NetAdjustError, UndeterminedError
-from netadjust.engine.estimator import adjust, readjust
-from netadjust.engine.frames import Space
 from netadjust.engine.log import Log
+from netadjust.engine.maths import memory
+from netadjust.engine.maths.ellipses import confidence_regions
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations, Use
-from netadjust.engine.quality.regions import confidence_regions
 from netadjust.engine.settings import Datum, Instrument, ObservationTypes, Settings, Variance
 from numpy.testing import assert_allclose
 from support.flat import computed, measured, simulate

@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.blunders.control import control_tests
-from netadjust.engine.checks.limits import BaselineLimits
+from netadjust.engine.diagnosis.control import control_tests
 from netadjust.engine.errors import InputError
-from netadjust.engine.gnss.accuracy import accuracy_class
-from netadjust.engine.gnss.options import GnssOptions, StochasticModel
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.gnss import gnss
+from netadjust.engine.procedures.gnss.accuracy import accuracy_class
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Datum, Instrument, Outliers, Settings, Variance
+from netadjust.engine.settings.gnss import GnssOptions, StochasticModel
+from netadjust.engine.settings.limits import BaselineLimits
 from support.baselines import CRS, Campaign, geocentric, table
 
 SETTINGS = Settings(crs=CRS)

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from netadjust.engine.errors import InputError, UndeterminedError
-from netadjust.engine.joining import junctions as junctions_module
-from netadjust.engine.joining.options import Method
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.horizontal import horizontal
+from netadjust.engine.procedures.join import junctions as junctions_module
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Datum, Outliers, Settings, Variance
+from netadjust.engine.settings.join import Method
 from netadjust.engine.tables.table import table_of
 from support.halves import (
     as_table,

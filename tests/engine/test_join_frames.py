@@ -3,11 +3,11 @@
 import numpy as np
 import pyproj
 import pytest
-from netadjust.engine.joining.options import SecondFrame
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
 from netadjust.engine.procedures.join import join
 from netadjust.engine.settings import Azimuths, Settings, Surface
+from netadjust.engine.settings.join import SecondFrame
 from netadjust.engine.tables.table import table_of
 from support import flat
 from support.halves import (

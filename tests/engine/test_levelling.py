@@ -5,16 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.checks.limits import LevelLimits
 from netadjust.engine.errors import InputError
-from netadjust.engine.levelling.options import LevellingOptions, LevelWeights
-from netadjust.engine.levelling.orthometric import normal_correction_m
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.combined import combined
 from netadjust.engine.procedures.levelling import levelling
+from netadjust.engine.procedures.levelling.orthometric import normal_correction_m
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Datum, Instrument, LengthUnit, Settings, Variance
+from netadjust.engine.settings.levelling import LevellingOptions, LevelWeights
+from netadjust.engine.settings.limits import LevelLimits
 from support.baselines import table
 
 A_PRIORI = Settings(variance=Variance.A_PRIORI)

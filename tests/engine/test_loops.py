@@ -4,13 +4,13 @@ import itertools
 
 import numpy as np
 import pytest
-from netadjust.engine.checks import loops as loop_module
-from netadjust.engine.checks.chains import find_chains, spurs
-from netadjust.engine.checks.lines import find_lines
-from netadjust.engine.checks.links import Links, walk
-from netadjust.engine.checks.loops import find_loops
 from netadjust.engine.errors import Cancelled
 from netadjust.engine.log import Log
+from netadjust.engine.maths.graphs import cycles as loop_module
+from netadjust.engine.maths.graphs.chains import find_chains, spurs
+from netadjust.engine.maths.graphs.cycles import find_loops
+from netadjust.engine.maths.graphs.lines import find_lines
+from netadjust.engine.maths.graphs.links import Links, walk
 
 
 def links_of(pairs):

@@ -3,13 +3,13 @@
 import numpy as np
 import pyproj
 import pytest
+from netadjust.engine.adjustment import predict
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.errors import InputError
-from netadjust.engine.estimator import predict
-from netadjust.engine.frames import Space
+from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
 from netadjust.engine.network import Role, Use
-from netadjust.engine.outputs.layer import Field, Shape
-from netadjust.engine.reading import read_network
+from netadjust.engine.results.layer import Field, Shape
 from netadjust.engine.settings import AngleUnit, LengthUnit, Settings, Variance
 from netadjust.engine.tables.table import Table
 from support.figures import ANGLE_SD_RAD, Figure

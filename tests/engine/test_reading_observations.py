@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.network import Kind, Use
-from netadjust.engine.reading import fields
 from netadjust.engine.settings import ARCSEC_RAD, AngleUnit, LengthUnit, Repeats
-from netadjust.engine.tables import table_of
+from netadjust.engine.tables import fields, table_of
 from numpy.testing import assert_allclose
 from support.tables import lines_of, read, refusal, said
 

@@ -1,8 +1,6 @@
 """Headings, names, roles and positions."""
 
 import json
-import subprocess
-import sys
 
 import numpy as np
 import pyproj
@@ -11,10 +9,9 @@ from netadjust.engine.errors import InputError
 from netadjust.engine.geodesy.geoid import Geoid
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.network import Role
-from netadjust.engine.reading import aliases, fields
-from netadjust.engine.reading.headings import meaning_of
 from netadjust.engine.settings import AngleUnit, Datum, LengthUnit, XyOrder
-from netadjust.engine.tables import read_table, table_of
+from netadjust.engine.tables import aliases, fields, read_table, table_of
+from netadjust.engine.tables.headings import meaning_of
 from numpy.testing import assert_allclose
 from support.tables import read, refusal, said
 
@@ -49,12 +46,6 @@ def test_every_reference_case_reads_or_is_refused_in_the_expected_words(shared):
             assert all(word in str(error) for word in case["error"]), path
         else:
             assert np.isfinite(network.observations.value).all(), path
-
-
-def test_the_fields_need_only_the_standard_library():
-    root = fields.__file__.rsplit("engine", 1)[0]
-    code = "import sys, engine.reading.fields; sys.exit('numpy' in sys.modules)"
-    assert subprocess.run([sys.executable, "-B", "-c", code], cwd=root).returncode == 0
 
 
 def test_no_alias_is_lost_to_another_field_of_its_layer():

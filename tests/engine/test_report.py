@@ -11,19 +11,19 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from netadjust.engine import i18n
+from netadjust.engine.adjustment import predict
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.arrays import texts
-from netadjust.engine.estimator import predict
-from netadjust.engine.frames import Space
 from netadjust.engine.log import Log
-from netadjust.engine.outputs.result import Result
-from netadjust.engine.outputs.units import Units
 from netadjust.engine.report import stations
-from netadjust.engine.report.blocks import Column, Finding, Grid, Section, Severity
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.map_plot import MapPlot
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.report.svg import Pen
+from netadjust.engine.results.blocks import Column, Finding, Grid, Section, Severity
+from netadjust.engine.results.result import Result
 from netadjust.engine.settings import AngleUnit, Settings
+from netadjust.engine.settings.units import Units
 from support.figures import Figure, mesh
 from support.results import baseline_figure, level_figure, plane_figure, result_of, with_error
 

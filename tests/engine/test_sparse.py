@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.sparse import analyse, ordering
+from netadjust.engine.maths.sparse import analyse, ordering
 from scipy import sparse
 from support.sparse_problems import SHAPES, assert_close, grid, path, random_problem, star
 

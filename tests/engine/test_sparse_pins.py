@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.sparse import analyse
+from netadjust.engine.maths.sparse import analyse
 from scipy import sparse
 from scipy.sparse import csgraph
 from support.sparse_problems import SHAPES, adjacency, assert_close, grid, path, plane_problem

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from netadjust.engine.errors import Cancelled
 from netadjust.engine.log import Log
-from netadjust.engine.sparse import analyse, ordering
-from netadjust.engine.sparse.threads import one_blas_thread, thread_controls
+from netadjust.engine.maths.sparse import analyse, ordering
+from netadjust.engine.maths.sparse.threads import one_blas_thread, thread_controls
 from scipy import sparse
 from scipy.sparse import csgraph
 from support.sparse_problems import SHAPES, adjacency, assert_close, grid

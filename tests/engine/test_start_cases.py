@@ -5,14 +5,14 @@ import json
 
 import numpy as np
 import pytest
+from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.adjustment.start import starting_coordinates
 from netadjust.engine.errors import UndeterminedError
-from netadjust.engine.estimator import adjust
-from netadjust.engine.frames import Space
+from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
 from netadjust.engine.network import Role
-from netadjust.engine.reading import read_network
 from netadjust.engine.settings import AngleUnit, Azimuths, Settings, Surface
-from netadjust.engine.start import starting_coordinates
 from netadjust.engine.tables import read_table
 
 SPACES = {"horizontal": Space.PLAN, "levelling": Space.HEIGHT}

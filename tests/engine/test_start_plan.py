@@ -4,11 +4,11 @@ from itertools import combinations
 
 import numpy as np
 import pytest
+from netadjust.engine.adjustment.start import differences
 from netadjust.engine.errors import Cancelled, UndeterminedError
 from netadjust.engine.log import Log
 from netadjust.engine.network import Role, Use
-from netadjust.engine.start import differences
-from netadjust.engine.start.lacks import describe_ties
+from netadjust.engine.network.connections import describe_ties
 from scipy.spatial import KDTree
 from scipy.spatial.distance import pdist
 from support.figures import Figure, both_ways, mesh, traverse

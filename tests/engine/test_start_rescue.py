@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.blunders.screening import adjust_and_screen
+from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.diagnosis.screening import adjust_and_screen
 from netadjust.engine.errors import DivergenceError
-from netadjust.engine.frames import Space
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind
 from netadjust.engine.settings import Outliers, Settings

@@ -8,11 +8,11 @@ import numpy as np
 import pyproj
 import pytest
 from netadjust.engine.errors import DivergenceError
+from netadjust.engine.procedures.traverse import comparison
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import Azimuths, LengthUnit, Settings
-from netadjust.engine.traverse import comparison
-from netadjust.engine.traverse.options import Rule, TraverseClass
+from netadjust.engine.settings.traverse import Rule, TraverseClass
 from support.tables import said
 from support.traverses import (
     Book,

@@ -2,7 +2,7 @@
 
 import pytest
 from netadjust.engine.report.html import report_html
-from netadjust.engine.traverse.options import Rule
+from netadjust.engine.settings.traverse import Rule
 from support.tables import said
 from support.traverses import connecting, ring, winding
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.report.html import report_html
-from netadjust.engine.traverse.options import Rule, station_names
+from netadjust.engine.settings.traverse import Rule, station_names
 from support.tables import said
 from support.traverses import (
     along,

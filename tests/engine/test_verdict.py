@@ -2,12 +2,12 @@
 
 import numpy as np
 import pytest
-from netadjust.engine.frames import Space
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.log import Log
 from netadjust.engine.network import Use
-from netadjust.engine.outputs.result import Result
-from netadjust.engine.report.blocks import Finding, Severity
 from netadjust.engine.report.verdict import further_section, verdict_html
+from netadjust.engine.results.blocks import Finding, Severity
+from netadjust.engine.results.result import Result
 from netadjust.engine.settings import Settings
 from support.figures import Figure
 from support.results import baseline_figure, plane_figure, result_of, with_error

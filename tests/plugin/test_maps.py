@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.outputs.layer import Shape
+from netadjust.engine.results.layer import Shape
 from netadjust.plugin.styles.catalogue import STYLES
 from qgis.core import QgsProcessingOutputLayerDefinition
 from support.carrier import carrier, layer_of, points

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from netadjust.engine.settings import Instrument, Settings
 from netadjust.plugin import compat
-from netadjust.plugin.parameters import Choice, Option
+from netadjust.plugin.parameters.kinds import Choice, Option
 from qgis.core import QgsApplication, QgsProcessingException
 from support.qgis_app import INCHEON, ROOT, TEMPORARY
 

@@ -5,8 +5,8 @@ from contextlib import closing
 
 import numpy as np
 import pytest
-from netadjust.engine.outputs.layer import Shape
-from netadjust.plugin.parameters import crs_text
+from netadjust.engine.results.layer import Shape
+from netadjust.plugin.parameters.kinds import crs_text
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingException,

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pyproj
-from netadjust.engine.outputs.layer import Field, Layer, Shape
-from netadjust.engine.outputs.result import Result
-from netadjust.plugin import inputs, options, outputs
+from netadjust.engine.results.layer import Field, Layer, Shape
+from netadjust.engine.results.result import Result
 from netadjust.plugin.algorithm import Algorithm
+from netadjust.plugin.parameters import inputs, options, outputs
 
 
 def carrier(**layers):

@@ -1,10 +1,10 @@
 """Point layers for comparisons."""
 
 import numpy as np
-from netadjust.engine.comparison.options import CompareOptions
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.compare import compare
 from netadjust.engine.settings import Settings
+from netadjust.engine.settings.compare import CompareOptions
 from netadjust.engine.tables.table import table_of
 
 AXES = ("east", "north", "height")

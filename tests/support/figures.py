@@ -1,11 +1,11 @@
 """Small simulated surveys with known truth, written as the sights that were taken."""
 
 import numpy as np
+from netadjust.engine.adjustment.start import starting_coordinates
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations
 from netadjust.engine.settings import Settings
-from netadjust.engine.start import starting_coordinates
 
 ANGLE_SD_RAD = 1.5e-5
 LENGTH_SD_M = 0.002

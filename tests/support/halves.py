@@ -3,11 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from netadjust.engine.joining.options import JoinOptions
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations
 from netadjust.engine.procedures.join import join
 from netadjust.engine.settings import ARCSEC_RAD, Settings
+from netadjust.engine.settings.join import JoinOptions
 from netadjust.engine.tables.table import table_of
 from scipy.spatial import cKDTree
 from support import flat

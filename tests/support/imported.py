@@ -1,10 +1,10 @@
 """Importing a file, and adjusting what comes of it, without QGIS."""
 
 import numpy as np
-from netadjust.engine.formats.options import ImportOptions
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.importing import import_file
 from netadjust.engine.settings import Settings
+from netadjust.engine.settings.importing import ImportOptions
 from netadjust.engine.tables import table_of
 from netadjust.engine.tables.safe_xml import parse_xml
 

@@ -5,8 +5,8 @@ from collections import Counter
 from enum import Enum
 
 from netadjust.plugin.algorithm import Algorithm
-from netadjust.plugin.outputs import Document, Sink
-from netadjust.plugin.parameters import Choice, Flag, Input, Number, Option
+from netadjust.plugin.parameters.kinds import Choice, Flag, Input, Number, Option
+from netadjust.plugin.parameters.outputs import Document, Sink
 
 from .qgis_app import ROOT, start
 

@@ -1,11 +1,11 @@
 """Small adjusted networks, for the tests of what is made from a solution."""
 
 import numpy as np
-from netadjust.engine.estimator import adjust
-from netadjust.engine.frames import Space
+from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
-from netadjust.engine.outputs.adjustment import adjustment_result
+from netadjust.engine.results.adjustment import adjustment_result
 from netadjust.engine.settings import Settings, Surface
 from support.figures import Figure, both_ways, mesh
 

@@ -4,8 +4,8 @@ import textwrap
 
 import pytest
 from netadjust.engine.errors import InputError
+from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
-from netadjust.engine.reading import read_network
 from netadjust.engine.settings import Settings
 from netadjust.engine.tables.delimited import text_table
 

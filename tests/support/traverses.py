@@ -7,8 +7,8 @@ import pytest
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.traverse import traverse
 from netadjust.engine.settings import Settings
+from netadjust.engine.settings.traverse import TraverseOptions
 from netadjust.engine.tables.delimited import text_table
-from netadjust.engine.traverse.options import TraverseOptions
 
 ANGLE_SD, DISTANCE_SD = 5.0, 0.005
 

@@ -1,0 +1,189 @@
+"""Who carries the datum defect that the control leaves.
+
+The normal matrix is made regular by pinning as many unknowns as the defect is large, and the
+result is moved to the datum of minimum trace afterwards: see `Cofactors`.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, best_by
+from ..errors import InputError, UndeterminedError, listed
+from ..i18n import tr
+from ..log import Log
+from ..network import Network, Role
+from ..network.connections import describe_ties
+from ..network.stations import is_control
+from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
+from .frames import Frame
+from .parts import parts_of, tie_counts
+from .unknowns import Unknowns
+
+WELL_TIED = 4  # rows; a pin on a station that is itself loose would hide which one it is
+
+
+@dataclass(frozen=True)
+class DatumDefinition:
+    description: str
+    part: Ints  # of each unknown
+    pins: Ints  # (parts, d) unknowns; -1 beyond a part's defect
+    carriers: Bools  # the unknowns whose trace is minimal
+    anchors: Bools  # the unknowns whose shifts from `reference_m` are minimal
+    reference_m: Floats  # (n, 3)
+
+    @property
+    def defect(self) -> int:
+        return int((self.pins >= 0).sum())
+
+
+def define_datum(
+    network: Network, frame: Frame, unknowns: Unknowns, floating: Bools, log: Log
+) -> DatumDefinition:
+    """The (n, 3) `floating` coordinates hang on one that is held, and take no part."""
+    stations, part = network.stations, np.where(floating, -1, parts_of(network, frame.space))
+    defect = find_defect(network, frame, part, stations.roles == Role.FIXED, log)
+    carriers = (stations.roles == Role.DATUM) & (part >= 0) & (defect.size[part] > 0)
+    given = np.isfinite(stations.given_m)
+    anchors = carriers
+    if defect.size.any():
+        _refuse_loose_parts(network, defect, ~defect.is_held_by(carriers))
+        _check_separate_parts(network, unknowns, defect, log)
+        # Computed starting values say nothing of where the network lies, if given ones can.
+        is_arbitrary = ~defect.is_held_by(carriers & given)[part]
+        anchors = carriers & (given | is_arbitrary)
+        if (is_arbitrary & given & (part >= 0))[:, 0].any() and carriers[:, 0].any():
+            log.warn(
+                tr(
+                    "Too few stations have given coordinates to orient the free network, so its "
+                    "orientation is arbitrary. Give a rough position for one more."
+                )
+            )
+    part_of_unknown = unknowns.from_coordinates(np.maximum(part, 0)).astype(np.intp)
+    auxiliary = slice(unknowns.coordinate_count, None)
+    part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]
+    return DatumDefinition(
+        description=_describe(network, defect, carriers),
+        part=part_of_unknown,
+        pins=_choose_pins(network, unknowns, defect, part_of_unknown),
+        carriers=unknowns.from_coordinates(carriers) > 0,
+        anchors=unknowns.from_coordinates(anchors) > 0,
+        reference_m=np.where(given, stations.given_m, frame.coordinates_m),
+    )
+
+
+def _choose_pins(network: Network, unknowns: Unknowns, defect: Defect, part: Ints) -> Ints:
+    """Greedily, the unknown that the motions not yet pinned move most."""
+    pins = np.full((len(defect.size), defect.motions.shape[2]), -1)
+    if not pins.size:
+        return pins
+    motions = unknowns.from_coordinates(defect.motions)
+    well_tied = np.append(tie_counts(network) >= WELL_TIED, False)[unknowns.station]
+    for column in range(pins.shape[1]):
+        rows = np.flatnonzero(defect.size[part] > column)
+        reach = (motions[rows] ** 2).sum(axis=1)
+        best = rows[best_by(part[rows], reach * np.where(well_tied[rows], 1, 1e-3))]
+        pins[part[best], column] = best
+        pinned = motions[pins[part[rows], column]]
+        pinned /= np.linalg.norm(pinned, axis=1, keepdims=True)
+        motions[rows] -= pinned * (motions[rows] * pinned).sum(axis=1, keepdims=True)
+    return pins
+
+
+def _freedoms(mixture: Floats) -> str:
+    """The names of the unseen motions, given (..., 7, d)."""
+    size = np.linalg.norm(mixture, axis=-2, keepdims=True)
+    share = mixture / np.where(size > 0, size, 1)
+    has = (np.abs(share) > 1e-6).any(axis=-1).reshape(-1, 7).any(axis=0)
+    # A turn about a fixed station has a shift in it, so a shift counts only if it is there alone.
+    ranks = [np.linalg.matrix_rank(share[..., keep, :], 1e-6) for keep in _without_each_shift()]
+    shifts = [np.any(rank < ranks[0]) for rank in ranks[1:]]
+    names = [
+        (shifts[0], tr("position")),
+        (shifts[1], tr("height")),
+        (has[TURN].any(), tr("orientation")),
+        (has[SCALE].any(), tr("scale")),
+        (has[TILTS].any(), tr("tilt")),
+    ]
+    return ", ".join(name for is_free, name in names if is_free)
+
+
+def _without_each_shift() -> list[list[int]]:
+    others = TURN + SCALE + TILTS
+    return [SHIFTS + others, SHIFTS[2:] + others, SHIFTS[:2] + others]
+
+
+def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
+    if not loose.any():
+        return
+    stations, part = network.stations, defect.part
+    inside = (part >= 0) & loose[part]
+    names = stations.name[(inside & ~is_control(stations.roles)).any(axis=1)]
+    holders = stations.name[(inside & (stations.roles != Role.NEW)).any(axis=1)]
+    facts = {"stations": listed(names), "freedoms": _freedoms(defect.mixture[loose])}
+    if len(holders):
+        message = tr(
+            "The control ({control}) does not fix the {freedoms} of {stations}. Add a control "
+            "station, an azimuth for orientation, a distance for scale or a zenith angle for "
+            "tilt; or give some stations the role datum; or choose a minimally constrained or "
+            "free DATUM.",
+            control=listed(holders),
+            **facts,
+        )
+        if len(names) == 1:  # then it is the station that lacks something, not the datum
+            message += "\n" + describe_ties(network, stations.find(names))
+    else:
+        message = tr(
+            "These stations are not connected to any control, so nothing fixes their {freedoms}: "
+            "{stations}. Check the spelling of their names, observe a tie to the rest of the "
+            "network, or give control among them.",
+            **facts,
+        )
+    raise UndeterminedError(message, names)
+
+
+def _check_separate_parts(network: Network, unknowns: Unknowns, defect: Defect, log: Log) -> None:
+    if (defect.size > 0).sum() > 1 and (unknowns.of_parameter >= 0).any():
+        raise InputError(
+            tr(
+                "A scale or rotation for the baselines cannot be estimated across several free "
+                "parts. Tie the parts together, or give each of them control."
+            )
+        )
+    for label in (defect.part[:, 0], defect.part[:, 2]):
+        members = np.bincount(label[label >= 0], minlength=len(defect.size))
+        if np.count_nonzero(members) > 1 and defect.size[members > 0].any():
+            apart = (label >= 0) & (label != members.argmax())
+            log.warn(
+                tr(
+                    "The network falls into {count} parts that no observation connects, each "
+                    "with a datum of its own. Apart from the largest: {stations}.",
+                    count=np.count_nonzero(members),
+                    stations=listed(network.stations.name[apart]),
+                )
+            )
+
+
+def _describe(network: Network, defect: Defect, carriers: Bools) -> str:
+    stations, observed = network.stations, defect.part >= 0
+    fixed, weighted = (
+        stations.name[((stations.roles == role) & observed).any(axis=1)]
+        for role in (Role.FIXED, Role.WEIGHTED)
+    )
+    sentences = []
+    if len(fixed):
+        sentences.append(tr("Held fixed: {stations}.", stations=listed(fixed, 8)))
+    if len(weighted):
+        sentences.append(tr("Weighted control: {stations}.", stations=listed(weighted, 8)))
+    if defect.size.any():
+        sentences.append(
+            tr(
+                "A datum defect of {size} ({freedoms}) is carried by minimum trace on {stations}.",
+                size=int(defect.size.sum()),
+                freedoms=_freedoms(defect.mixture),
+                stations=listed(stations.name[carriers.any(axis=1)], 8),
+            )
+        )
+    return " ".join(sentences)

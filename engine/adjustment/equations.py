@@ -1,0 +1,179 @@
+"""The observation equations at one set of values of the unknowns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from ..arrays import Floats, Ints, wrap_pi
+from ..log import Log
+from ..network import Observations, Use
+from ..network.observations import ANGULAR
+from .frames import Frame
+from .unknowns import Batch, Unknowns
+
+HOLD_SD_M = 1e-3  # held rows are also weighted, so that they count in the normal matrix's rank
+
+
+@dataclass(frozen=True)
+class Block:
+    """The equations of one batch."""
+
+    batch: Batch
+    jacobian: Floats  # (k, b, c)
+    residual: Floats  # (k, b) computed minus observed
+    root: Floats  # (k, b, b) W with WᵀW the weight matrix; zero for what is not in use
+
+    @property
+    def weight(self) -> Floats:
+        return self.root.transpose(0, 2, 1) @ self.root
+
+    def whitened(self, values: Floats) -> Floats:
+        """W times (k, b, ...)."""
+        return self.root * values if self.root.shape[1] == 1 else self.root @ values
+
+
+@dataclass(frozen=True)
+class Equations:
+    """v = A x + residual. Matrices and vectors have a row for every observation, in order."""
+
+    unknowns: Unknowns
+    observations: Observations
+    blocks: list[Block]
+
+    @cached_property
+    def residual(self) -> Floats:
+        """NaN for a row that cannot be computed."""
+        return self.gather([block.residual for block in self.blocks])
+
+    @cached_property
+    def whitened_residual(self) -> Floats:
+        parts = [block.whitened(block.residual[:, :, None])[:, :, 0] for block in self.blocks]
+        return np.where(self.observations.in_use, self.gather(parts), 0.0)
+
+    @cached_property
+    def whitened_design(self) -> sparse.csr_matrix:
+        """W A, whose rows are empty or zero for what is not in use."""
+        return self._matrix([block.whitened(block.jacobian) for block in self.blocks])
+
+    @cached_property
+    def held_rows(self) -> Ints:
+        return np.flatnonzero(self.observations.use == Use.HOLD)
+
+    def design_matrix(self) -> sparse.csr_matrix:
+        """A, with the rows of unused and removed observations too."""
+        return self._matrix([block.jacobian for block in self.blocks])
+
+    def root_matrix(self) -> sparse.csr_matrix:
+        """W"""
+        rows = [block.batch.rows for block in self.blocks]
+        return self._assembled([block.root for block in self.blocks], rows, len(self.observations))
+
+    def whitened_by_coordinates(self) -> sparse.csr_matrix:
+        """W A with a column for each of the 3 n coordinates, the fixed ones too."""
+        columns = [
+            np.hstack([3 * end[:, None] + batch.model.bears_on.axes for end in batch.stations.T])
+            for batch in self.unknowns.batches
+        ]
+        parts = [block.whitened(block.jacobian) for block in self.blocks]
+        return self._assembled(parts, columns, self.unknowns.of_coordinate.size)
+
+    def normal_matrix(self) -> sparse.csr_matrix:
+        return self.whitened_design.T.tocsr() @ self.whitened_design
+
+    def gather(self, parts: Sequence[Floats]) -> Floats:
+        """From a (k, b) array for each block, a value for each observation or NaN."""
+        values = np.full(len(self.observations), np.nan)
+        for block, part in zip(self.blocks, parts):
+            values[block.batch.rows] = part
+        return values
+
+    def with_residuals_of(self, later: Equations) -> Equations:
+        blocks = [replace(a, residual=b.residual) for a, b in zip(self.blocks, later.blocks)]
+        return replace(self, blocks=blocks)
+
+    def _matrix(self, parts: Sequence[Floats]) -> sparse.csr_matrix:
+        columns = [block.batch.columns for block in self.blocks]
+        return self._assembled(parts, columns, len(self.unknowns))
+
+    def _assembled(
+        self, parts: Sequence[Floats], columns: Sequence[Ints], column_count: int
+    ) -> sparse.csr_matrix:
+        """Every row gets the same number of slots, which spares sorting the entries."""
+        count, width = len(self.observations), max(own.shape[1] for own in columns)
+        data, indices = np.zeros((count, width)), np.zeros((count, width), np.int32)
+        for block, part, own in zip(self.blocks, parts, columns):
+            slots = block.batch.rows, slice(own.shape[1])
+            data[slots] = np.where(own[:, None] >= 0, part[:, :, slots[1]], 0.0)
+            indices[slots] = np.maximum(own[:, None], 0)
+        starts = np.arange(0, data.size + 1, width)
+        shape = (count, max(column_count, 1))
+        matrix = sparse.csr_matrix((data.ravel(), indices.ravel(), starts), shape)
+        matrix.eliminate_zeros()
+        return matrix if column_count else matrix[:, :0]
+
+
+def linearise(
+    unknowns: Unknowns,
+    observations: Observations,
+    frame: Frame,
+    auxiliary: Floats,
+    log: Log,
+    roots: Sequence[Floats] | None = None,
+) -> Equations:
+    """`roots`, those of earlier equations, spare computing the weights again."""
+    blocks = []
+    for index, batch in enumerate(unknowns.batches):
+        log.check_cancelled()
+        jacobian, residual = _evaluate(batch, observations, frame, auxiliary)
+        root = _root(batch, observations, jacobian) if roots is None else roots[index]
+        blocks.append(Block(batch, jacobian, residual, root))
+    return Equations(unknowns, observations, blocks)
+
+
+def _evaluate(
+    batch: Batch, observations: Observations, frame: Frame, auxiliary: Floats
+) -> tuple[Floats, Floats]:
+    model, (count, size) = batch.model, batch.rows.shape
+    with np.errstate(invalid="ignore", divide="ignore"):  # a sight of no length is reported later
+        linear = model.linearise(frame, observations, batch.rows[:, 0])
+    axes = slice(model.bears_on.axes[0], model.bears_on.axes[-1] + 1)
+    parts = [by_end.reshape(count, size, 3)[:, :, axes] for by_end in linear.by_ends]
+    residual = linear.computed.reshape(count, size) - observations.value[batch.rows]
+    if batch.auxiliary.size and linear.by_auxiliary is not None:
+        parts.append(linear.by_auxiliary.reshape(count, size, -1))
+        residual += np.einsum("kba,ka->kb", parts[-1], auxiliary[batch.auxiliary])
+    jacobian = np.concatenate(parts, axis=2)
+    unused = ~observations.in_use[batch.rows[:, 0]]
+    jacobian[unused] = np.nan_to_num(jacobian[unused], posinf=0.0, neginf=0.0)
+    return jacobian, wrap_pi(residual) if model.kind in ANGULAR else residual
+
+
+def _root(batch: Batch, observations: Observations, jacobian: Floats) -> Floats:
+    use, size = observations.use[batch.rows[:, 0]], batch.model.size
+    weighted, held = use == Use.YES, use == Use.HOLD
+    root = np.zeros((len(use), size, size))
+    if size == 1:
+        root[weighted, 0] = 1 / observations.sd[batch.rows[weighted]]
+    else:
+        root[weighted] = _inverse_cholesky(observations.covariance(batch.rows[weighted]))
+    per_metre = np.linalg.norm(jacobian[held, :, : len(batch.model.bears_on.axes)], axis=2)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        root[held] = np.eye(size) / (HOLD_SD_M * per_metre[:, :, None])
+    return root
+
+
+def _inverse_cholesky(covariance: Floats) -> Floats:
+    """W with W C Wᵀ = I, by Gram-Schmidt: LAPACK is ten times slower on blocks this small."""
+    root = np.zeros_like(covariance)
+    for row in range(covariance.shape[1]):
+        earlier = root[:, :row]
+        shared = np.einsum("kij,kj->ki", earlier, covariance[:, row])
+        root[:, row] = -np.einsum("ki,kij->kj", shared, earlier)
+        root[:, row, row] = 1
+        root[:, row] /= np.sqrt(covariance[:, row, row] - (shared**2).sum(axis=1))[:, None]
+    return root

@@ -1,0 +1,57 @@
+"""The heights that a frame needs although they are not adjusted: nominal ones, and the geoid's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...errors import listed
+from ...i18n import tr
+from ...log import Log
+from ...network import Network
+from ...settings import Settings
+
+
+def nominal_heights_m(
+    network: Network, height_m: Floats, needed: Bools, settings: Settings, log: Log
+) -> Floats:
+    """Heights with every gap filled. A gap at a station that is `needed` gets a message."""
+    missing = np.isnan(height_m)
+    chosen = settings.mean_height
+    if chosen is not None:
+        fill_m = chosen * settings.length_unit.metres
+    else:
+        fill_m = 0.0 if missing.all() else float(height_m[~missing].mean())
+    if (missing & needed).any():
+        facts = {
+            "stations": listed(network.stations.name[missing & needed], 8),
+            "height": f"{fill_m:.1f}",
+        }
+        if chosen is not None:
+            log.note(
+                tr("Distances to {stations} are reduced from a height of {height} m.", **facts)
+            )
+        else:
+            log.warn(
+                tr(
+                    "No height is known for {stations}, so their ground distances are reduced "
+                    "from a height of {height} m. Each 100 m of error in it is 16 ppm. Give "
+                    "heights, or set MEAN_HEIGHT.",
+                    **facts,
+                )
+            )
+    return np.where(missing, fill_m, height_m)
+
+
+def geoid_sampler(network: Network, settings: Settings, log: Log) -> Callable[[Floats], Floats]:
+    """Geoid heights for the stations at any positions. Their own column overrides the raster."""
+    stations, raster = network.stations, settings.geoid
+    if raster is None or network.system.is_local:
+        return lambda plane_m: stations.geoid_m
+    at_given_m = raster.heights_m(network.system, stations.plane_m, log)
+    own = np.isfinite(stations.geoid_m) & ~(np.abs(stations.geoid_m - at_given_m) < 1e-9)
+    return lambda plane_m: np.where(
+        own, stations.geoid_m, raster.heights_m(network.system, plane_m, log)
+    )

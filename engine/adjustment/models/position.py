@@ -1,0 +1,26 @@
+"""Weighted control: given coordinates as observations, along the frame's own axes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Ints
+from ...network import Kind, Observations
+from ..frames import Frame, Space
+from .model import Linear, Model
+
+
+def _position(frame: Frame, observations: Observations, rows: Ints) -> Linear:
+    given_m = np.zeros((len(rows), 3))
+    given_m[:, :2] = observations.value[rows[:, None] + [0, 1]]
+    computed_m = given_m + frame.offsets_m(observations.origin[rows], given_m)
+    return Linear(computed_m[:, :2], [np.tile(np.eye(2, 3), (len(rows), 1, 1))])
+
+
+def _height(frame: Frame, observations: Observations, rows: Ints) -> Linear:
+    height_m = frame.coordinates_m[observations.origin[rows], 2]
+    return Linear(height_m, [np.tile([0.0, 0.0, 1.0], (len(rows), 1))])
+
+
+POSITION = Model(Kind.EAST, Space.PLAN, _position, ends=("origin",), size=2)
+HEIGHT = Model(Kind.HEIGHT, Space.HEIGHT, _height, ends=("origin",))

@@ -1,0 +1,130 @@
+"""Cofactors of stations, of pairs of stations and of residuals."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..log import Log
+from ..network import Use
+from .cofactors import Cofactors
+from .equations import Block, Equations
+from .frames import Space
+
+if TYPE_CHECKING:
+    from .solution import Solution
+
+UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
+ROWS_AT_ONCE = 20_000
+
+
+@dataclass(frozen=True)
+class ResidualTests:
+    redundancy: Floats
+    w: Floats
+    bias_sd: Floats
+
+
+def station_cofactors(cofactors: Cofactors, space: Space, known: Bools, log: Log) -> Floats:
+    """(n, 3, 3); NaN in the rows and columns of the coordinates that are not `known`."""
+    columns = cofactors.equations.unknowns.of_coordinate[:, space.axes]
+    blocks = np.empty((len(columns), len(space.axes), len(space.axes)))
+    for some in _pieces(len(columns), log):
+        blocks[some] = cofactors.blocks(columns[some])
+    return _in_three_axes(blocks, space, known)
+
+
+def relative_cofactors(solution: Solution, first: Ints, second: Ints, log: Log) -> Floats:
+    """(k, 3, 3) of second minus first, along the axes halfway between them."""
+    frame, axes = solution.frame, solution.frame.space.axes
+    of_coordinate = solution.equations.unknowns.of_coordinate[:, axes]
+    blocks = np.empty((len(first), len(axes), len(axes)))
+    for some in _pieces(len(first), log):
+        one, other = first[some], second[some]
+        turn = np.eye(len(axes))[None]
+        if frame.is_geodetic:  # the two horizons are not parallel
+            turn = frame.horizon_axes(one) @ frame.horizon_axes(other).transpose(0, 2, 1)
+            turn[np.isnan(turn).any(axis=(1, 2))] = np.eye(3)
+        half_turn = (turn - turn.transpose(0, 2, 1)) / 4
+        half_turn = half_turn + half_turn @ half_turn / 2 + np.eye(len(axes))
+        difference = np.concatenate([-half_turn.transpose(0, 2, 1), half_turn], axis=2)
+        columns = np.hstack([of_coordinate[one], of_coordinate[other]])
+        both = solution.cofactors.any_blocks(columns, log)
+        blocks[some] = difference @ both @ difference.transpose(0, 2, 1)
+    known = np.isfinite(solution.coordinates_m)
+    return _in_three_axes(blocks, frame.space, known[first] & known[second])
+
+
+def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> ResidualTests:
+    """In the form for correlated rows: r = diag(Qv P) and w = P v / √diag(P Qv P)."""
+    tests = ResidualTests(*np.full((3, len(equations.observations)), np.nan))
+    for block in _weighted_blocks(equations, log):
+        rows, weight = block.batch.rows, block.weight
+        cofactor = cofactors.blocks(block.batch.columns, in_datum=False)
+        absorbed = _sandwich(block.jacobian, cofactor) @ weight
+        own_weight = np.einsum("kii->ki", weight)
+        strength = own_weight - np.einsum("kij,kji->ki", weight, absorbed)
+        strength[strength < UNCHECKED_REDUNDANCY * own_weight] = np.nan
+        redundancy = 1 - np.einsum("kii->ki", absorbed)
+        tests.redundancy[rows] = np.clip(redundancy, 0, 1) if rows.shape[1] == 1 else redundancy
+        tests.bias_sd[rows] = 1 / np.sqrt(strength)
+        tests.w[rows] = np.einsum("kij,kj->ki", weight, block.residual) / np.sqrt(strength)
+    tests.redundancy[equations.held_rows] = 0
+    return tests
+
+
+def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -> Floats:
+    """For each row, the largest move of its own stations that an error of 1 in it causes."""
+    shifts = np.full(len(equations.observations), np.nan)
+    for block in _weighted_blocks(equations, log):
+        batch = block.batch
+        moves = block.weight @ block.jacobian @ cofactors.blocks(batch.columns)
+        shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
+        by_end = moves[:, :, : shape[2] * shape[3]].reshape(shape)
+        shifts[batch.rows] = np.linalg.norm(by_end, axis=3).max(axis=2)
+    return shifts
+
+
+def _sandwich(jacobian: Floats, cofactor: Floats) -> Floats:
+    """J Q Jᵀ"""
+    if jacobian.shape[1] == 1:
+        row = jacobian[:, 0]
+        return np.einsum("ki,ki->k", np.einsum("kij,kj->ki", cofactor, row), row)[:, None, None]
+    return jacobian @ cofactor @ jacobian.transpose(0, 2, 1)
+
+
+def _pieces(count: int, log: Log) -> Iterator[slice]:
+    for start in range(0, count, ROWS_AT_ONCE):
+        log.progress(start / count)
+        yield slice(start, start + ROWS_AT_ONCE)
+
+
+def _weighted_blocks(equations: Equations, log: Log) -> Iterator[Block]:
+    """The observations that are neither held nor left out, a few thousand at a time."""
+    count = len(equations.blocks)
+    for index, block in enumerate(equations.blocks):
+        batch = block.batch
+        weighted = np.flatnonzero(equations.observations.use[batch.rows[:, 0]] == Use.YES)
+        for some in _pieces(len(weighted), log.part(index / count, (index + 1) / count)):
+            own = weighted[some]
+            part = replace(
+                batch,
+                rows=batch.rows[own],
+                stations=batch.stations[own],
+                auxiliary=batch.auxiliary[own],
+                columns=batch.columns[own],
+            )
+            yield Block(part, block.jacobian[own], block.residual[own], block.root[own])
+
+
+def _in_three_axes(blocks: Floats, space: Space, known: Bools) -> Floats:
+    whole = np.full((len(blocks), 3, 3), np.nan)
+    axes = np.array(space.axes)
+    blocks[:, axes - axes[0], axes - axes[0]] = np.maximum(np.einsum("kii->ki", blocks), 0)
+    whole[:, axes[:, None], axes] = blocks
+    whole[~(known[:, :, None] & known[:, None, :])] = np.nan
+    return whole

@@ -1,0 +1,139 @@
+"""What an adjustment found, in metres and radians."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints
+from ..log import Log
+from ..maths import distributions
+from ..network import Network, Use
+from ..network.observations import ANGULAR
+from ..settings import Settings, Variance
+from .precision import relative_cofactors, shifts_per_unit_bias
+
+if TYPE_CHECKING:
+    from ..maths.sparse import Analysis
+    from .cofactors import Cofactors
+    from .datum import DatumDefinition
+    from .equations import Equations
+    from .frames import Frame
+
+
+class Status(IntEnum):
+    OK = 0
+    SUSPECT = 1
+    REMOVED = 2
+    UNCHECKED = 3
+    UNUSED = 4
+
+
+@dataclass(frozen=True)
+class Solution:
+    """Station arrays are (n, 3) east, north and height, NaN where not adjusted nor held.
+
+    Observation arrays follow `network.observations`, NaN where they do not apply.
+    """
+
+    network: Network  # as adjusted: roles as applied, every sd filled, weighted control appended
+    settings: Settings
+    frame: Frame
+    datum: DatumDefinition
+    iterations: int
+    dof: int
+    weighted_square_sum: float  # vᵀPv
+
+    coordinates_m: Floats  # in the working plane; the height is orthometric with a geoid
+    geoid_m: Floats  # (n,) NaN without one
+    observed: Bools  # (n, 3) the coordinates that observations in use bear on
+    station_cofactor_m2: Floats  # (n, 3, 3) a priori; along the grid in 2D, the horizon in 3D
+    parameters: dict[str, tuple[float, float]]  # baseline scale and rotations: value, a-priori sd
+
+    residual: Floats  # adjusted minus observed; for a row not in use, its misfit
+    redundancy: Floats
+    w: Floats
+    bias_sd: Floats  # a priori, of the blunder estimated in a row; that blunder is -w · bias_sd
+
+    equations: Equations  # the last linearisation, with the next for tests and updates
+    cofactors: Cofactors
+    analysis: Analysis
+
+    is_plan: bool = False  # there are no values: residuals, w and vᵀPv are NaN
+    weight_factor: Floats | None = None  # of robust re-weighting; under 1 where down-weighted
+
+    @property
+    def unknown_count(self) -> int:
+        return len(self.equations.unknowns)
+
+    @property
+    def variance_factor(self) -> float:
+        """vᵀPv / DOF; NaN without redundancy."""
+        return self.weighted_square_sum / self.dof if self.dof else float("nan")
+
+    @property
+    def is_a_posteriori(self) -> bool:
+        """Whether precision is scaled by the variance factor, and τ is the test, not w."""
+        return self.settings.variance == Variance.A_POSTERIORI and self.dof > 0 and not self.is_plan
+
+    @property
+    def precision_factor(self) -> float:
+        """What turns a cofactor into the covariance that is reported."""
+        return self.variance_factor if self.is_a_posteriori else 1.0
+
+    @property
+    def covariance_m2(self) -> Floats:
+        return self.precision_factor * self.station_cofactor_m2
+
+    def relative_covariance_m2(self, first: Ints, second: Ints, log: Log | None = None) -> Floats:
+        """(k, 3, 3) of second minus first. Cheap for observed pairs; others cost a solve each."""
+        return self.precision_factor * relative_cofactors(self, first, second, log or Log())
+
+    @cached_property
+    def global_test(self) -> distributions.GlobalTest:
+        return distributions.global_test(
+            self.weighted_square_sum, self.dof, self.settings.confidence
+        )
+
+    @cached_property
+    def least_variance(self) -> float:
+        observations = self.network.observations
+        rows = observations.use == Use.YES
+        return distributions.least_variance(observations.sd[rows], observations.are(*ANGULAR)[rows])
+
+    @cached_property
+    def tau(self) -> Floats:
+        return distributions.tau_from_w(self.w, self.variance_factor, self.least_variance)
+
+    @property
+    def test_statistic(self) -> Floats:
+        return self.tau if self.is_a_posteriori else self.w
+
+    @property
+    def critical_value(self) -> float:
+        return distributions.local_limit(
+            self.settings.alpha, self.dof if self.is_a_posteriori else None
+        )
+
+    @property
+    def mdb(self) -> Floats:
+        """The smallest blunder that the test finds four times in five."""
+        return distributions.detectable_shift(self.settings.alpha) * self.bias_sd
+
+    def bias_effects_m(self, log: Log) -> Floats:
+        """The largest shift of an observation's own stations by a blunder of the size `mdb`."""
+        return self.mdb * shifts_per_unit_bias(self.equations, self.cofactors, log)
+
+    @cached_property
+    def status(self) -> Ints:
+        use = self.network.observations.use
+        status = np.full(len(use), Status.OK, np.int8)
+        status[np.isnan(self.bias_sd)] = Status.UNCHECKED
+        status[np.abs(self.test_statistic) > self.critical_value] = Status.SUSPECT
+        status[use == Use.NO] = Status.UNUSED
+        status[use == Use.REMOVED] = Status.REMOVED
+        return status

@@ -1,0 +1,170 @@
+"""From a prepared network and a frame at its starting values to a Solution."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from ..errors import InputError, listed
+from ..i18n import tr
+from ..log import Log
+from ..maths.memory import refuse_if_too_large
+from ..maths.sparse import Analysis, analyse
+from ..network import Network, Observations, Role, Use
+from ..settings import Settings
+from .cofactors import Cofactors
+from .datum import define_datum
+from .equations import HOLD_SD_M, Equations
+from .floating import FloatingHeights
+from .frames import Frame
+from .iteration import State, iterate
+from .models.baseline import PARAMETERS
+from .precision import residual_tests, station_cofactors
+from .solution import Solution
+from .unknowns import Unknowns, observed_coordinates
+
+MOST_ITERATIONS = 80
+BYTES_PER_ROW = 700  # three sets of equations, the normal matrix and the tests
+HOLD_TOLERANCE_M = 1e-4
+LINEAR_SHARE = 1e-5
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A network with its roles applied and every sd filled in, and where to start from."""
+
+    network: Network
+    settings: Settings
+    frame: Frame
+    earlier: Solution | None = None  # of the same stations and rows; lends its ordering
+    most_iterations: int = MOST_ITERATIONS
+
+
+def readjust(solution: Solution, observations: Observations, log: Log) -> Solution:
+    """Adjust again from where `solution` stands, with other values, weights or `use`."""
+    network = solution.network.with_observations(observations)
+    return solve(Problem(network, solution.settings, solution.frame, solution), log)
+
+
+def solve(problem: Problem, log: Log) -> Solution:
+    network, frame = problem.network, problem.frame
+    observed = observed_coordinates(network, frame.space)
+    floating = FloatingHeights.of(network, frame.space)
+    held = _held(network, frame) | floating.held
+    unknowns = Unknowns.of(network, problem.settings, frame.space, observed & ~held, held)
+    analysis = _analysis(problem, unknowns, log.part(0, 0.12))
+    datum = define_datum(network, frame, unknowns, floating.members, log)
+    log.progress(0.15)
+    state = State.starting(network, frame, unknowns, log)
+    state, cofactors, iterations = iterate(
+        network, state, datum, analysis, problem.most_iterations, log.part(0.18, 0.7)
+    )
+    # Derivatives as factorised, so that the redundancy numbers sum to DOF exactly.
+    equations = cofactors.equations.with_residuals_of(state.equations)
+    _refuse_broken_holds(network, equations)
+    cofactors.invert(log.part(0.7, 0.85))
+    tests = residual_tests(equations, cofactors, log.part(0.85, 0.97))
+    weighted, known = network.observations.use == Use.YES, (observed | held) & ~floating.members
+    return Solution(
+        network=network,
+        settings=problem.settings,
+        frame=state.frame,
+        datum=datum,
+        iterations=iterations + (problem.earlier.iterations if problem.earlier else 0),
+        dof=int(weighted.sum()) + cofactors.hold_rank - len(unknowns) + datum.defect,
+        weighted_square_sum=float((equations.whitened_residual[weighted] ** 2).sum()),
+        coordinates_m=np.where(known, state.frame.coordinates_m, np.nan),
+        geoid_m=state.frame.geoid_m,
+        observed=observed,
+        station_cofactor_m2=station_cofactors(cofactors, frame.space, known, log.part(0.97, 1)),
+        parameters=_parameters(state, cofactors),
+        residual=equations.residual,
+        redundancy=tests.redundancy,
+        w=tests.w,
+        bias_sd=tests.bias_sd,
+        equations=equations,
+        cofactors=cofactors,
+        analysis=analysis,
+    )
+
+
+def _held(network: Network, frame: Frame) -> Bools:
+    stations = network.stations
+    held = (stations.roles == Role.FIXED) & np.isfinite(stations.given_m)
+    return held & np.isin(range(3), frame.space.axes)
+
+
+def _analysis(problem: Problem, unknowns: Unknowns, log: Log) -> Analysis:
+    earlier, observations = problem.earlier, problem.network.observations
+    if earlier is not None and unknowns.are_those_of(earlier.equations.unknowns):
+        return earlier.analysis
+    graph, node = unknowns.graph()
+    plane_m = np.vstack([problem.frame.coordinates_m[:, :2], [np.nan, np.nan]])
+    positions = np.full((graph.shape[0], 2), np.nan)
+    positions[node] = plane_m[unknowns.station]
+    analysis = analyse(graph, node, positions, log)
+    holds = int((observations.use == Use.HOLD).sum())
+    holding_bytes = 8 * 3 * holds * (len(unknowns) + holds)
+    refuse_if_too_large(analysis.memory_bytes + holding_bytes + BYTES_PER_ROW * len(observations))
+    return analysis
+
+
+def _refuse_broken_holds(network: Network, equations: Equations) -> None:
+    held = equations.held_rows
+    misfit_m = np.abs(equations.whitened_residual[held]) * HOLD_SD_M
+    if (misfit_m > HOLD_TOLERANCE_M).any():
+        raise InputError(
+            tr(
+                "These observations cannot be held exactly, because they contradict the fixed "
+                "stations or each other by up to {size} m: {observations}. Change use from hold "
+                "to yes.",
+                size=f"{misfit_m.max():.4f}",
+                observations=listed(map(network.describe, held[misfit_m > HOLD_TOLERANCE_M])),
+            )
+        )
+
+
+def _parameters(state: State, cofactors: Cofactors) -> dict[str, tuple[float, float]]:
+    columns = state.equations.unknowns.of_parameter
+    if (columns < 0).all():
+        return {}
+    sds = np.sqrt(cofactors.blocks(columns[:, None]).ravel())
+    values = state.auxiliary[-len(PARAMETERS) :]
+    return {
+        name: (float(value), float(sd))
+        for name, column, value, sd in zip(PARAMETERS, columns, values, sds)
+        if column >= 0
+    }
+
+
+def solve_plan(problem: Problem, log: Log) -> Solution:
+    """The precision of observations that have no values yet: those of the plan itself serve."""
+    network, planned = problem.network, problem.network.observations
+    blank = network.with_observations(planned.replace(value=np.nan_to_num(planned.value)))
+    solution = _solve_with_less_misfit(replace(problem, network=blank), 0.0, log)
+    nothing = np.full(len(planned), np.nan)
+    return replace(
+        solution,
+        network=network,
+        weighted_square_sum=float("nan"),
+        residual=nothing,
+        w=nothing,
+        is_plan=True,
+    )
+
+
+def linear_tests(problem: Problem, log: Log) -> Floats:
+    """Baarda's w as linearised at the starting values, however large the misclosures are."""
+    return _solve_with_less_misfit(problem, LINEAR_SHARE, log).w / LINEAR_SHARE
+
+
+def _solve_with_less_misfit(problem: Problem, share: float, log: Log) -> Solution:
+    """With each value moved towards what the frame gives, until `share` of the gap is left."""
+    network, frame = problem.network, problem.frame
+    observed, given = observed_coordinates(network, frame.space), network.observations
+    unknowns = Unknowns.of(network, problem.settings, frame.space, observed, _held(network, frame))
+    misfit = State.starting(network, frame, unknowns, log).equations.residual
+    closer = given.replace(value=given.value + (1 - share) * misfit)
+    return solve(replace(problem, network=network.with_observations(closer)), log)

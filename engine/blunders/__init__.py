@@ -1,1 +1,0 @@
-"""Finding what is wrong with the data: outliers, bad control, slips and mix-ups."""

@@ -1,7 +1,0 @@
-"""Weighted least squares for every algorithm."""
-
-from .adjustment import adjust, predict
-from .solution import Solution, Status
-from .solving import readjust
-
-__all__ = ["Solution", "Status", "adjust", "predict", "readjust"]

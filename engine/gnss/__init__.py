@@ -1,1 +1,0 @@
-"""GNSS networks: stochastic models, the procedure in stages, and statements of accuracy."""

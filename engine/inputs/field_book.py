@@ -1,0 +1,96 @@
+"""Field books, which write the instrument station and its set-up only on their first row."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Bools, Floats, Ints, Texts
+from ..i18n import translatable
+from ..tables.aliases import DITTO_MARKS
+from .sheet import Sheet
+
+USUAL_SHARE = 0.25  # with fewer rows left blank, a blank is more likely a slip than a habit
+
+
+def fill_stations_down(sheet: Sheet) -> Bools:
+    """Fills each empty or dittoed station from above. Returns the rows that continue a set-up."""
+    origins, targets = sheet.stations
+    dittoed = _ditto_marks(targets)
+    if dittoed.any():
+        targets[:] = np.where(dittoed, "", targets)[_source_rows(~dittoed, dittoed)]
+    dittoed = _ditto_marks(origins)
+    origins[dittoed] = ""
+    blank = origins == ""
+    if sheet.table.line_ends is not None:  # a drawn line has its own start
+        blank &= ~np.isfinite(sheet.table.line_ends[:, 0]).all(axis=1)
+    blank |= dittoed
+    if not blank.any():
+        return sheet.merged("from_id")
+    origins[:] = origins[_source_rows(~blank, blank)]
+    filled = blank & ~dittoed & (origins != "") & (targets != "")
+    sheet.mention(
+        filled,
+        translatable(
+            "{layer}: the instrument station was taken from the row above in rows {rows}."
+        ),
+        is_warning=bool(filled.sum() < USUAL_SHARE * len(sheet)),
+    )
+    return blank | sheet.merged("from_id")
+
+
+def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
+    words = sheet.texts(field)
+    if field not in sheet:
+        return words
+    dittoed = _ditto_marks(words)
+    words[dittoed] = ""
+    return words[_source_rows(words != "", continues | dittoed)]
+
+
+def carried_numbers(sheet: Sheet, field: str, continues: Bools) -> Floats:
+    return sheet.numbers(field)[_source_rows(sheet.filled(field), continues)]
+
+
+def _ditto_marks(words: Texts) -> Bools:
+    cells = words.tolist()
+    if DITTO_MARKS.isdisjoint(cells):
+        return np.zeros(len(cells), bool)
+    return np.array([cell in DITTO_MARKS for cell in cells])
+
+
+def _source_rows(written: Bools, continues: Bools) -> Ints:
+    """For each row, the nearest one at or above it that is written or begins a set-up."""
+    return np.maximum.accumulate(np.where(written | ~continues, np.arange(len(written)), 0))
+
+
+def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: Bools) -> None:
+    """A value that is on a station's first row alone was probably meant for the others too."""
+    if not written.any():
+        return
+    same_station = np.append(False, origin[1:] == origin[:-1])
+    sheet.mention(
+        needs & ~written & written[_source_rows(written, same_station)],
+        translatable(
+            "{layer}: {field} is empty in rows {rows}, though the same station has it in a row "
+            "above. It is carried down only where from_id is empty too."
+        ),
+        field=sheet.heading(field),
+    )
+
+
+def warn_of_shared_sets(sheet: Sheet, set_of_row: Ints, continues: Bools, is_read: Bools) -> None:
+    """A station that a field book comes back to has been set up, and so oriented, afresh."""
+    rows = np.flatnonzero(is_read)
+    if not continues[rows].any():
+        return
+    setup = np.cumsum(~continues)[rows]
+    _, first, place = np.unique(set_of_row[rows], return_index=True, return_inverse=True)
+    again = np.zeros(len(sheet), bool)
+    again[rows] = (setup != setup[first][place]) & continues[rows]
+    sheet.mention(
+        again,
+        translatable(
+            "{layer}: the directions in rows {rows} share one orientation with an earlier set-up "
+            "on the same station. If the instrument was set up again, give them their own set_id."
+        ),
+    )

@@ -1,0 +1,150 @@
+"""A file being imported, and the faults found in it."""
+
+from __future__ import annotations
+
+import codecs
+import math
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+
+from ...i18n import tr
+from ...log import Log
+from ...tables.encoding import decode
+from ...tables.files import contents
+from ..faults import Faults
+
+HEAD_BYTES = 1 << 16
+LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
+SHOWN_CHARACTERS = 40
+MOST_FAULTS = 10_000
+
+
+class Fault(Exception):
+    """Something wrong in one record. `Source.at` adds the file and line, and reading goes on."""
+
+
+class Source:
+    """Faults are collected, so that one message can list them all.
+
+    with source.at(line):
+        distance_m = number(text, "val")
+    source.refuse_if_faulty()
+    """
+
+    def __init__(self, path: str | Path, encoding: str, log: Log) -> None:
+        self.path, self.encoding, self.log = Path(path), encoding, log
+        self.name = self.path.name
+        self.ends_mid_line = False  # known once `lines` has begun
+        self._faults = Faults()
+
+    @cached_property
+    def head(self) -> str:
+        """The beginning, decoded well enough to recognise a format by."""
+        data = contents(self.path, HEAD_BYTES)
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            return data.decode("utf-16", "ignore")
+        return data.removeprefix(codecs.BOM_UTF8).replace(b"\0", b"").decode("latin-1")
+
+    def has_xml_root(self, tag: str) -> bool:
+        is_xml = self.head.lstrip().startswith("<")
+        return is_xml and re.search(rf"(<|:|DOCTYPE\s+){tag}[\s>/\[]", self.head) is not None
+
+    def data(self) -> bytes:
+        return contents(self.path)
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """The lines that are not blank, with their numbers."""
+        text = decode(self.data(), self.name, self.encoding, self.log)
+        self.ends_mid_line = not text.endswith("\n")
+        lines = text.rstrip("\x03\n").split("\n")  # some instruments end with Ctrl-C
+        for index, line in enumerate(lines):
+            if index % 5000 == 0:
+                self.log.progress(index / len(lines))
+            if line.strip():
+                yield index + 1, line
+
+    @contextmanager
+    def at(self, line: int) -> Iterator[None]:
+        self.log.check_cancelled()
+        try:
+            yield
+        except Fault as fault:
+            message = tr("{name}, line {line}: {fault}", name=self.name, line=line, fault=fault)
+            self._faults.add_many([((0, line), message)], 1)
+            if self._faults.count == MOST_FAULTS:
+                self._faults.add(
+                    tr("{name}: reading stopped at line {line}.", name=self.name, line=line)
+                )
+                self._faults.raise_any()
+
+    def refuse_if_faulty(self) -> None:
+        self._faults.raise_any()
+
+
+def bad_value(field: str, text: str, expected: str) -> Fault:
+    """`expected` is a translated sentence."""
+    if not text.strip():
+        return Fault(tr("{field} is missing. {expected}", field=field, expected=expected))
+    return Fault(
+        tr(
+            "{field} cannot be “{value}”. {expected}",
+            field=field,
+            value=text.strip()[:SHOWN_CHARACTERS],
+            expected=expected,
+        )
+    )
+
+
+def is_number(text: str) -> bool:
+    return _number_in(text) is not None
+
+
+def _number_in(text: str) -> float | None:
+    try:
+        value = float(text)
+    except ValueError:
+        return None
+    return value if abs(value) < LARGEST_NUMBER and "_" not in text else None
+
+
+def number(text: str, field: str, default: float | None = None) -> float:
+    """A number as programs write it. An empty text is a fault unless there is a default."""
+    if default is not None and not text.strip():
+        return default
+    value = _number_in(text)
+    if value is None:
+        raise bad_value(field, text, tr("Write a number, with a decimal point if it needs one."))
+    return value
+
+
+def positive(text: str, field: str, default: float | None = None) -> float:
+    value = number(text, field, default)
+    if value <= 0 and text.strip():
+        raise bad_value(field, text, tr("It must be greater than zero."))
+    return value
+
+
+def whole(text: str, field: str) -> int:
+    if not re.fullmatch(r"[0-9]{1,9}", text.strip()):
+        raise bad_value(field, text, tr("Write a whole number."))
+    return int(text)
+
+
+def station_name(text: str, field: str) -> str:
+    if not text.strip():
+        raise bad_value(field, text, tr("Name the station."))
+    return text.strip()
+
+
+def sexagesimal(degrees: str, minutes: str, seconds: str, field: str, text: str) -> float:
+    """Degrees from three parts of `text`, of which the first carries the sign, even as -0."""
+    parts = [float(part) if is_number(part) else math.nan for part in (degrees, minutes, seconds)]
+    # Programs that round the seconds do write 60.
+    if not (abs(parts[0]) <= 720 and 0 <= parts[1] < 60 and 0 <= parts[2] <= 60):
+        raise bad_value(
+            field, text, tr("Write degrees, minutes and seconds, the last two under 60.")
+        )
+    return math.copysign(abs(parts[0]) + parts[1] / 60 + parts[2] / 3600, parts[0])

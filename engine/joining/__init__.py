@@ -1,1 +1,0 @@
-"""Tying a second horizontal network to a first through the stations that they share."""

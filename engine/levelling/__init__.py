@@ -1,1 +1,0 @@
-"""Level networks: weights, the normal orthometric correction, and the precision of routes."""

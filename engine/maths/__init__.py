@@ -1,0 +1,1 @@
+"""Mathematics that knows no station: sparse algebra, graphs, fits, distributions, ellipses."""

@@ -1,0 +1,79 @@
+"""Error ellipses, circles and height bars."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..arrays import Floats
+from .distributions import chi_squared
+
+_KP_95 = (0.371625, 0.114276, 0.004071, 1.960790)  # Leenhouts' cubic in minor / major
+
+
+@dataclass(frozen=True)
+class Regions:
+    """At the confidence asked for; NaN where the coordinate was not adjusted."""
+
+    major_m: Floats
+    minor_m: Floats
+    azimuth_rad: Floats  # of the major axis, clockwise from north, under π
+    radius_m: Floats
+    bar_m: Floats
+
+
+def ellipse_factor(confidence: float, dof: int | None = None) -> float:
+    """From 1σ to the confidence in per cent: by χ² or, given the degrees of freedom, by F."""
+    if dof:
+        return math.sqrt(2 * special.fdtri(2, dof, confidence / 100))
+    return math.sqrt(chi_squared(confidence / 100, 2))
+
+
+def bar_factor(confidence: float, dof: int | None = None) -> float:
+    probability = (1 + confidence / 100) / 2
+    return float(special.stdtrit(dof, probability) if dof else special.ndtri(probability))
+
+
+def circle_factor(axis_ratio: Floats, confidence: float, dof: int | None = None) -> Floats:
+    """The radius of the error circle over the 1σ major axis, for minor / major."""
+    if confidence == 95 and not dof:
+        return np.polyval(_KP_95, axis_ratio)
+    ratios = np.linspace(0, 1, 201)
+    return np.interp(axis_ratio, ratios, integrated_circle_factor(ratios, confidence, dof))
+
+
+def integrated_circle_factor(
+    axis_ratio: Floats, confidence: float, dof: int | None = None
+) -> Floats:
+    """The same by integrating the bivariate normal (or t) round the circle, and bisection."""
+    turn = (np.arange(256) + 0.5) * (np.pi / 512)
+    variance = np.cos(turn) ** 2 + np.outer(axis_ratio**2, np.sin(turn) ** 2)
+    low = np.zeros_like(axis_ratio)
+    high = np.full_like(axis_ratio, ellipse_factor(confidence, dof))
+    for _ in range(40):
+        middle = (low + high) / 2
+        squared = middle[:, None] ** 2 / variance
+        beyond = (1 + squared / dof) ** (-dof / 2) if dof else np.exp(-squared / 2)
+        too_small = beyond.mean(axis=1) > 1 - confidence / 100
+        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
+    return high
+
+
+def confidence_regions(covariance_m2: Floats, confidence: float, dof: int | None = None) -> Regions:
+    """From (n, 3, 3) covariances of east, north and height. `dof` asks for the F-based factors."""
+    east, north, cross = covariance_m2[:, 0, 0], covariance_m2[:, 1, 1], covariance_m2[:, 0, 1]
+    mean, half_gap = (north + east) / 2, np.hypot((north - east) / 2, cross)
+    major = np.sqrt(np.maximum(mean + half_gap, 0))
+    minor = np.sqrt(np.maximum(mean - half_gap, 0))
+    ratio = np.divide(minor, major, out=np.zeros_like(major), where=major > 0)
+    factor = ellipse_factor(confidence, dof)
+    return Regions(
+        major_m=factor * major,
+        minor_m=factor * minor,
+        azimuth_rad=np.arctan2(2 * cross, north - east) / 2 % np.pi,
+        radius_m=circle_factor(ratio, confidence, dof) * major,
+        bar_m=bar_factor(confidence, dof) * np.sqrt(np.maximum(covariance_m2[:, 2, 2], 0)),
+    )

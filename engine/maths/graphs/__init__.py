@@ -1,0 +1,1 @@
+"""Graphs of links: components, spurs, chains, shortest lines and cycle bases."""

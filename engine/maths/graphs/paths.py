@@ -1,0 +1,72 @@
+"""The measured lines as a graph: each station, with those that a distance joins it to."""
+
+from __future__ import annotations
+
+from collections.abc import Container, Iterable, Iterator
+
+Pair = tuple[int, int]
+Graph = dict[int, set[int]]
+MOST_STEPS = 20_000  # of the search for routes to offer
+
+
+def graph_of(pairs: Iterable[Pair]) -> Graph:
+    graph: Graph = {}
+    for a, b in pairs:
+        graph.setdefault(a, set()).add(b)
+        graph.setdefault(b, set()).add(a)
+    return graph
+
+
+def without_dead_ends(graph: Graph, kept: Container[int]) -> Graph:
+    """What is left when every spur is cut back, as far as a station that is kept."""
+    left = {station: set(others) for station, others in graph.items()}
+    waiting = list(left)
+    while waiting:
+        station = waiting.pop()
+        if station in left and len(left[station]) < (1 if station in kept else 2):
+            for other in left.pop(station):
+                left[other].remove(station)
+                waiting.append(other)
+    return left
+
+
+def chain(graph: Graph, start: int, second: int, stops: Container[int] = ()) -> list[int]:
+    """The stations from `start` through `second` to the next end, junction or stop."""
+    path = [start, second]
+    while len(graph[path[-1]]) == 2 and path[-1] != start and path[-1] not in stops:
+        path.extend(graph[path[-1]] - {path[-2]})
+    return path
+
+
+def only_path(graph: Graph) -> list[int]:
+    """The graph in order if it is one line, or one ring that ends where it began; else empty."""
+    if not graph or any(len(others) > 2 for others in graph.values()):
+        return []
+    start = min(graph, key=lambda station: len(graph[station]))
+    path = chain(graph, start, min(graph[start]))
+    return path if len(set(path)) == len(graph) else []
+
+
+def routes_from(graph: Graph, control: list[int]) -> Iterator[list[int]]:
+    """Ways from control to control or to an end, each with just the stations that identify it."""
+    stops, chains = set(control), {}
+    for station, others in graph.items():
+        if station in stops or len(others) > 2:
+            chains[station] = [chain(graph, station, other, stops) for other in sorted(others)]
+    waiting, offered = [[start] for start in reversed(control) if start in graph], set()
+    steps = 0
+    while waiting and steps < MOST_STEPS:
+        route = waiting.pop()
+        for path in chains[route[-1]]:
+            steps += len(route)
+            # Either way round a ring needs its own first station; any other chain, one name.
+            via = path[1:2] if path[-1] == path[0] else sorted(path[1:-1])[:1]
+            longer, end = [*route, *via, path[-1]], path[-1]
+            is_loop = end == route[0] and (len(longer) > 3 or len(route) == 1)
+            if (end in route and not is_loop) or (via and via[0] in route):
+                continue
+            if end in chains and end not in stops:
+                waiting.append(longer)
+            elif frozenset(longer) not in offered:
+                offered.add(frozenset(longer))
+                yield longer

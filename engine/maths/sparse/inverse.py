@@ -1,0 +1,102 @@
+"""The entries of N⁻¹ on the pattern of the factor, by Takahashi's recurrence from the root down."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import blas, lapack
+
+from ...arrays import Bools, Floats, Ints
+from ...log import Log
+from .blocks import take_block
+from .layout import Layout
+from .substitution import Step
+
+LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cache
+
+
+@dataclass(frozen=True)
+class SelectedInverse:
+    """Holds at least every pair of unknowns in the same or adjacent nodes.
+
+    inverse.entries(unknowns[:, :, None], unknowns[:, None, :])  # one block for each row
+
+    Unknown -1 stands for a quantity that is held fixed: all its entries are zero.
+    """
+
+    layout: Layout
+    values: Floats
+
+    def entries(self, rows: Ints, cols: Ints) -> Floats:
+        """N⁻¹[rows, cols]. Raises LookupError for an entry that is not held."""
+        entries = np.zeros(np.broadcast(rows, cols).shape)
+        flat = entries.reshape(-1)
+        for piece, asked, where, stored in self._locate(rows, cols):
+            if not stored.all():
+                raise LookupError("the selected inverse does not hold these entries")
+            flat[piece][asked] = self.values.take(where)
+        return entries
+
+    def holds(self, rows: Ints, cols: Ints) -> Bools:
+        held = np.ones(np.broadcast(rows, cols).shape, dtype=bool)
+        flat = held.reshape(-1)
+        for piece, asked, _, stored in self._locate(rows, cols):
+            flat[piece][asked] = stored
+        return held
+
+    def _locate(self, rows: Ints, cols: Ints) -> Iterator[tuple[slice, Ints | slice, Ints, Bools]]:
+        """For each piece of the flattened pairs: those without a -1, and Layout.locate of them."""
+        place = self.layout.place
+        with np.nditer(
+            [rows, cols],
+            ["external_loop", "buffered", "zerosize_ok"],
+            order="C",
+            buffersize=LOOK_UPS_AT_ONCE,
+        ) as pieces:
+            start = 0
+            for one, other in pieces:
+                piece, start = slice(start, start + len(one)), start + len(one)
+                asked: Ints | slice = slice(None)
+                if min(one.min(), other.min()) < 0:
+                    asked = np.flatnonzero((one | other) >= 0)
+                one, other = place.take(one[asked]), place.take(other[asked])
+                where, stored = self.layout.locate(np.maximum(one, other), np.minimum(one, other))
+                yield piece, asked, where, stored
+
+
+def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:
+    values = np.empty(layout.entry_count)
+    first_child = layout.first_child.tolist()
+    wholes: dict[int, Floats] = {}  # the inverse on each front whose children still need it
+    for batch in layout.batches(log, downwards=True):
+        for number in reversed(batch):
+            front = layout.fronts[number]
+            outer = np.empty((0, 0))
+            if front.parent >= 0:
+                outer = take_block(wholes[front.parent], front.rows_in_parent)
+                if first_child[front.parent] == number:
+                    del wholes[front.parent]
+            panel = front.panel(values)
+            _invert_front(steps[number], outer, panel)
+            if first_child[number] < number:
+                wholes[number] = np.empty((front.height, front.height))
+                wholes[number][:, : front.width] = panel
+                wholes[number][front.width :, front.width :] = outer
+    return SelectedInverse(layout, values)
+
+
+def _invert_front(step: Step, outer: Floats, panel: Floats) -> None:
+    """Fill a panel of the inverse Z, given Z₂₂ on its border.
+
+    With R = Lᵀ and G = R₁₁⁻¹ R₁₂:  Z₁₂ = -G Z₂₂  and  Z₁₁ = R₁₁⁻¹ R₁₁⁻ᵀ - Z₁₂ Gᵀ.
+    """
+    width = len(step.upper)
+    own, side = panel[:width].T, panel[width:].T
+    root, _ = lapack.dtrtri(step.upper)
+    own[:] = lapack.dlauum(root)[0]
+    if len(outer):
+        gain = blas.dtrmm(1.0, root, step.side)
+        blas.dsymm(-1.0, outer.T, gain, 0.0, side, side=1, overwrite_c=1)
+        blas.dgemm(-1.0, side, gain, 1.0, own, trans_b=1, overwrite_c=1)

@@ -1,0 +1,135 @@
+"""Where every entry of the factor, and so of the selected inverse, is kept.
+
+Unknowns are numbered here in the order of elimination. A front eliminates a range of them, its
+pivots, and is tied to some later ones, its border. Its panel has a column for each pivot and a
+row for each pivot and border unknown, and the panels lie end to end in one array, row by row.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...log import Log
+from .graph import Graph, offsets, ranges
+from .row_index import RowIndex
+
+FRONTS_PER_REPORT = 2000
+ENTRIES_PER_BATCH = 1 << 18
+BYTES_PER_FRONT = 700  # its Python objects
+
+
+class Front(NamedTuple):
+    pivots: slice
+    border: Ints
+    storage: slice
+    width: int
+    height: int
+    parent: int  # the front that eliminates the first unknown of the border, or -1
+    rows_in_parent: Ints  # of the border
+
+    def panel(self, values: Floats) -> Floats:
+        return values[self.storage].reshape(-1, self.width)
+
+
+class Layout:
+    def __init__(self, graph: Graph, node_starts: Ints, unknowns: Ints, log: Log) -> None:
+        """`graph` and `unknowns` are in the order of elimination."""
+        self.unknowns = unknowns
+        self.count = len(unknowns)
+        self.place = np.empty(self.count, dtype=np.int64)
+        self.place[unknowns] = np.arange(self.count)
+
+        first_unknown = offsets(graph.sizes)
+        row_nodes, node_offsets, self.parent = _front_rows(graph, node_starts, log)
+        rows = ranges(first_unknown[row_nodes], graph.sizes[row_nodes])
+        self.row_offsets = offsets(graph.sizes[row_nodes])[node_offsets]
+        self.starts = first_unknown[node_starts]
+        self.widths, self.heights = np.diff(self.starts), np.diff(self.row_offsets)
+        self.storage_offsets = offsets(self.widths * self.heights)
+        self.entry_count = int(self.storage_offsets[-1])
+
+        numbers = np.arange(len(self.widths))
+        self._front_of = np.repeat(numbers, self.widths)
+        log.check_cancelled()
+        self._index = RowIndex(np.repeat(numbers, self.heights), rows)
+        # Where each row of each panel would start if it had a column for every unknown.
+        self._row_starts = offsets(np.repeat(self.widths, self.heights))[:-1]
+        self._row_starts -= np.repeat(self.starts[:-1], self.heights)
+        log.check_cancelled()
+        self.fronts = self._fronts(rows)
+        self.first_child = numbers.copy()  # itself if it has none
+        children = np.flatnonzero(self.parent >= 0)
+        np.minimum.at(self.first_child, self.parent[children], children)
+        stretch = self.storage_offsets[:-1] // ENTRIES_PER_BATCH
+        starts = np.flatnonzero(np.diff(stretch, prepend=-1)).tolist()
+        self._batches = list(map(range, starts, [*starts[1:], len(numbers)]))
+
+    @property
+    def memory_bytes(self) -> int:
+        indices = 3 * (self.count + len(self._row_starts))
+        return 8 * indices + self._index.memory_bytes + BYTES_PER_FRONT * len(self.fronts)
+
+    def batches(self, log: Log, downwards: bool = False) -> Iterator[range]:
+        """The fronts, in stretches that fit the processor's cache, with progress after each."""
+        batches = self._batches[::-1] if downwards else self._batches
+        for done, batch in enumerate(batches, start=1):
+            yield batch
+            log.progress(done / len(batches))
+
+    def locate(self, rows: Ints, cols: Ints) -> tuple[Ints, Bools]:
+        """Where entries of the lower triangle are stored, and whether they are at all."""
+        found, stored = self._index.find(self._front_of.take(cols), rows)
+        return self._row_starts.take(found) + cols, stored
+
+    def _fronts(self, rows: Ints) -> list[Front]:
+        parent = np.repeat(self.parent, self.heights)
+        in_parent = self._index.search(parent, rows) - self.row_offsets[parent]
+        starts, storage = self.starts.tolist(), self.storage_offsets.tolist()
+        heights = self.heights.tolist()
+        borders = map(
+            slice, (self.row_offsets[:-1] + self.widths).tolist(), self.row_offsets[1:].tolist()
+        )
+        return [
+            Front(
+                pivots=slice(starts[number], starts[number + 1]),
+                border=rows[border],
+                storage=slice(storage[number], storage[number + 1]),
+                width=starts[number + 1] - starts[number],
+                height=heights[number],
+                parent=above,
+                rows_in_parent=in_parent[border],
+            )
+            for number, (border, above) in enumerate(zip(borders, self.parent.tolist()))
+        ]
+
+
+def _front_rows(graph: Graph, starts: Ints, log: Log) -> tuple[Ints, Ints, Ints]:
+    """The nodes of all the fronts end to end, where each front begins, and its parent."""
+    count = len(starts) - 1
+    front_of = np.repeat(np.arange(count), np.diff(starts)).tolist()
+    upper = graph.upper_triangle()
+    edge_starts, bounds = upper.indptr[starts].tolist(), starts.tolist()
+    inherited: list[list[int]] = [[] for _ in range(count)]
+    parents, heights = [], []
+    rows: list[int] = []
+    for front in range(count):
+        if front % FRONTS_PER_REPORT == 0:
+            log.progress(front / count)
+        pivots = range(bounds[front], bounds[front + 1])
+        neighbours = upper.indices[edge_starts[front] : edge_starts[front + 1]].tolist()
+        nodes = sorted({*pivots, *neighbours, *inherited[front]})
+        inherited[front].clear()
+        border = nodes[len(pivots) :]
+        parents.append(front_of[border[0]] if border else -1)
+        inherited[parents[-1]] += border
+        heights.append(len(nodes))
+        rows += nodes
+    return (
+        np.array(rows, dtype=np.int64),
+        offsets(np.array(heights, dtype=np.int64)),
+        np.array(parents, dtype=np.int64),
+    )

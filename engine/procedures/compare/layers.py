@@ -1,0 +1,152 @@
+"""The layers SHIFTS, HEIGHT_SHIFTS and COMPARED."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Texts, texts
+from ...i18n import tr, translatable
+from ...results.layer import Field, Layer, Shape
+from ...results.symbols import extent_m, visible_exaggeration
+from ...settings.compare import Fit
+from .comparison import Comparison
+from .part import Part
+
+_SHIFTS = {
+    "east": translatable("Shift east ({unit})"),
+    "north": translatable("Shift north ({unit})"),
+    "height": translatable("Shift in height ({unit})"),
+}
+_SDS = {
+    "east": translatable("σ of the shift east ({unit})"),
+    "north": translatable("σ of the shift north ({unit})"),
+    "height": translatable("σ of the shift in height ({unit})"),
+}
+
+
+def shifts_layer(comparison: Comparison) -> Layer:
+    """Every figure of every station, with the arrow in plan; or in height, where that is all."""
+    fields = [Field("id", tr("Station"), comparison.pairs.names)]
+    for part in comparison.parts:
+        fields += _part_fields(comparison, part)
+    fields += _verdict_fields(
+        comparison.probability,
+        comparison.is_significant,
+        comparison.exceeds,
+        ~comparison.is_counted,
+    )
+    if len(comparison.parts) > 1:
+        aliases = (tr("Significant in plan"), tr("Significant in height"))
+        fields += [
+            Field(f"sig_{part.key}", alias, comparison.significant_in(part))
+            for part, alias in zip(comparison.parts, aliases)
+        ]
+    if comparison.options.fit != Fit.NONE:
+        fields.append(Field("stable", tr("Used for the fit"), comparison.is_stable))
+    return _arrows(comparison, comparison.parts[0], fields, comparison.is_compared)
+
+
+def height_shifts_layer(comparison: Comparison) -> Layer:
+    """The heights' own arrows and verdicts, beside those in plan."""
+    part = comparison.parts[-1]
+    fields = [
+        Field("id", tr("Station"), comparison.pairs.names),
+        *_part_fields(comparison, part),
+        *_verdict_fields(
+            part.by_pair(part.probability),
+            comparison.significant_in(part),
+            part.by_pair(part.exceeds),
+            part.by_pair(~part.is_counted),
+        ),
+    ]
+    return _arrows(comparison, part, fields, part.by_pair(np.ones(len(part.sample), bool)))
+
+
+def compared_layer(comparison: Comparison) -> Layer:
+    """Every station of either layer, with what became of it."""
+    pairs = comparison.pairs
+    status = [statuses(comparison)]
+    for side, name in zip(pairs.unmatched, ("input_only", "reference_only")):
+        status.append(texts([name] * len(side)))
+    names = np.concatenate([pairs.names, *(side.name for side in pairs.unmatched)])
+    plane_m = np.vstack([pairs.plane_m, *(side.plane_m for side in pairs.unmatched)])
+    fields = [Field("id", tr("Station"), names), Field("status", tr("Status"), np.hstack(status))]
+    return comparison.canvas.points(tr("Compared stations"), fields, plane_m)
+
+
+def statuses(comparison: Comparison) -> Texts:
+    conditions = [~comparison.is_compared, comparison.is_stable, ~comparison.is_counted]
+    return np.select(conditions, ["incomplete", "stable", "held"], "compared").astype(object)
+
+
+def drawn_shift_m(part: Part) -> Floats:
+    """(pairs, 2) in the working plane. A rise points to the plane's north."""
+    shift_m = part.by_pair(part.shifts.shift_m)
+    return np.hstack([0 * shift_m, shift_m]) if part.is_height else shift_m
+
+
+def spacing_m(plane_m: Floats) -> float:
+    """How far apart the stations would be if they were spread evenly."""
+    placed_m = plane_m[np.isfinite(plane_m).all(axis=1)]
+    return float(np.ptp(placed_m, axis=0).max() / np.sqrt(len(placed_m))) if len(placed_m) else 0.0
+
+
+def sizes_to_show_m(shift_m: Floats) -> Floats:
+    """Lengths to scale the arrows by, so that the longest stays near the map."""
+    length_m = np.hypot(*shift_m[np.isfinite(shift_m).all(axis=1)].T)
+    return np.maximum(length_m, length_m.max(initial=0) / 3)
+
+
+def _part_fields(comparison: Comparison, part: Part) -> list[Field]:
+    unit = comparison.units.length_symbol
+
+    def lengths(name: str, alias: str, values_m: Floats) -> Field:
+        return Field(name, alias, comparison.units.length(part.by_pair(values_m)))
+
+    fields = [
+        lengths(f"d_{axis}", tr(_SHIFTS[axis], unit=unit), values_m)
+        for axis, values_m in zip(part.axes, part.shift_m.T)
+    ]
+    if not part.is_height:
+        east_m, north_m = part.shift_m[:, comparison.canvas.axes[:2]].T
+        bearing_rad = np.where(part.length_m > 0, np.arctan2(east_m, north_m) % (2 * np.pi), np.nan)
+        alias = tr("Bearing of the shift ({unit})", unit=comparison.units.angle_symbol)
+        fields += [
+            lengths("d_plan", tr("Shift in plan ({unit})", unit=unit), part.length_m),
+            Field("bearing", alias, comparison.units.angle(part.by_pair(bearing_rad))),
+        ]
+    return fields + [
+        lengths(f"sd_{axis}", tr(_SDS[axis], unit=unit), values_m)
+        for axis, values_m in zip(part.axes, part.sd_m.T)
+    ]
+
+
+def _verdict_fields(
+    probability: Floats, is_significant: Bools, exceeds: Bools, is_held: Bools
+) -> list[Field]:
+    return [
+        Field("tested", tr("Tested for significance"), np.isfinite(probability)),
+        Field("p_value", tr("Chance of such a shift without movement"), probability),
+        Field("significant", tr("Significant"), is_significant),
+        Field("exceeds", tr("Over the tolerance"), exceeds),
+        Field("held", tr("Held control, left out of the statistics"), is_held),
+    ]
+
+
+def _arrows(comparison: Comparison, part: Part, fields: list[Field], rows: Bools) -> Layer:
+    canvas, plane_m = comparison.canvas, comparison.pairs.plane_m[rows]
+    shift_m = drawn_shift_m(part)[rows]
+    if part.is_height and canvas.output.is_mirrored:
+        shift_m = shift_m[:, ::-1]  # the map's y is then the plane's east
+    scale = comparison.settings.ellipse_scale or visible_exaggeration(
+        sizes_to_show_m(shift_m), spacing_m(plane_m), extent_m(plane_m)
+    )
+    shift_m[~shift_m.any(axis=1)] = np.nan  # a line of no length is not a valid geometry
+    return canvas.symbols(
+        tr("Shifts in height") if part.is_height else tr("Shifts in plan"),
+        [field.take(rows) for field in fields],
+        Shape.LINE,
+        plane_m,
+        np.stack([0 * shift_m, scale * shift_m], axis=1),
+        exaggeration=scale,
+    )

@@ -1,0 +1,163 @@
+"""Choosing lines one at a time, each the one that brings the targets nearest.
+
+The search starts from a prediction that holds every candidate with next to no weight. That
+gives even an empty plan a covariance Q, and adding whitened rows A is an update of low rank:
+
+    Q ← Q − L Lᵀ,   L = Q Aᵀ (I + A Q Aᵀ)^−½
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from ...adjustment import Solution
+from ...arrays import Floats, Ints
+from ...log import Log
+from ...maths.ellipses import circle_factor
+from .steps import Moves
+from .targets import Targets
+
+FAINT = 1e3  # a candidate's σ is multiplied by this until it is chosen
+SCORES_AT_ONCE = 400_000  # targets × candidates
+FEWEST_WATCHED, MOST_WATCHED = 6, 200
+LEAST_GAIN = 1e-7
+MOVES_AT_ONCE = 10_000
+_RATIOS = np.linspace(0, 1, 201)
+
+
+@dataclass(frozen=True)
+class Step:
+    rows: Ints  # of the candidates
+    worst_ratio: float  # of a size to its limit, afterwards
+    misses: int
+
+
+class Search:
+    """`faint` has the candidates in its rows from `offset` on."""
+
+    def __init__(
+        self, faint: Solution, offset: int, moves: Moves, targets: Targets, log: Log
+    ) -> None:
+        self.cofactors, self.moves, self.targets, self.log = faint.cofactors, moves, targets, log
+        whitened = faint.equations.whitened_design[offset : offset + moves.row_count]
+        padding = sparse.csr_matrix((1, whitened.shape[1]))  # for the row -1
+        self.design = sparse.vstack([FAINT * whitened, padding], format="csr")
+        self.functions = _functions(faint, targets)
+        self.covariance_m2 = _in_two_axes(targets.covariance_m2(faint, log), targets)
+        self.of_moves = self._move_cofactors()  # A Q Aᵀ
+        self.root = np.empty((whitened.shape[1], 0))
+        self.factors = circle_factor(_RATIOS, faint.settings.confidence)
+
+    def steps(self, aim_m: Floats) -> Iterator[Step]:
+        """Until every size is within its aim, or nothing helps."""
+        while (self._sizes_m() > aim_m).any():
+            gains = self._gains(aim_m)
+            if not gains.max(initial=0) > LEAST_GAIN:
+                return
+            rows = self.moves.choose(int(gains.argmax()))
+            self._add(rows)
+            ratio = self._sizes_m() / self.targets.limit_m
+            yield Step(rows, float(ratio.max()), int((ratio > 1).sum()))
+
+    def _sizes_m(self) -> Floats:
+        blocks = self.covariance_m2
+        return self._radius_m(blocks[:, 0, 0], blocks[:, 1, 1], blocks[:, 0, 1])
+
+    def _radius_m(self, east_m2: Floats, north_m2: Floats, cross_m2: Floats) -> Floats:
+        """A height bar is the circle of an ellipse without width."""
+        mean, half_gap = (east_m2 + north_m2) / 2, np.hypot((east_m2 - north_m2) / 2, cross_m2)
+        major_m2 = np.maximum(mean + half_gap, 1e-30)
+        ratio = np.sqrt(np.maximum(mean - half_gap, 0) / major_m2)
+        return np.interp(ratio, _RATIOS, self.factors) * np.sqrt(major_m2)
+
+    def _gains(self, aim_m: Floats) -> Floats:
+        """For each move, by how much it lowers Σ log(size / aim) over the worst misses."""
+        sizes_m, rows = self._sizes_m(), self.moves.open_rows()
+        most = np.clip(SCORES_AT_ONCE // max(len(rows), 1), FEWEST_WATCHED, MOST_WATCHED)
+        watched = np.argsort(-sizes_m / aim_m, kind="stable")[: min(most, (sizes_m > aim_m).sum())]
+        functions = self.functions[(2 * watched[:, None] + np.arange(2)).ravel()]
+        cross = self.design @ self._times(functions)
+        self.log.check_cancelled()
+        is_open = rows >= 0
+        inner = self.of_moves * is_open[:, :, None] * is_open[:, None, :] + np.eye(rows.shape[1])
+        taken = _whitened(inner, cross[rows])
+        east, north, before = taken[:, :, ::2], taken[:, :, 1::2], self.covariance_m2[watched]
+        after_m = self._radius_m(
+            before[:, 0, 0] - np.einsum("kmt,kmt->kt", east, east),
+            before[:, 1, 1] - np.einsum("kmt,kmt->kt", north, north),
+            before[:, 0, 1] - np.einsum("kmt,kmt->kt", east, north),
+        )
+        return np.log(sizes_m[watched] / np.maximum(after_m, aim_m[watched])).sum(axis=1)
+
+    def _add(self, rows: Ints) -> None:
+        design = self.design[rows]
+        image = self._times(design)
+        inner = design @ image + np.eye(len(rows))
+        root = np.linalg.solve(np.linalg.cholesky(inner), image.T).T
+        self.root = np.hstack([self.root, root])
+        of_targets = (self.functions @ root).reshape(-1, 2, len(rows))
+        self.covariance_m2 -= of_targets @ of_targets.transpose(0, 2, 1)
+        of_moves = (self.design @ root)[self.moves.rows]
+        self.of_moves -= of_moves @ of_moves.transpose(0, 2, 1)
+
+    def _times(self, rows: sparse.csr_matrix) -> Floats:
+        """The current Q times these rows, as columns."""
+        return self.cofactors.times_in_datum(rows.T.toarray()) - self.root @ (rows @ self.root).T
+
+    def _move_cofactors(self) -> Floats:
+        count, size = self.moves.rows.shape
+        blocks = np.empty((count, size, size))
+        for start in range(0, count, MOVES_AT_ONCE):
+            self.log.check_cancelled()
+            rows = self.moves.rows[start : start + MOVES_AT_ONCE]
+            columns, dense = _dense_blocks(self.design, rows)
+            of_unknowns = self.cofactors.any_blocks(columns, self.log)
+            blocks[start : start + len(rows)] = dense @ of_unknowns @ dense.transpose(0, 2, 1)
+        return blocks
+
+
+def _whitened(matrices: Floats, values: Floats) -> Floats:
+    """C⁻¹ values, with C Cᵀ each matrix, overwriting both. LAPACK is slow on many tiny ones."""
+    for done in range(matrices.shape[1]):
+        root, rest = np.sqrt(matrices[:, done, done, None]), slice(done + 1, None)
+        column = matrices[:, rest, done] / root
+        values[:, done] /= root
+        values[:, rest] -= column[:, :, None] * values[:, done, None]
+        matrices[:, rest, rest] -= column[:, :, None] * column[:, None, :]
+    return values
+
+
+def _dense_blocks(matrix: sparse.csr_matrix, rows: Ints) -> tuple[Ints, Floats]:
+    """For (k, m) rows, the (k, c) columns that they fill, padded with -1, and (k, m, c) values."""
+    entries = matrix[rows.ravel()].tocoo()
+    block, within = np.divmod(entries.row.astype(np.int64), rows.shape[1])
+    keys, key_of_entry = np.unique(block * matrix.shape[1] + entries.col, return_inverse=True)
+    owner, column = np.divmod(keys, matrix.shape[1])
+    place = np.arange(len(keys)) - np.searchsorted(owner, owner)
+    columns = np.full((len(rows), place.max(initial=0) + 1), -1)
+    columns[owner, place] = column
+    dense = np.zeros((*rows.shape, columns.shape[1]))
+    np.add.at(dense, (block, within, place[key_of_entry]), entries.data)
+    return columns, dense
+
+
+def _functions(solution: Solution, targets: Targets) -> sparse.csr_matrix:
+    """Two rows for each target: its east and north by the unknowns, or its height and nothing."""
+    of_coordinate = np.vstack([solution.equations.unknowns.of_coordinate, np.full(3, -1)])
+    columns = of_coordinate[np.array([targets.station, targets.other])]
+    columns = np.where(targets.is_bar[:, None], columns[:, :, [2, 2]], columns[:, :, :2])
+    columns[:, targets.is_bar, 1] = -1
+    end, target, axis = np.nonzero(columns >= 0)
+    entries = (1.0 - 2 * end, (2 * target + axis, columns[end, target, axis]))
+    return sparse.csr_matrix(entries, (2 * len(targets), solution.unknown_count))
+
+
+def _in_two_axes(covariance_m2: Floats, targets: Targets) -> Floats:
+    blocks = covariance_m2[:, :2, :2].copy()
+    blocks[targets.is_bar] = 0
+    blocks[targets.is_bar, 0, 0] = covariance_m2[targets.is_bar, 2, 2]
+    return blocks

@@ -1,0 +1,66 @@
+"""Adjust a network of GNSS baselines."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...adjustment.flat_baselines import refuse_geocentric_without_crs
+from ...adjustment.frames import Space
+from ...i18n import tr
+from ...inputs import read_network
+from ...log import Log
+from ...results.misclosures.attach import add_baseline_checks, add_check_outputs
+from ...results.result import Result
+from ...results.screened import adjust_and_screen, screened_result
+from ...settings import Settings
+from ...settings.gnss import GnssOptions
+from ...tables.table import Table
+from . import sections, stage_sections
+from .accuracy import Accuracy
+from .cases import compare_cases
+from .stages import Stages, adjust_in_stages
+
+
+def gnss(
+    stations: Table | None,
+    baselines: Table,
+    settings: Settings,
+    log: Log,
+    options: GnssOptions = GnssOptions(),  # noqa: B008
+) -> Result:
+    """By default one adjustment, with the covariances as given."""
+    reading, adjusting, comparing, checking = log.shares([1, 7, 4 * options.compare_cases, 1])
+    network = read_network(stations, baselines=baselines, settings=settings, log=reading)
+    refuse_geocentric_without_crs(network, settings)
+    stages = None
+    if options.needs_stages:
+        stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)
+    screened = (
+        stages.final if stages else adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
+    )
+    result = screened_result("gnss", tr("GNSS network"), screened, log, with_control=not stages)
+    result.settings, result.options = settings, options
+    if stages:
+        _add_stages(result, stages)
+    if stages and options.compare_cases:
+        cases = compare_cases(stages, settings, comparing)
+        result.sections.append(partial(sections.cases_section, cases, result.view.units))
+        result.figures["cases"] = partial(sections.cases_figures, cases, result.view.units)
+    _add_accuracy(result)
+    add_check_outputs(result, [add_baseline_checks(result, options.limits, checking)])
+    return result
+
+
+def _add_stages(result: Result, stages: Stages) -> None:
+    result.log.note(stage_sections.model_text(stages))
+    for finding in stage_sections.stages_findings(result.view, stages):
+        result.add_finding(finding)
+    result.sections.append(partial(stage_sections.stages_section, result.view, stages))
+    result.figures["stages"] = partial(stage_sections.stages_figures, result.view, stages)
+
+
+def _add_accuracy(result: Result) -> None:
+    accuracy = Accuracy(result.view)
+    result.add_fields("ADJUSTED", accuracy.fields)
+    result.sections.append(partial(sections.accuracy_section, accuracy))
+    result.figures["accuracy"] = partial(sections.accuracy_figures, accuracy)

@@ -1,0 +1,67 @@
+"""Cases A to D: fixed or weighted control, with scaled or empirical covariances."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...errors import InputError
+from ...i18n import tr
+from ...log import Log
+from ...network.stations import is_control
+from ...results.view import SolutionView
+from ...settings import Datum, Settings
+from ...settings.gnss import StochasticModel
+from .accuracy import Accuracy
+from .stages import Stages
+
+
+@dataclass(frozen=True)
+class Case:
+    """Sizes are means over the new stations, in plan and in height."""
+
+    name: str
+    datum: Datum
+    model: StochasticModel
+    dof: int
+    variance_factor: float
+    test_passed: bool
+    network_m: Floats
+    local_m: Floats
+    shift_m: Floats  # from the coordinates of this run's result
+
+
+def compare_cases(stages: Stages, settings: Settings, log: Log) -> list[Case]:
+    """A case that cannot be adjusted, such as weighted control without a σ, is left out."""
+    final = stages.final.solution
+    is_estimated = stages.model == StochasticModel.ESTIMATED
+    by_length = StochasticModel.ESTIMATED if is_estimated else StochasticModel.EMPIRICAL
+    plans = [
+        (datum, model)
+        for model in (StochasticModel.SCALED, by_length)
+        for datum in (Datum.FIXED, Datum.WEIGHTED)
+    ]
+    cases = []
+    for name, (datum, model), part in zip("ABCD", plans, log.shares([1] * 4)):
+        chosen = replace(settings, datum=datum)
+        try:
+            solution = stages.models.weighting(model).adjusted(chosen, final, part.quiet())
+        except InputError as error:
+            log.warn(tr("Case {name} is left out. {reason}", name=name, reason=error))
+            continue
+        accuracy = Accuracy(SolutionView(solution, log.quiet()))
+        is_new = ~is_control(solution.network.stations.roles[:, 1:])
+        east_m, north_m, up_m = (solution.coordinates_m - final.coordinates_m).T
+        shift_m = np.column_stack([np.hypot(east_m, north_m), np.abs(up_m)])
+        fit = solution.dof, solution.variance_factor, solution.global_test.passed
+        means_m = (_means(m, is_new) for m in (accuracy.network_m, accuracy.local_m, shift_m))
+        cases.append(Case(name, datum, model, *fit, *means_m))
+    return cases
+
+
+def _means(sizes_m: Floats, counted: Bools) -> Floats:
+    counted = counted & np.isfinite(sizes_m)
+    count = counted.sum(axis=0)
+    return np.where(counted, sizes_m, 0).sum(axis=0) / np.where(count > 0, count, np.nan)

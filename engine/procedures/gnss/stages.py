@@ -1,0 +1,96 @@
+"""The whole procedure: minimal constraints and outliers, the stochastic model, then the control."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from ...adjustment.frames import Space
+from ...adjustment.solution import Solution
+from ...diagnosis.robust import at_full_weight
+from ...diagnosis.screening import Culprits
+from ...log import Log
+from ...network import Network
+from ...results.screened import Screened, adjust_and_screen
+from ...settings import Datum, Instrument, Outliers, Settings, Variance, VarianceComponents
+from ...settings.gnss import StochasticModel
+from .control_test import ControlFit, fit_control
+from .stochastic import Weighting, empirical, estimate_model, scale_factor, scaled
+
+
+class Models:
+    """The stochastic models of one network, each worked out when it is first asked for."""
+
+    def __init__(self, network: Network, minimal: Solution, log: Log) -> None:
+        self.minimal, self._log = minimal, log
+        use = minimal.network.observations.use
+        self._network = network.with_observations(network.observations.replace(use=use))
+
+    def weighting(self, model: StochasticModel) -> Weighting:
+        if model in (StochasticModel.GIVEN, StochasticModel.SCALED):
+            factor = scale_factor(self.minimal) if model == StochasticModel.SCALED else 1.0
+            return scaled(self._network, self.minimal, factor)
+        given = self.minimal.settings.instrument
+        instrument = self._estimated if model == StochasticModel.ESTIMATED else given
+        return empirical(self._network, self.minimal, instrument)
+
+    @cached_property
+    def _estimated(self) -> Instrument:
+        return estimate_model(self._network, self.minimal, self._log)
+
+
+@dataclass(frozen=True)
+class Stages:
+    model: StochasticModel
+    models: Models
+    weighting: Weighting
+    modelled: Solution  # minimally constrained, with the stochastic model
+    final: Screened
+    control: ControlFit
+
+    @property
+    def minimal(self) -> Solution:
+        return self.models.minimal
+
+
+def adjust_in_stages(
+    network: Network, settings: Settings, model: StochasticModel, log: Log
+) -> Stages:
+    """Outliers are dealt with under minimal constraints, so faulty control costs no baseline."""
+    loose = replace(
+        settings,
+        datum=Datum.MINIMAL,
+        baseline_scale=False,
+        baseline_rotation=False,
+        variance_components=VarianceComponents.REPORT,
+    )
+    if model != StochasticModel.GIVEN:  # the given covariances are not to be trusted: test by τ
+        loose = replace(loose, variance=Variance.A_POSTERIORI)
+    first = adjust_and_screen(network, loose, Space.SPATIAL, log.part(0, 0.3).quiet())
+    minimal = first.solution
+
+    models = Models(network, minimal, log.part(0.3, 0.5))
+    weighting, modelled = models.weighting(model), minimal
+    if model != StochasticModel.GIVEN:
+        modelled = weighting.adjusted(loose, minimal, log.part(0.5, 0.6).quiet())
+
+    last = replace(settings, outliers=Outliers.FLAG, instrument=weighting.instrument)
+    final = adjust_and_screen(weighting.network, last, Space.SPATIAL, log.part(0.6, 0.8))
+    control = fit_control(weighting, final.solution, modelled, log.part(0.8, 1))
+    return Stages(model, models, weighting, modelled, _as_one(first, final, control), control)
+
+
+def _as_one(first: Screened, final: Screened, control: ControlFit) -> Screened:
+    """The last stage, with what the first did to the outliers. `control` supersedes its test."""
+    solution, outliers = final.solution, first.solution.settings.outliers
+    solution = replace(solution, settings=replace(solution.settings, outliers=outliers))
+    if (weight_factor := first.solution.weight_factor) is not None:
+        factor = np.ones(len(solution.residual))
+        factor[: len(weight_factor)] = weight_factor
+        solution = at_full_weight(solution, factor)
+    culprits = first.culprits
+    if outliers == Outliers.FLAG:  # the last stage would blame the baselines to faulty control
+        culprits = Culprits() if control.misfits else final.culprits
+    return replace(final, solution=solution, culprits=culprits, control=control.tests)

@@ -1,0 +1,79 @@
+"""The four input layers as outputs: filled from a survey, or empty and ready to edit."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...arrays import Floats, texts
+from ...geodesy.system import horizontal_crs
+from ...i18n import tr, translatable
+from ...inputs.formats.survey import Row, Survey
+from ...results.layer import Field, Layer, Shape
+from ...tables import fields
+from ...tables.fields import LAYERS, Holds
+
+TITLES = {
+    "STATIONS": translatable("Stations"),
+    "OBSERVATIONS": translatable("Total-station observations"),
+    "BASELINES": translatable("GNSS baselines"),
+    "LEVELS": translatable("Levelled height differences"),
+}
+UNITS = {
+    Holds.ANGLE: "°",
+    Holds.SMALL_ANGLE: "″",
+    Holds.ARCSECONDS: "″",
+    Holds.LENGTH: "m",
+    Holds.AREA: "m²",
+}
+VALUE_LABELS = {
+    "new": translatable("New"),
+    "fixed": translatable("Fixed"),
+    "weighted": translatable("Weighted"),
+    "datum": translatable("Datum"),
+    "yes": translatable("Use"),
+    "no": translatable("Leave out"),
+    "hold": translatable("Hold exactly"),
+    "1": translatable("Face one"),
+    "2": translatable("Face two"),
+}
+
+
+def filled_layer(name: str, survey: Survey) -> Layer:
+    """With every usual field, filled or not, so that a model finds the same ones for any file."""
+    if name == "STATIONS":
+        rows, ends, shape = list(survey.stations.values()), ["id"], Shape.POINT
+    else:
+        rows, ends, shape = getattr(survey, name.lower()), ["from_id", "to_id"], Shape.LINE
+    columns = []
+    for field in LAYERS[name]:
+        survey.log.check_cancelled()
+        if not field.is_alternative or any(field.name in row for row in rows):
+            columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
+    vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
+    return Layer(tr(TITLES[name]), columns, shape, vertices, _wkt(survey.crs))
+
+
+def empty_layer(name: str, crs: str | None) -> Layer:
+    columns = [_column(field, [], field.type) for field in LAYERS[name] if not field.is_alternative]
+    shape, vertices = (Shape.POINT, 1) if name == "STATIONS" else (Shape.LINE, 2)
+    return Layer(tr(TITLES[name]), columns, shape, np.empty((0, vertices, 2)), _wkt(crs))
+
+
+def _column(field: fields.Field, rows: Sequence[Row], kind: type) -> Field:
+    cells = [row.get(field.name, "" if kind is str else np.nan) for row in rows]
+    unit = f" ({UNITS[field.holds]})" if field.holds in UNITS else ""
+    choices = {value: tr(VALUE_LABELS[value]) for value in field.values}
+    values = texts(cells) if kind is str else np.array(cells, kind)
+    return Field(field.name, tr(field.description) + unit, values, choices)
+
+
+def _positions(survey: Survey, rows: Sequence[Row], end: str) -> Floats:
+    stations = (survey.stations.get(row.get(end, ""), {}) for row in rows)
+    pairs = [(station.get("east", np.nan), station.get("north", np.nan)) for station in stations]
+    return np.array(pairs, float).reshape(-1, 2)
+
+
+def _wkt(crs: object) -> str | None:
+    return None if crs is None else horizontal_crs(crs).to_wkt()

@@ -1,0 +1,111 @@
+"""Tie a second horizontal network to a first."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from ...adjustment.estimator import try_adjusting
+from ...adjustment.frames import Space
+from ...errors import NetAdjustError
+from ...i18n import tr
+from ...log import Log
+from ...network import Network
+from ...results.result import Result
+from ...results.screened import Screened, adjust_and_screen, screened_result
+from ...settings import Settings
+from ...settings.join import JoinOptions, Method, SecondFrame
+from ...settings.units import Units
+from ...tables.table import Table
+from . import findings, outputs
+from .costs import Costs
+from .inputs import Inputs, Layers, read_inputs
+from .junctions import Junctions, compare_junctions
+from .methods import Join
+from .pairing import Pairing, pair_stations, picked_pairs
+from .placement import place_second
+from .separate import Estimate, first_alone
+
+
+def join(
+    stations: Table | None,
+    observations: Table | None,
+    stations_2: Table | None,
+    observations_2: Table,
+    settings: Settings,
+    log: Log,
+    options: JoinOptions = JoinOptions(),  # noqa: B008
+) -> Result:
+    reading, referring, placing, joining = log.shares([1, 2, 3, 4])
+    layers = Layers(stations, observations, settings), Layers(stations_2, observations_2, settings)
+    inputs = read_inputs(*layers, options, reading)
+    first, pairing, units = inputs.first, _pairing(inputs, options), Units.of(settings)
+    reference = _reference(first, settings, options.method, referring)
+    frame, height_m = options.second_frame, first.stations.height_m
+    placement = place_second(inputs.second, reference, height_m, pairing, frame, settings, placing)
+    inputs.release_messages(placement.is_local, placing.part(1, 1))
+    junctions = compare_junctions(first, reference, placement, pairing, settings, log)
+    told = list(findings.frame_findings(placement, frame == SecondFrame.LOCAL, units))
+
+    tied = Join(first, reference, placement.network, pairing, settings)
+    try:
+        joined, screened = _joined(tied, junctions, options, joining)
+    except NetAdjustError as error:
+        told += findings.junction_findings(junctions, False, units)
+        causes = [each.full_text for each in findings.hinge_findings(junctions, error)]
+        error.args = ("\n".join([*causes, str(error), *(f.full_text for f in told if f.advice)]),)
+        raise
+    shown = joined.shown(options.method, screened.solution)
+    result = screened_result("join", tr("Joined networks"), screened, log, shown)
+    costs, result.options = Costs(joined, options.method, shown, log), options
+    told += findings.junction_findings(junctions, joined is not tied, units)
+    told += findings.strain_findings(costs, junctions)
+    if options.method != Method.RIGOROUS and reference.solution is not None:
+        told += findings.first_network_findings(reference.solution)
+    for finding in told:
+        result.add_finding(finding)
+    result.findings.sort(key=lambda finding: finding not in told)  # the cause before its effects
+
+    result.values.update(
+        JUNCTION_COUNT=int(joined.pairing.is_junction.sum()),
+        SUSPECT_JUNCTIONS=", ".join(junctions.name[junctions.is_suspect][::-1]),
+        LOCAL_FRAME=placement.is_local,
+    )
+    result.add_fields("ADJUSTED", lambda: [outputs.network_field(joined, inputs.is_swapped)])
+    result.layers["JUNCTIONS"] = partial(outputs.junctions_layer, junctions, result.view)
+    result.sections.insert(0, partial(outputs.join_section, junctions, costs, units))
+    result.figures["join"] = partial(outputs.join_figures, junctions, costs, result.view)
+    return result
+
+
+def _pairing(inputs: Inputs, options: JoinOptions) -> Pairing:
+    picked = picked_pairs(options.junction_ids, inputs.first)
+    if inputs.is_swapped:
+        picked = [(theirs, ours) for ours, theirs in picked]
+    return pair_stations(inputs.first, inputs.second, picked)
+
+
+def _reference(first: Network, settings: Settings, method: Method, log: Log) -> Estimate:
+    if not len(first.observations):
+        return Estimate.stated(first.stations, settings)
+    if method == Method.RIGOROUS:
+        return first_alone(first, settings, log)
+    return Estimate.of(adjust_and_screen(first, settings, Space.PLAN, log).solution)
+
+
+def _joined(
+    tied: Join, junctions: Junctions, options: JoinOptions, log: Log
+) -> tuple[Join, Screened]:
+    """Suspect junctions are untied if the user asks, or if nothing converges with them."""
+    suspects, chosen = junctions.station[junctions.is_suspect], tied
+    if len(suspects) and not junctions.is_doubtful.any():
+        untied = replace(tied, pairing=tied.pairing.untied(suspects))
+        if options.untie_suspects:
+            chosen = untied
+        elif (
+            try_adjusting(*tied.problem(options.method, log.quiet()), Space.PLAN, log.part(0, 0))
+            is None
+        ):
+            log.warn(tr("The adjustment does not converge with the suspect junctions tied."))
+            chosen = untied
+    return chosen, adjust_and_screen(*chosen.problem(options.method, log), Space.PLAN, log)

@@ -1,0 +1,138 @@
+"""The junctions, compared between the two networks adjusted on their own, and ranked."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg
+
+from ...adjustment.frames import Space
+from ...adjustment.parts import parts_of
+from ...arrays import Bools, Columns, Floats, Ints, Texts
+from ...diagnosis.congruence import check_congruence
+from ...log import Log
+from ...network import Network
+from ...network.stations import is_control
+from ...settings import Settings
+from .pairing import Pairing
+from .placement import Placement
+from .separate import Estimate
+
+MOST_CORRELATED = 300  # points; more are tested in groups of this size, as uncorrelated
+
+
+@dataclass(frozen=True)
+class Junctions(Columns):
+    """Best first: the sound ones by `rms_m`, then the unchecked, then the suspect."""
+
+    station: Ints  # in the second network
+    twin: Ints  # in the first
+    name: Texts
+    second_name: Texts
+    difference_m: Floats  # (k, 2) second minus first, after a fit on the other sound junctions
+    difference_sd_m: Floats
+    first_sd_m: Floats  # of the position
+    second_sd_m: Floats  # of the position, in the free adjustment
+    statistic: Floats  # χ² over its limit
+    is_suspect: Bools
+    is_doubtful: Bools
+
+    @property
+    def distance_m(self) -> Floats:
+        return np.hypot(*self.difference_m.T)
+
+    @property
+    def rms_m(self) -> Floats:
+        """Small where the networks agree and both are precise."""
+        sd_m = np.nan_to_num([self.first_sd_m, self.second_sd_m])
+        return np.sqrt(self.distance_m**2 + (sd_m**2).sum(axis=0))
+
+    @property
+    def status(self) -> Texts:
+        checked = np.where(self.is_suspect, "suspect", "ok")
+        return np.where(np.isnan(self.statistic), "unchecked", checked).astype(object)
+
+
+def compare_junctions(
+    first: Network,
+    reference: Estimate,
+    placement: Placement,
+    pairing: Pairing,
+    settings: Settings,
+    log: Log,
+) -> Junctions:
+    second, count = placement.network.stations, len(pairing.twin)
+    every = Junctions(
+        station=np.arange(count),
+        twin=pairing.twin,
+        name=first.stations.name[pairing.twin],
+        second_name=second.name,
+        difference_m=np.full((count, 2), np.nan),
+        difference_sd_m=np.full(count, np.nan),
+        first_sd_m=reference.position_sd_m[pairing.twin],
+        second_sd_m=placement.alone.position_sd_m if placement.alone else np.full(count, np.nan),
+        statistic=np.full(count, np.nan),
+        is_suspect=np.zeros(count, bool),
+        is_doubtful=np.zeros(count, bool),
+    )
+    if placement.alone is not None and placement.alone.solution is not None:
+        control = Estimate.stated(second, settings)
+        anchors = _Anchors(reference, control, placement.alone, pairing)
+        shape = placement.alone.solution.network
+        first_has_scale = reference.has_distances or not reference.is_floating
+        free_scale = not (placement.alone.has_distances and first_has_scale)
+        has_control = is_control(second.role) & (not reference.is_floating)
+        for group, is_whole in anchors.groups(parts_of(shape, Space.PLAN)[:, 0], has_control):
+            found = check_congruence(
+                anchors.target_m[group],
+                placement.alone.plane_m[group] - anchors.target_m[group],
+                anchors.covariance_m2(group, is_whole, log),
+                free_scale,
+                settings.alpha,
+                log,
+            )
+            every.difference_m[group], every.difference_sd_m[group] = found.difference_m, found.sd_m
+            every.statistic[group], every.is_suspect[group] = found.statistic, found.is_suspect
+            every.is_doubtful[group] = found.is_doubtful
+    junctions = every.take(pairing.is_junction)
+    return junctions.take(np.lexsort((junctions.rms_m, junctions.is_suspect)))
+
+
+class _Anchors:
+    """What the second network's shape is held against: the junctions, and its own control."""
+
+    def __init__(
+        self, reference: Estimate, control: Estimate, alone: Estimate, pairing: Pairing
+    ) -> None:
+        self.reference, self.control, self.alone, self.pairing = reference, control, alone, pairing
+        at_junctions_m = reference.plane_m[pairing.twin]
+        self.target_m = np.where(pairing.is_junction[:, None], at_junctions_m, control.plane_m)
+
+    def groups(self, part: Ints, is_own_control: Bools) -> Iterator[tuple[Ints, bool]]:
+        """The stations that are tested together, and whether their correlations are affordable."""
+        usable = np.isfinite(self.target_m + self.alone.plane_m).all(axis=1) & (part >= 0)
+        stations = np.flatnonzero(usable & (self.pairing.is_junction | is_own_control))
+        stations = stations[np.argsort(part[stations], kind="stable")]
+        for members in np.split(stations, np.flatnonzero(np.diff(part[stations])) + 1):
+            pieces = -(-len(members) // MOST_CORRELATED)
+            for piece in range(pieces if len(members) > 1 else 0):
+                yield members[piece::pieces], len(stations) <= MOST_CORRELATED
+
+    def covariance_m2(self, group: Ints, is_whole: bool, log: Log) -> Floats:
+        is_junction = self.pairing.is_junction[group]
+        total_m2 = np.zeros((2 * len(group), 2 * len(group)))
+        for estimate, stations, chosen in (
+            (self.alone, group, np.ones(len(group), bool)),
+            (self.reference, self.pairing.twin[group], is_junction),
+            (self.control, group, ~is_junction),
+        ):
+            if chosen.any():
+                own = np.ix_(*2 * [np.repeat(chosen, 2)])
+                total_m2[own] += (
+                    estimate.matrix_for_tests_m2(stations[chosen], log)
+                    if is_whole
+                    else linalg.block_diag(*estimate.blocks_for_tests_m2(stations[chosen]))
+                )
+        return total_m2

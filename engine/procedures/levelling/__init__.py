@@ -1,0 +1,55 @@
+"""Adjust a network of levelled height differences."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...adjustment.frames import Space
+from ...i18n import tr
+from ...inputs import read_network
+from ...log import Log
+from ...results.layer import Field
+from ...results.misclosures.attach import add_check_outputs, add_level_checks
+from ...results.result import Result
+from ...results.screened import adjust_and_screen, screened_result
+from ...settings import Settings
+from ...settings.levelling import LevellingOptions
+from ...tables.table import Table
+from . import sections
+from .orthometric import corrections_m
+from .routes import AdjustedRoutes
+from .weights import weighted
+
+
+def levelling(
+    stations: Table | None,
+    levels: Table,
+    settings: Settings,
+    log: Log,
+    options: LevellingOptions = LevellingOptions(),  # noqa: B008
+) -> Result:
+    reading, correcting, adjusting, checking = log.shares([1, 3 * options.orthometric, 4, 3])
+    network = read_network(stations, levels=levels, settings=settings, log=reading)
+    network = weighted(network, options.level_weights, settings.instrument, log)
+    correction_m = None
+    if options.orthometric:
+        correction_m, raw = corrections_m(network, settings, correcting), network.observations
+        network = network.with_observations(raw.replace(value=raw.value + correction_m))
+        log.note(tr("The normal orthometric correction is added to every height difference."))
+
+    screened = adjust_and_screen(network, settings, Space.HEIGHT, adjusting)
+    result = screened_result("levelling", tr("Level network"), screened, log)
+    result.options = options
+    checks = add_level_checks(result, network.stations, options.limits, checking, correction_m)
+    add_check_outputs(result, [checks])
+
+    solution, routes = screened.solution, AdjustedRoutes(result.view, checks)
+    result.values.update(
+        ETA_1=checks.eta_1_mm, ETA_2=checks.eta_2_mm, SIGMA_0=sections.sigma_0_mm(solution)
+    )
+    place = Field("place", tr("Place in the network"), checks.routes.places)
+    result.add_fields("ADJUSTED", lambda: [place])
+    result.layers["ROUTES"] = routes.layer
+    result.sections.append(partial(sections.levelling_section, routes, checks, correction_m))
+    result.figures["levelling"] = partial(sections.levelling_figures, solution, checks)
+    return result

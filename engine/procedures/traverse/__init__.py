@@ -1,0 +1,53 @@
+"""Compute a traverse by a classical rule, with least squares beside it."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ...errors import listed
+from ...i18n import tr
+from ...inputs import read_network
+from ...log import Log
+from ...results.result import Result
+from ...settings import Settings
+from ...settings.traverse import TraverseOptions
+from ...tables.table import Table
+from . import layers, sections, sheet
+from .findings import findings
+from .outcome import Outcome
+from .survey import compute_survey
+
+
+def traverse(
+    stations: Table,
+    observations: Table,
+    settings: Settings,
+    log: Log,
+    options: TraverseOptions = TraverseOptions(),  # noqa: B008
+) -> Result:
+    """The result has no `solution`: its coordinates are the classical ones."""
+    reading, computing, checking = log.shares([1, 2, 5])
+    network = read_network(stations, observations=observations, settings=settings, log=reading)
+    survey = compute_survey(network, settings, options, computing)
+    log.note(tr("The route: {stations}.", stations=listed(survey.route_names, 60)))
+    outcome = Outcome.of(survey, checking)
+
+    result = Result("traverse", tr("Traverse"), settings, log, options=options)
+    result.values.update(outcome.values())
+    for finding in findings(outcome):
+        result.add_finding(finding)
+    result.layers.update(
+        ADJUSTED=partial(layers.adjusted_layer, outcome),
+        LEGS=partial(layers.legs_layer, outcome),
+        RUNS=partial(layers.runs_layer, outcome),
+        **layers.least_squares_layers(outcome),
+    )
+    builders = (
+        sections.traverse_section,
+        sections.blunder_section,
+        sheet.sheet_section,
+        sheet.comparison_section,
+    )
+    result.sections.extend(partial(section, outcome) for section in builders)
+    result.figures["traverse"] = partial(sections.traverse_figures, outcome)
+    return result

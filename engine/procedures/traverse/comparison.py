@@ -1,0 +1,114 @@
+"""The same stations by least squares, on fixed and on weighted control."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...adjustment import Solution, adjust
+from ...adjustment.frames import Space
+from ...adjustment.preparation import leave_out
+from ...arrays import Bools, Floats, Ints
+from ...diagnosis.gross import Job
+from ...diagnosis.mixups import mixups_that_mend
+from ...errors import DivergenceError, NetAdjustError
+from ...log import Log
+from ...network import Kind, Network, Observations, Role, Stations, Use
+from ...settings import Azimuths, Datum, Settings
+from .rules import Computation, Orientation
+from .survey import Survey
+
+USUAL_CONTROL_SD_M = 0.01
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Stations and observations beyond those that were read stand in for known bearings."""
+
+    fixed: Solution | None
+    weighted: Solution | None
+    failure: str  # why one of them is missing
+    control_sd_m: float  # for control that states none
+    mixups: list[str]  # of units, axes or reductions, that would explain a bad fit
+    is_computed: Bools
+
+    def plane_m(self, solution: Solution | None) -> Floats:
+        plane_m = np.full((len(self.is_computed), 2), np.nan)
+        if solution is not None:
+            plane_m[self.is_computed] = solution.coordinates_m[: len(plane_m)][self.is_computed, :2]
+        return plane_m
+
+
+def compare(survey: Survey, log: Log) -> Comparison:
+    settings, unit_m = survey.settings, survey.settings.length_unit.metres
+    control_sd = settings.control_sd or USUAL_CONTROL_SD_M / unit_m
+    network, plane_m = _computed_part(survey)
+    if survey.computation.orientation == Orientation.ASSUMED:
+        network = _with_first_bearing_held(network, survey.computation)
+        settings = replace(settings, azimuths=Azimuths.GRID)
+    start_m = np.column_stack([plane_m, network.stations.height_m])
+    solutions: list[Solution | None] = []
+    failure, parts = "", log.quiet().shares([1, 1, 1])
+    for datum, part in zip((Datum.FIXED, Datum.WEIGHTED), parts):
+        try:
+            chosen = replace(settings, datum=datum, control_sd=control_sd)
+            solutions.append(_adjusted(network, chosen, start_m, part))
+        except NetAdjustError as error:
+            solutions.append(None)
+            failure = failure or str(error)
+    job = Job(network, replace(settings, datum=Datum.FIXED), Space.PLAN)
+    mixups = [advice for advice, _ in mixups_that_mend(job, solutions[0], parts[2])]
+    is_computed = np.isfinite(survey.positions.plane_m[:, 0])
+    return Comparison(solutions[0], solutions[1], failure, control_sd * unit_m, mixups, is_computed)
+
+
+def _adjusted(network: Network, settings: Settings, start_m: Floats, log: Log) -> Solution:
+    with suppress(DivergenceError):  # a gross blunder bends the classical solution out of reach
+        return adjust(network, settings, Space.PLAN, log, start_m)
+    return adjust(network, settings, Space.PLAN, log)
+
+
+def _with_first_bearing_held(network: Network, computation: Computation) -> Network:
+    start, second = computation.route.stations[:2]
+    bearing_rad = computation.bearing_rad[computation.leg_rows[0]]
+    held = Observations.of(Kind.AZIMUTH, [start], [second], bearing_rad, use=Use.HOLD)
+    return network.with_observations(Observations.concatenate([network.observations, held]))
+
+
+def _computed_part(survey: Survey) -> tuple[Network, Floats]:
+    """The observations among the stations that have classical coordinates, and those."""
+    network, plane_m = _with_marks_placed(survey)
+    read, stations = network.observations, network.stations
+    is_placed = np.append(np.isfinite(plane_m[:, 0]), True)  # the last stands for no backsight
+    outside = ~is_placed[np.array([read.origin, read.target, read.back])].all(axis=0)
+    role = np.full(len(stations), Role.NEW, np.int8)
+    role[list(survey.computation.route.control)] = Role.FIXED
+    return leave_out(network, outside).with_stations(stations.replace(role=role)), plane_m
+
+
+def _with_marks_placed(survey: Survey) -> tuple[Network, Floats]:
+    """A mark has a bearing and no position, so each sight to one gets a station at a held range."""
+    network, marks, plane_m = survey.network, survey.positions.marks, survey.positions.plane_m
+    if not marks:
+        return network, plane_m
+    read, (at, mark) = network.observations, np.array(list(marks)).T
+    stand_in = {sight: len(plane_m) + index for index, sight in enumerate(marks)}
+
+    def renamed(ends: Ints, seen_from: Ints) -> Ints:
+        sights = zip(seen_from.tolist(), ends.tolist())
+        return np.array([stand_in.get(sight, sight[1]) for sight in sights], np.int32)
+
+    read = read.replace(
+        origin=renamed(read.origin, read.target),
+        target=renamed(read.target, read.origin),
+        back=renamed(read.back, read.origin),
+    )
+    mark_m = np.array(list(marks.values()))
+    range_m = np.hypot(*(mark_m - plane_m[at]).T)
+    held = Observations.of(Kind.DISTANCE, at, list(stand_in.values()), range_m, use=Use.HOLD)
+    stations = Stations.concatenate([network.stations, Stations.named(survey.names[mark])])
+    observations = Observations.concatenate([read, held])
+    network = replace(network, stations=stations, observations=observations)
+    return network, np.vstack([plane_m, mark_m])

@@ -1,0 +1,212 @@
+"""The verdict on a traverse, in plain words."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import listed
+from ...i18n import tr
+from ...network import Kind, Use
+from ...network.observations import ANGULAR
+from ...results.blocks import Finding, Severity
+from ...results.verdict import significant
+from .blunder_findings import accusation
+from .limits import Closure, worst
+from .outcome import Outcome
+from .rules import Orientation
+
+MOST_TOLD = 10  # closures and diagnoses; the report's tables have the rest
+REPEATS_AGREE = 5.0  # in σ
+
+
+def findings(outcome: Outcome) -> Iterator[Finding]:
+    is_the_cause = outcome.closures.any_over and not outcome.diagnoses
+    for text in outcome.comparison.mixups:
+        if outcome.diagnoses:
+            text = tr("There is another explanation. {explanation}", explanation=text)
+        yield Finding(Severity.FAILED if is_the_cause else Severity.CAUTION, text)
+    yield from _closures(outcome)
+    for diagnosis in outcome.diagnoses[:MOST_TOLD]:
+        yield accusation(outcome, diagnosis)
+    yield from _repeats(outcome)
+    yield from _held(outcome)
+    yield from _weaknesses(outcome)
+    yield from _left_out(outcome)
+    yield from _least_squares(outcome)
+
+
+def precision_text(closure: Closure) -> str:
+    return f"1 : {closure.precision:.0f}" if math.isfinite(closure.precision) else "1 : ∞"
+
+
+def _closures(outcome: Outcome) -> Iterator[Finding]:
+    closures, names = outcome.closures, outcome.survey.names
+    for is_angle, group in ((True, closures.angular), (False, closures.linear)):
+        over = [each for each in group if each.is_over]
+        for closure in over[:MOST_TOLD] or filter(None, [worst(group)]):
+            yield _closure(outcome, closure, is_angle)
+    for closure in closures.too_long[:MOST_TOLD]:
+        text = tr(
+            "The traverse from {first} to {last} has more than the {limit} stations allowed.",
+            first=names[closure.ends[0]],
+            last=names[closure.ends[1]],
+            limit=int(closures.most_stations),
+        )
+        advice = tr("Tie it to control on the way, or raise STATION_LIMIT if your rule allows.")
+        yield Finding(Severity.FAILED, text, advice)
+
+
+def _closure(outcome: Outcome, closure: Closure, is_angle: bool) -> Finding:
+    units, names = outcome.units, outcome.survey.names
+    facts = {
+        "first": names[closure.ends[0]],
+        "last": names[closure.ends[1]],
+        "size": units.error_text(closure.size, is_angle),
+    }
+    if is_angle:
+        text = tr("The angular misclosure from {first} to {last} is {size}.", **facts)
+    else:
+        text = tr(
+            "The linear misclosure from {first} to {last} is {size}, or {precision}.",
+            precision=precision_text(closure),
+            **facts,
+        )
+    limit = units.error_text(closure.limit, is_angle)
+    if closure.is_over:
+        verdict = tr("That is over the tolerance of {limit}.", limit=limit)
+        advice = tr("The coordinates are computed all the same. Find the fault before using them.")
+        return Finding(Severity.FAILED, f"{text} {verdict}", advice)
+    if not limit:
+        return Finding(Severity.CAUTION, f"{text} {tr('No limit is set for it.')}")
+    verdict = tr("That is within the tolerance of {limit}.", limit=limit)
+    return Finding(Severity.PASSED, f"{text} {verdict}")
+
+
+def _repeats(outcome: Outcome) -> Iterator[Finding]:
+    measured, network = outcome.survey.measured, outcome.survey.network
+    ratio = np.abs(measured.departure) / np.sqrt(measured.variance)
+    rows = np.argsort(-ratio, kind="stable")[: (ratio > REPEATS_AGREE).sum()]
+    if len(rows):
+        is_angle = Kind(network.observations.kind[rows[0]]) in ANGULAR
+        text = tr(
+            "Repeated readings disagree, and lie up to {size} from the mean that was used: "
+            "{observations}.",
+            size=outcome.units.error_text(abs(measured.departure[rows[0]]), is_angle),
+            observations=listed(map(network.describe, rows), 4),
+        )
+        advice = tr("Check them against the field record, and set the wrong one's use to “no”.")
+        yield Finding(Severity.CAUTION, text, advice)
+
+
+def _held(outcome: Outcome) -> Iterator[Finding]:
+    network = outcome.survey.network
+    read = network.observations
+    is_held = (read.use == Use.HOLD) & ~read.are(Kind.AZIMUTH)
+    if is_held.any() and outcome.closures.linear:
+        text = tr(
+            "The classical rules correct held angles and distances like any other. Only least "
+            "squares holds them: {observations}.",
+            observations=listed(map(network.describe, np.flatnonzero(is_held)), 4),
+        )
+        yield Finding(Severity.CAUTION, text)
+
+
+def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
+    survey, computation = outcome.survey, outcome.survey.computation
+    if len(loose := survey.route_names[computation.checked_count :]):
+        text = tr(
+            "The traverse is open beyond {station}, so these stations are unchecked, and any "
+            "blunder passes straight into them: {names}.",
+            station=survey.route_names[computation.checked_count - 1],
+            names=listed(loose, 8),
+        )
+        yield Finding(Severity.CAUTION, text, tr("Close the traverse on a control station."))
+    yield from _orientation(outcome)
+    sides = computation.sides
+    is_missing = np.isnan(sides.angle_rad) & np.isnan(sides.known_rad)
+    if len(gaps := sides.at[1:][is_missing[1:]]):
+        text = tr(
+            "There is no angle at {stations}, so bearings are carried there from either side.",
+            stations=listed(survey.names[gaps]),
+        )
+        yield Finding(Severity.CAUTION, text)
+    if shots := [to for _, to in survey.positions.shots]:
+        text = tr(
+            "Side shots are computed from the adjusted traverse, and are unchecked ({count}): "
+            "{names}.",
+            count=len(shots),
+            names=listed(survey.names[shots], 8),
+        )
+        yield Finding(Severity.CAUTION, text)
+
+
+def _orientation(outcome: Outcome) -> Iterator[Finding]:
+    survey, computation = outcome.survey, outcome.survey.computation
+    sides = computation.sides
+    if computation.orientation == Orientation.ASSUMED:
+        text = tr(
+            "Nothing orients the loop, so the bearing of {leg} is assumed to be {bearing}. The "
+            "loop has its true shape, but may be turned about {station} by any amount.",
+            leg=outcome.leg_name(0),
+            bearing=outcome.units.angle_text(computation.bearing_rad[computation.leg_rows[0]]),
+            station=survey.route_names[0],
+        )
+        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
+    elif computation.orientation == Orientation.FITTED and not computation.angular:
+        text = tr(
+            "The traverse is unoriented, and is turned to fit its control. Only the distance "
+            "between the control stations checks it, so a wrong angle may not show."
+        )
+        yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
+    elif computation.linear and not computation.angular and np.isfinite(sides.angle_rad).any():
+        text = tr("The angles close on no known bearing, so they are not corrected.")
+        yield Finding(Severity.CAUTION, text)
+    elif sides.is_ring and len(computation.linear) == 1:
+        text = tr(
+            "The misclosures check the loop's shape, but not the angle or azimuth that orients it."
+        )
+        yield Finding(Severity.PASSED, text)
+
+
+def _left_out(outcome: Outcome) -> Iterator[Finding]:
+    survey, is_left = outcome.survey, outcome.status == "unused"
+    is_left[[mark for _, mark in survey.positions.marks]] = False
+    if is_left.any():
+        text = tr(
+            "These stations are neither on the route nor side shots from it, and get no "
+            "coordinates: {names}.",
+            names=listed(survey.names[is_left], 8),
+        )
+        yield Finding(Severity.CAUTION, text)
+    if len(rows := survey.unused_rows()):
+        text = tr(
+            "Observations that the classical computation has no use for ({count}): {observations}.",
+            count=len(rows),
+            observations=listed(map(survey.network.describe, rows), 4),
+        )
+        read = survey.network.observations.take(rows)
+        ends = {*read.origin.tolist(), *read.target.tolist(), *read.back.tolist()} - {-1}
+        is_routine = ends <= survey.computation.route.control  # such as a backsight's distance
+        yield Finding(Severity.PASSED if is_routine else Severity.CAUTION, text)
+
+
+def _least_squares(outcome: Outcome) -> Iterator[Finding]:
+    comparison, fixed = outcome.comparison, outcome.comparison.fixed
+    if comparison.failure:
+        text = tr(
+            "Least squares gives no solution to compare with. The classical one does not depend "
+            "on it. The reason: {reason}",
+            reason=comparison.failure,
+        )
+        yield Finding(Severity.CAUTION, text)
+    if fixed is not None and fixed.global_test.too_large and not outcome.closures.any_over:
+        text = tr(
+            "By least squares on fixed control, the residuals are {ratio} times as large as the "
+            "standard deviations lead one to expect.",
+            ratio=significant(fixed.variance_factor**0.5, 2),
+        )
+        advice = tr("Check the instrument's precision, the control and the RESIDUALS layer.")
+        yield Finding(Severity.CAUTION, text, advice)

@@ -1,0 +1,201 @@
+"""The report's sections on the route, its closures and its blunders; the summary's figures."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ...errors import listed
+from ...i18n import tr
+from ...report.map_plot import MapPlot
+from ...report.svg import AMBER, BLUE, GREY, INK, RED, Pen
+from ...results.blocks import Block, Column, Facts, Figure, Grid, Paragraph, Section
+from ...settings.traverse import CLASS_NAMES, RULE_NAMES, TraverseClass
+from .blunders import Suspects
+from .findings import precision_text
+from .limits import Closure
+from .outcome import Outcome
+
+MOST_RANKED = 20
+
+
+def traverse_section(outcome: Outcome) -> Section:
+    survey, options, units = outcome.survey, outcome.survey.options, outcome.units
+    sides, names = survey.computation.sides, survey.route_names
+    limits = tr(CLASS_NAMES[options.traverse_class])
+    if options.traverse_class != TraverseClass.OWN:
+        limits = tr("{limits}, map scale 1 : {scale}", limits=limits, scale=options.map_scale)
+        own = (options.angular_limit, options.linear_limit, options.precision_limit)
+        if any(own) or options.station_limit:
+            limits = tr("{limits}, with own limits in place of some", limits=limits)
+    facts = [
+        (tr("Route"), f"{names[0]} → {names[-1]}"),
+        (tr("Kind"), outcome.kind),
+        (tr("Legs"), str(len(names) - 1)),
+        (tr("Length"), units.error_text(sides.length_m[sides.is_leg].sum(), False)),
+        (tr("Rule"), tr(RULE_NAMES[options.rule])),
+        (tr("Limits"), limits),
+        (tr("Input"), ", ".join(survey.network.sources)),
+        (tr("Coordinate system"), survey.network.system.name),
+        (tr("Model"), survey.frame.description),
+    ]
+    blocks: list[Block] = [Facts(facts), _plan(outcome)]
+    if outcome.closures.angular:
+        blocks.append(_closure_table(outcome, outcome.closures.angular, is_angle=True))
+    if outcome.closures.linear:
+        blocks.append(_closure_table(outcome, outcome.closures.linear, is_angle=False))
+    return Section(tr("Traverse"), blocks)
+
+
+def blunder_section(outcome: Outcome) -> Section:
+    blocks: list[Block] = []
+    for diagnosis in outcome.diagnoses[:MOST_RANKED]:
+        if len(diagnosis.angles.places):
+            blocks.append(_ranking(outcome, diagnosis.angles, is_angle=True))
+        if len(diagnosis.legs.places):
+            blocks.append(_ranking(outcome, diagnosis.legs, is_angle=False))
+    if blocks:
+        method = tr(
+            "Run forward and backward without corrections, a traverse meets itself at a wrong "
+            "angle. A wrong distance puts the misclosure along its leg. Suspects are ranked by "
+            "the misclosure that would be left, weighed by its precision; the marked ones fit, "
+            "and cannot be told apart."
+        )
+        blocks = [Paragraph(method), *blocks]
+    return Section(tr("Search for the blunder"), blocks)
+
+
+def traverse_figures(outcome: Outcome) -> dict[str, Any]:
+    units, names = outcome.units, outcome.survey.names
+    route_names = outcome.survey.route_names
+
+    def closure(each: Closure, convert: Any, **more: Any) -> dict[str, Any]:
+        return {
+            "from_id": names[each.ends[0]],
+            "to_id": names[each.ends[1]],
+            "count": each.count,
+            "misclosure": convert(each.size),
+            "limit": convert(each.limit),
+            "within": not each.is_over,
+            **more,
+        }
+
+    return {
+        "units": {"length": units.length_symbol, "small_angle": units.small_angle_symbol},
+        "route": route_names,
+        "angular": [closure(each, units.small_angle) for each in outcome.closures.angular],
+        "linear": [
+            closure(
+                each,
+                units.length,
+                east_north=units.length(each.span.misclosure),
+                length=units.length(each.length_m),
+                precision=each.precision,
+            )
+            for each in outcome.closures.linear
+        ],
+        "blunders": [
+            {
+                "cause": each.cause,
+                "stations": route_names[each.angles.fitting],
+                "angle_sizes": units.small_angle(each.angles.size[: each.angles.count]),
+                "legs": [route_names[place : place + 2] for place in each.legs.fitting],
+                "leg_sizes": units.length(each.legs.size[: each.legs.count]),
+            }
+            for each in outcome.diagnoses
+        ],
+    }
+
+
+def _closure_table(outcome: Outcome, closures: list[Closure], is_angle: bool) -> Grid:
+    units, names = outcome.units, outcome.survey.names
+
+    def sizes(heading: str, values: list[float]) -> Column:
+        return Column(heading, [units.error_text(each, is_angle) for each in values], numeric=True)
+
+    columns = [
+        Column(tr("From"), [names[each.ends[0]] for each in closures]),
+        Column(tr("To"), [names[each.ends[1]] for each in closures]),
+        Column(tr("Angles") if is_angle else tr("Legs"), [each.count for each in closures], 0),
+    ]
+    if not is_angle:
+        columns += [
+            sizes(tr("East"), [each.span.misclosure[0] for each in closures]),
+            sizes(tr("North"), [each.span.misclosure[1] for each in closures]),
+            Column(tr("Precision"), [precision_text(each) for each in closures], numeric=True),
+        ]
+    columns += [
+        sizes(tr("Misclosure"), [each.size for each in closures]),
+        sizes(tr("Limit"), [each.limit for each in closures]),
+        Column(tr("Verdict"), [_verdict(each) for each in closures]),
+    ]
+    caption = tr("Linear misclosure, after the angles are corrected")
+    caption = tr("Angular misclosure, computed minus known") if is_angle else caption
+    return Grid(columns, caption, [each.is_over for each in closures])
+
+
+def _verdict(closure: Closure) -> str:
+    if math.isnan(closure.limit):
+        return tr("Not tested")
+    return tr("Over the limit") if closure.is_over else tr("Within the limit")
+
+
+def _ranking(outcome: Outcome, suspects: Suspects, is_angle: bool) -> Grid:
+    units, shown = outcome.units, slice(max(suspects.count + 3, 5))
+    places, fits = suspects.places[shown], np.arange(len(suspects.places))[shown] < suspects.count
+    if is_angle:
+        named = [Column(tr("Station"), outcome.survey.route_names[places])]
+    else:
+        named = [
+            Column(tr("Leg"), places + 1, 0),
+            Column(tr("Line"), [outcome.leg_name(place) for place in places]),
+        ]
+    columns = [
+        Column(tr("Rank"), 1 + np.arange(len(places)), 0),
+        *named,
+        Column(
+            tr("Error, observed minus true"),
+            [units.error_text(size, is_angle) for size in suspects.size[shown]],
+            numeric=True,
+        ),
+        Column(
+            tr("Misclosure left"),
+            [units.error_text(left_m, False) for left_m in suspects.left_m[shown]],
+            numeric=True,
+        ),
+        Column(tr("Fits"), [tr("Yes") if each else tr("No") for each in fits]),
+    ]
+    caption = tr("If an angle is wrong") if is_angle else tr("If a distance is wrong")
+    return Grid(columns, caption, fits, "" if is_angle else "LEGS")
+
+
+def _plan(outcome: Outcome) -> Figure:
+    """A distant reference would shrink the traverse, so only what it runs through is drawn."""
+    survey, status = outcome.survey, outcome.status
+    path, shots = np.array(survey.computation.route.stations), survey.positions.shots
+    shot_ends = np.array(shots, np.intp).reshape(-1, 2).T
+    drawn = np.unique(np.concatenate([path, *shot_ends]))
+    plane_m = np.full_like(survey.positions.plane_m, np.nan)
+    plane_m[drawn] = survey.positions.plane_m[drawn]
+    runs = outcome.runs if outcome.closures.any_over else []
+    lines_m = [run.forward_m for run in runs] + [run.backward_m for run in runs]
+    plot = MapPlot(np.vstack([plane_m, *lines_m]), outcome.units, survey.network.system)
+    stops = len(plane_m) + np.cumsum([0, *map(len, lines_m)])
+    starts = np.setdiff1d(np.arange(stops[0], stops[-1]), stops - 1)
+    forward, backward = starts[starts < stops[len(runs)]], starts[starts >= stops[len(runs)]]
+    plot.lines(path[:-1], path[1:], Pen(GREY if runs else INK, 1.0), tr("Leg"))
+    plot.lines(shot_ends[0], shot_ends[1], Pen(GREY, 0.7, dashed=True), tr("Side shot"))
+    plot.lines(forward, forward + 1, Pen(BLUE, 1.2), tr("Computed forward"))
+    plot.lines(backward, backward + 1, Pen(AMBER, 1.2, dashed=True), tr("Computed backward"))
+    legs = np.array(outcome.suspect_legs, np.intp)
+    plot.highlight(path[legs], path[legs + 1], Pen(RED, 2.4), tr("Suspect leg"))
+    is_control = np.isin(drawn, list(survey.computation.route.control))
+    suspects = drawn[status[drawn] == "suspect"]
+    plot.marks(drawn[~is_control], Pen(INK, 0.9, "#fff", mark="circle", size=2.4), tr("New"))
+    plot.marks(drawn[is_control], Pen("#fff", 0.5, INK, mark="triangle", size=4.5), tr("Fixed"))
+    plot.marks(suspects, Pen(RED, 2.0, mark="circle", size=7), tr("Suspect angle"))
+    labelled = dict.fromkeys([*suspects.tolist(), *drawn[is_control].tolist(), *drawn.tolist()])
+    plot.labels(survey.names, np.array(list(labelled)))
+    return plot.figure(tr("The route: {stations}.", stations=listed(survey.route_names, 60)))

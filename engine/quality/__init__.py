@@ -1,1 +1,0 @@
-"""How good a solution is: tests, confidence regions, blunders and variance components."""

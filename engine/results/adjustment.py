@@ -1,0 +1,42 @@
+"""The result that every least-squares algorithm starts from."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ..adjustment.solution import Solution, Status
+from ..i18n import tr
+from ..log import Log
+from . import stations
+from .residuals import residuals_layer, with_status
+from .result import Result
+from .verdict import adjustment_findings
+
+
+def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) -> Result:
+    """The shared values, layers and verdict. A procedure then adds its own.
+
+    result = adjustment_result("gnss", tr("GNSS network"), solution, log)
+    result.layers["LOOPS"] = lambda: result.view.canvas.paths(title, fields, plane_m, loops)
+    result.add_fields("ADJUSTED", lambda: [Field("class", tr("Accuracy class"), classes)])
+    """
+    result = Result(algorithm, title, solution.settings, log, solution)
+    view = result.view
+    if view.canvas.is_transformed and view.has_height:
+        log.note(tr("OUTPUT_CRS changes positions only. Heights stay as they were adjusted."))
+    result.values.update(
+        DOF=int(solution.dof),
+        VARIANCE_FACTOR=float(solution.variance_factor),
+        TEST_PASSED=solution.global_test.passed,
+        SUSPECTS=len(with_status(solution, Status.SUSPECT)),
+    )
+    builders = {"ADJUSTED": stations.adjusted_layer}
+    if view.has_plan:
+        builders.update(ELLIPSES=stations.ellipses_layer, CIRCLES=stations.circles_layer)
+    if view.has_height:
+        builders.update(BARS=stations.bars_layer)
+    builders.update(RELATIVE=stations.relative_layer, RESIDUALS=residuals_layer)
+    result.layers.update({name: partial(build, view) for name, build in builders.items()})
+    for finding in adjustment_findings(solution):
+        result.add_finding(finding)
+    return result

@@ -1,0 +1,1 @@
+"""The misclosures as findings, layers and sections of the report."""

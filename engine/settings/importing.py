@@ -1,0 +1,11 @@
+"""The settings of `import`. Needs the standard library alone."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class ImportOptions:
+    second_file: str | None = None  # None: DynAdjust's other file is looked for beside the first
+    station_codes: str = "2, 21, STN, STATION"  # of the GSI code blocks that begin a set-up

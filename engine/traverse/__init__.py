@@ -1,1 +1,0 @@
-"""The classical traverse: its route, its computation, its limits and its blunders."""

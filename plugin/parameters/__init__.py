@@ -1,0 +1,1 @@
+"""The Processing parameters and outputs, each declared once and shared by the algorithms."""

@@ -1,0 +1,178 @@
+"""The kinds of output, and the outputs that the algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import (
+    QgsProcessingOutputBoolean,
+    QgsProcessingOutputDefinition,
+    QgsProcessingOutputLayerDefinition,
+    QgsProcessingOutputNumber,
+    QgsProcessingOutputString,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFileDestination,
+)
+
+from ...engine.i18n import tr, translatable
+from .. import compat
+from . import inputs
+from .kinds import Parameter, is_given
+
+if TYPE_CHECKING:
+    from ...engine.results.result import Result
+
+
+@dataclass(frozen=True)
+class Sink(Parameter):
+    """`result.layer(name)`, built only if the caller names a destination for it."""
+
+    geometry: Any = compat.ANY_TABLE  # for the modeller; the layer itself decides what is written
+    optional: bool = True
+    ticked: bool = True  # in the dialog
+    style: str = ""  # a key of styles.STYLES; by default the name
+
+    def is_set(self, value: Any) -> bool:
+        # The batch dialog wraps even a cell that is left blank.
+        if self.optional and isinstance(value, QgsProcessingOutputLayerDefinition):
+            return bool(value.sink.expressionString() or is_given(value.sink.staticValue()))
+        return super().is_set(value)
+
+    def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFeatureSink(
+            self.name, label, self.geometry, None, self.optional, self.ticked
+        )
+
+
+@dataclass(frozen=True)
+class Document(Parameter):
+    """A text file that `render` makes from the result, if the caller names a destination."""
+
+    filter: str = ""
+    render: Callable[[Result], str] = str
+    ticked: bool = True
+
+    def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
+        return QgsProcessingParameterFileDestination(
+            self.name, label, self.filter, None, True, self.ticked
+        )
+
+
+@dataclass(frozen=True)
+class Value:
+    """`result.values[name]`, for scripts and the modeller."""
+
+    name: str
+    label: str
+    kind: type = float  # or int, bool, str
+
+    def definition(self) -> QgsProcessingOutputDefinition:
+        kinds = {bool: QgsProcessingOutputBoolean, str: QgsProcessingOutputString}
+        return kinds.get(self.kind, QgsProcessingOutputNumber)(self.name, tr(self.label))
+
+
+def _report(result: Result) -> str:
+    from ...engine.report.html import report_html
+
+    return report_html(result)
+
+
+def _summary(result: Result) -> str:
+    from ...engine.report.summary import summary_json
+
+    return summary_json(result)
+
+
+ADJUSTED = Sink(
+    "ADJUSTED",
+    translatable("Adjusted stations"),
+    translatable(
+        "Coordinates with their precision and their shifts. This layer can serve as the stations "
+        "of another adjustment."
+    ),
+    geometry=compat.POINTS,
+    optional=False,
+)
+ELLIPSES = Sink(
+    "ELLIPSES",
+    translatable("Error ellipses"),
+    translatable("The confidence ellipse of each station, drawn exaggerated."),
+    geometry=compat.POLYGONS,
+)
+CIRCLES = Sink(
+    "CIRCLES",
+    translatable("Error circles"),
+    translatable("The confidence circle of each station, drawn exaggerated."),
+    geometry=compat.POLYGONS,
+    ticked=False,
+)
+BARS = Sink(
+    "BARS",
+    translatable("Height bars"),
+    translatable("The confidence interval of each height, drawn as an exaggerated upright line."),
+    geometry=compat.LINES,
+)
+RELATIVE = Sink(
+    "RELATIVE",
+    translatable("Relative precision"),
+    translatable("The precision of each observed pair of stations, drawn midway between them."),
+    geometry=compat.ANY_GEOMETRY,
+    ticked=False,
+)
+RESIDUALS = Sink(
+    "RESIDUALS",
+    translatable("Residuals"),
+    translatable("One line per observation, with its residual, redundancy and test result."),
+    geometry=compat.LINES,
+)
+LOOPS = Sink(
+    "LOOPS",
+    translatable("Loops"),
+    translatable("The misclosure of each loop, with its limit and verdict."),
+    geometry=compat.ANY_GEOMETRY,
+)
+CHECKS = Sink(
+    "CHECKS",
+    translatable("Repeat checks"),
+    translatable(
+        "Duplicate baselines or fore-and-back discrepancies, each with its limit and verdict."
+    ),
+    geometry=compat.LINES,
+)
+REPORT = Document(
+    "REPORT",
+    translatable("Report"),
+    translatable("One HTML file with the verdict, the figures and every setting of the run."),
+    filter="HTML (*.html)",
+    render=_report,
+)
+SUMMARY = Document(
+    "SUMMARY",
+    translatable("Summary"),
+    translatable("The figures of the report as JSON, for scripts."),
+    filter="JSON (*.json)",
+    render=_summary,
+    ticked=False,
+)
+
+DOCUMENTS = (REPORT, SUMMARY)
+INPUT_LAYERS = tuple(
+    Sink(layer.name, layer.label, layer.help, geometry=geometry)
+    for layer, geometry in (
+        (inputs.STATIONS, compat.POINTS),
+        (inputs.OBSERVATIONS, compat.LINES),
+        (inputs.BASELINES, compat.LINES),
+        (inputs.LEVELS, compat.LINES),
+    )
+)
+FIT = (
+    Value("DOF", translatable("Degrees of freedom"), int),
+    Value("VARIANCE_FACTOR", translatable("Variance factor")),
+    Value("TEST_PASSED", translatable("Global test passed"), bool),
+    Value("SUSPECTS", translatable("Number of suspect observations"), int),
+    Value("SUSPECT_CONTROL", translatable("Control stations that do not fit"), str),
+)
+LOOPS_FAILED = Value("LOOPS_FAILED", translatable("Number of failed loops"), int)
