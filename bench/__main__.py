@@ -20,7 +20,7 @@ from .process import Failure
 from .rows import GROUPS, Rows
 from .table import FAILED, HEADING, Line
 
-FEWEST_STATIONS = 100
+MIN_STATIONS = 100
 
 
 def existing(text: str) -> Path:
@@ -40,11 +40,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--huge", type=int, nargs="+", help="sizes for the group huge; default: 300000 1000000")
     add("--repeats", type=int, default=3, help="runs of which the fastest counts")
     arguments = parser.parse_args()
-    if (
-        arguments.repeats < 1
-        or min([arguments.stations, *(arguments.huge or [])]) < FEWEST_STATIONS
-    ):
-        parser.error(f"at least 1 repeat and {FEWEST_STATIONS} stations are needed")
+    if arguments.repeats < 1 or min([arguments.stations, *(arguments.huge or [])]) < MIN_STATIONS:
+        parser.error(f"at least 1 repeat and {MIN_STATIONS} stations are needed")
     return arguments
 
 

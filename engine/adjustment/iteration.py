@@ -21,7 +21,7 @@ from .frames import Frame
 from .unknowns import Unknowns
 
 CONVERGED_M = 1e-5
-MOST_HALVINGS = 12
+MAX_HALVINGS = 12
 LENIENT_ITERATIONS = 8  # in which a step may add LENIENCY to each row's share of vᵀPv
 LENIENCY = 100.0
 NEARLY_THERE_M = 0.02
@@ -136,7 +136,7 @@ def _descend(state: State, step: Floats, lenient: bool, log: Log) -> State | Non
     predicted = equations.whitened_residual + equations.whitened_design @ step
     slack = len(predicted) * (LENIENCY if lenient else 1e-6)
     ceiling = max(state.misfit, float(predicted @ predicted)) * (1 + 1e-9) + slack
-    for halvings in range(MOST_HALVINGS):
+    for halvings in range(MAX_HALVINGS):
         trial = state.moved(step / 2**halvings, log)
         if trial.misfit <= ceiling:
             return trial

@@ -19,7 +19,7 @@ from .models import models_in
 from .models.instrument import with_precision
 from .models.slopes import Slopes, level_slopes
 from .roles import with_control
-from .solving import MOST_ITERATIONS, Problem
+from .solving import MAX_ITERATIONS, Problem
 from .start import starting_coordinates
 from .unknowns import observed_coordinates
 
@@ -32,7 +32,7 @@ class Preparation:
     space: Space
     slopes: Slopes | None
     observed: Bools
-    most_iterations: int = MOST_ITERATIONS
+    most_iterations: int = MAX_ITERATIONS
 
     @classmethod
     def of(cls, network: Network, settings: Settings, space: Space, log: Log) -> Preparation:

@@ -25,7 +25,7 @@ from .precision import residual_tests, station_cofactors
 from .solution import Solution
 from .unknowns import Unknowns, observed_coordinates
 
-MOST_ITERATIONS = 80
+MAX_ITERATIONS = 80
 BYTES_PER_ROW = 700  # three sets of equations, the normal matrix and the tests
 HOLD_TOLERANCE_M = 1e-4
 LINEAR_SHARE = 1e-5
@@ -39,7 +39,7 @@ class Problem:
     settings: Settings
     frame: Frame
     earlier: Solution | None = None  # of the same stations and rows; lends its ordering
-    most_iterations: int = MOST_ITERATIONS
+    most_iterations: int = MAX_ITERATIONS
 
 
 def readjust(solution: Solution, observations: Observations, log: Log) -> Solution:

@@ -15,7 +15,7 @@ from .frames import Space
 from .models import Model, models_in
 from .models.baseline import PARAMETERS
 
-MOST_SETS = 8
+MAX_SETS = 8
 
 
 def observed_coordinates(network: Network, space: Space) -> Bools:
@@ -107,7 +107,7 @@ class Unknowns:
         count = len(self.of_coordinate)
         node = self.station.copy()
         auxiliaries = node[self.coordinate_count :]
-        crowded = (np.bincount(auxiliaries)[auxiliaries] > MOST_SETS) & (auxiliaries < count)
+        crowded = (np.bincount(auxiliaries)[auxiliaries] > MAX_SETS) & (auxiliaries < count)
         size = count + 1 + int(crowded.sum())
         auxiliaries[crowded] = np.arange(count + 1, size)
         pairs = [np.empty((0, 2), np.int32)]

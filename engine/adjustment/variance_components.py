@@ -12,10 +12,10 @@ from ..network import Observations, Use
 from ..network.observations import BASELINE, CONTROL
 from . import Solution, readjust
 
-LEAST_REDUNDANCY = 3.0  # with less, an estimate is uncertain by more than a factor of two
-LEAST_FACTOR = 1e-4
+MIN_REDUNDANCY = 3.0  # with less, an estimate is uncertain by more than a factor of two
+MIN_FACTOR = 1e-4
 SETTLED = 0.002
-MOST_ROUNDS = 30
+MAX_ROUNDS = 30
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Components:
 
 
 def estimate_components(
-    solution: Solution, log: Log, most_rounds: int = MOST_ROUNDS
+    solution: Solution, log: Log, most_rounds: int = MAX_ROUNDS
 ) -> tuple[Components, Solution]:
     """The estimates, and the solution that is weighted by those of the last round but one."""
     stated = solution.equations.observations
@@ -39,14 +39,14 @@ def estimate_components(
     def sums(values: Floats) -> Floats:
         return sum_by(group[weighted], values[weighted], len(names))
 
-    estimable, factor = sums(solution.redundancy) >= LEAST_REDUNDANCY, np.ones(len(names))
+    estimable, factor = sums(solution.redundancy) >= MIN_REDUNDANCY, np.ones(len(names))
     for number in range(1, most_rounds + 1):
         redundancy, squares = (
             sums(solution.redundancy),
             sums(solution.equations.whitened_residual**2),
         )
         ratio = np.divide(squares, redundancy, out=np.ones(len(names)), where=estimable)
-        before, factor = factor, np.maximum(factor * ratio, LEAST_FACTOR)
+        before, factor = factor, np.maximum(factor * ratio, MIN_FACTOR)
         is_settled = bool(np.abs(factor / before - 1).max() < SETTLED)
         if is_settled or number == most_rounds:
             break

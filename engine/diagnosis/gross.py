@@ -25,15 +25,15 @@ from ..settings import Settings
 from .influence import LIKELIHOOD_GAP, remaining_variance, rivals_of
 from .snooping import Removal, with_use
 
-MOST_TRIALS = 60
+MAX_TRIALS = 60
 TRIAL_ROWS = 6000  # all the trials of one removal adjust about this many rows
-MOST_BLIND_REMOVALS = 10  # on the word of the starting values, while nothing converges
+MAX_BLIND_REMOVALS = 10  # on the word of the starting values, while nothing converges
 GOOD_FIT = 4.0
 AS_PREDICTED = 0.003
 WELL_BRACED_DOF = 20  # such a network bends so little that the culprit ranks high
 FEW_TRIALS = 6
 WRECKING_W = 500.0
-MOST_HALF_TURNS = 12
+MAX_HALF_TURNS = 12
 
 
 @dataclass(frozen=True)
@@ -72,7 +72,7 @@ def remove_gross_errors(
         if found is None:
             break
         removal, without = found
-        if solution is None and without is None and len(removals) >= MOST_BLIND_REMOVALS:
+        if solution is None and without is None and len(removals) >= MAX_BLIND_REMOVALS:
             break
         if solution is not None and (without is None or not _is_significant(removal, solution)):
             break
@@ -107,7 +107,7 @@ def _half_turn(
     near[observations.origin[ranked[:1]]] = near[observations.target[ranked[:1]]] = True
     around = np.flatnonzero(observations.touch(near) & observations.in_use).tolist()
     rows = dict.fromkeys(ranked + (around if len(around) > 2 * near.sum() else []))
-    most = FEW_TRIALS // 2 if _is_braced(job, solution) else MOST_HALF_TURNS
+    most = FEW_TRIALS // 2 if _is_braced(job, solution) else MAX_HALF_TURNS
     for row in [row for row in rows if turnable[row]][:most]:
         value = observations.value + np.pi * (np.arange(len(observations)) == row)
         network = job.network.with_observations(observations.replace(value=value))
@@ -169,12 +169,12 @@ def _candidates(job: Job, solution: Solution | None, log: Log) -> list[int]:
     first, chosen = observations.first_rows, dict[int, int]()
     for row in by_turns:
         chosen.setdefault(int(first[row]), row)
-    return list(chosen.values())[: np.clip(TRIAL_ROWS // len(observations), 2, MOST_TRIALS)]
+    return list(chosen.values())[: np.clip(TRIAL_ROWS // len(observations), 2, MAX_TRIALS)]
 
 
 def _worst_first(w: Floats) -> Ints:
     checked = np.flatnonzero(np.isfinite(w))
-    return checked[np.argsort(-np.abs(w[checked]), kind="stable")[: 3 * MOST_TRIALS]]
+    return checked[np.argsort(-np.abs(w[checked]), kind="stable")[: 3 * MAX_TRIALS]]
 
 
 def _trials(

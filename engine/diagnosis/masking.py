@@ -16,20 +16,20 @@ from ..log import Log
 from ..settings import Variance
 from .snooping import Removal, snoop
 
-LEAST_W = 10.0
+MIN_W = 10.0
 CLEAR_BY = 8.0  # times the spread of the observations that are left
-MOST_MASKED = 50
+MAX_MASKED = 50
 
 
 def _snoop_masked(solution: Solution, log: Log, most: float) -> tuple[Solution, list[Removal]]:
     """For a solution in which τ finds nothing more."""
-    most = min(most, MOST_MASKED, solution.dof // 2)
+    most = min(most, MAX_MASKED, solution.dof // 2)
     can_mask = solution.is_a_posteriori and most * solution.critical_value**2 > solution.dof
-    if not (can_mask and (np.abs(solution.w) > LEAST_W).any()):
+    if not (can_mask and (np.abs(solution.w) > MIN_W).any()):
         return solution, []
     by_w = replace(solution, settings=replace(solution.settings, variance=Variance.A_PRIORI))
     with suppress(NetAdjustError):
-        cleared, removals = snoop(by_w, log, most, LEAST_W)
+        cleared, removals = snoop(by_w, log, most, MIN_W)
         least_w = min((abs(removal.w) for removal in removals), default=0.0)
         if (
             cleared.dof >= max(2, len(removals))

@@ -21,10 +21,10 @@ from .gross import Job, is_wrecked
 from .mixups import VERY_BAD_FIT
 from .snooping import Removal
 
-MOST_STATIONS = 3
-LEAST_NEIGHBOURS = 2  # of each place; with one, a wrong target explains it as well
-MOST_ROWS = 50_000
-MOST_SOURCES = 100
+MAX_STATIONS = 3
+MIN_NEIGHBOURS = 2  # of each place; with one, a wrong target explains it as well
+MAX_ROWS = 50_000
+MAX_SOURCES = 100
 NEAR_HOPS = 4
 LONE = 0.9  # the share of vᵀPv beyond which one row explains the misfit
 
@@ -44,7 +44,7 @@ class Namesake:
 def find_namesake(job: Job, solution: Solution | None, log: Log) -> Namesake | None:
     """`solution` is None if the job failed."""
     network = job.network
-    if not is_wrecked(solution) or len(network.observations) > MOST_ROWS:
+    if not is_wrecked(solution) or len(network.observations) > MAX_ROWS:
         return None
     if solution is not None and np.nanmax(solution.w**2) > LONE * solution.weighted_square_sum:
         return None
@@ -82,7 +82,7 @@ def _worst_stations(network: Network, w: Floats) -> Ints:
     observations = network.observations
     ends = np.concatenate([observations.origin, observations.target, observations.back])
     blame = np.bincount(ends[ends >= 0], np.tile(np.nan_to_num(w) ** 2, 3)[ends >= 0])
-    return np.argsort(-blame)[:MOST_STATIONS]
+    return np.argsort(-blame)[:MAX_STATIONS]
 
 
 def _halves(network: Network, station: int) -> Iterator[Ints]:
@@ -92,13 +92,13 @@ def _halves(network: Network, station: int) -> Iterator[Ints]:
     own, others = observations.take(rows), observations.take(~touching & observations.in_use)
     is_setup = own.origin == station
     neighbour = np.where(is_setup, own.target, own.origin)
-    if len(np.unique(neighbour)) < 2 * LEAST_NEIGHBOURS:
+    if len(np.unique(neighbour)) < 2 * MIN_NEIGHBOURS:
         return
     last_set = is_setup & np.isin(neighbour, own.target[own.set_index == own.set_index.max()])
     ways = [_far_side(others, neighbour, len(network.stations)), is_setup, last_set]
     for leaving in {way.tobytes(): way for way in ways}.values():
         smaller, larger = sorted([leaving, ~leaving], key=np.count_nonzero)
-        if len(np.unique(neighbour[smaller])) >= LEAST_NEIGHBOURS:
+        if len(np.unique(neighbour[smaller])) >= MIN_NEIGHBOURS:
             yield rows[smaller]
             if is_control(network.stations.roles[station]).any():
                 yield rows[larger]
@@ -110,7 +110,7 @@ def _far_side(others: Observations, neighbour: Ints, count: int) -> Bools:
     links = Links(np.tile(others.origin, 2), np.append(others.target, backs), count)
     graph = links.matrix(np.ones(len(links)))
     distinct, place = np.unique(neighbour, return_inverse=True)
-    hops = csgraph.dijkstra(graph, directed=False, indices=distinct[:MOST_SOURCES], unweighted=True)
+    hops = csgraph.dijkstra(graph, directed=False, indices=distinct[:MAX_SOURCES], unweighted=True)
     hops = np.exp(-hops[:, distinct] / NEAR_HOPS)
     pattern = np.linalg.svd(hops - hops.mean(axis=1, keepdims=True), full_matrices=False)[2][0]
     return (pattern > 0)[place]

@@ -18,9 +18,9 @@ from ..maths.distributions import local_limit
 from ..network import Observations, Use
 from .influence import Influence, remaining_variance
 
-LEAST_FACTOR = 1e-11
+MIN_FACTOR = 1e-11
 SETTLED = 0.005  # the change in every weight factor
-MOST_ROUNDS = 40
+MAX_ROUNDS = 40
 
 
 def down_weight(snooped: Solution, log: Log) -> Solution:
@@ -29,10 +29,10 @@ def down_weight(snooped: Solution, log: Log) -> Solution:
     observations = snooped.network.observations
     observations = observations.replace(use=np.where(removed, Use.YES, observations.use))
     limit, solution = _limit(snooped), snooped
-    factor = wanted = np.where(removed, LEAST_FACTOR, 1.0)
+    factor = wanted = np.where(removed, MIN_FACTOR, 1.0)
     if not removed.any():
         return replace(snooped, weight_factor=factor)
-    for number in range(MOST_ROUNDS):
+    for number in range(MAX_ROUNDS):
         # Half steps, once it is plain that two observations take turns to be blamed.
         factor = wanted if number < 4 else np.sqrt(wanted * factor)
         stage = log.part(1 - 0.7**number, 1 - 0.7 ** (number + 1)).quiet()
@@ -76,7 +76,7 @@ def _tests_at_full_weight(solution: Solution, factor: Floats) -> tuple[Floats, F
 
 def _weight_factors(observations: Observations, excess: Floats, factor: Floats) -> Floats:
     """A baseline is weighted as a whole, by its worst component."""
-    wanted = np.clip(np.exp(1 - excess**2), LEAST_FACTOR, 1.0)
+    wanted = np.clip(np.exp(1 - excess**2), MIN_FACTOR, 1.0)
     wanted = np.where(np.isnan(excess), factor, wanted)
     np.minimum.at(wanted, observations.first_rows, wanted.copy())
     return wanted[observations.first_rows]

@@ -20,7 +20,7 @@ from .control import ControlTest, control_tests
 from .given import unlike_given
 from .gross import (
     GOOD_FIT,
-    MOST_BLIND_REMOVALS,
+    MAX_BLIND_REMOVALS,
     WELL_BRACED_DOF,
     Job,
     remove_gross_errors,
@@ -34,9 +34,9 @@ from .robust import down_weight
 from .slips import TELLING, slip_in
 from .snooping import Removal, snoop
 
-MOST_TRIED_OUT = 6  # when outliers are only flagged
-MOST_EXPLAINED = 50
-MOST_REWEIGHTINGS = 4
+MAX_TRIED_OUT = 6  # when outliers are only flagged
+MAX_EXPLAINED = 50
+MAX_REWEIGHTINGS = 4
 Search = Callable[..., tuple[Solution, list[Removal]]]
 
 
@@ -131,7 +131,7 @@ def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[
             log.warn(namesake.advice)
             return rest
     if not hints:
-        most = MOST_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
+        most = MAX_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
         unplaced = error.stations if isinstance(error, UndeterminedError) else ()
         solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most, unplaced)
         if solution is not None and job.settings.outliers != Outliers.FLAG:
@@ -154,7 +154,7 @@ def _cleaned(
     solution, found = search(solution, log.part(0, 0.6))
     removals = removals + found
     solution, components = _with_components(solution, log.part(0.6, 0.7))
-    for _ in range(MOST_REWEIGHTINGS):  # the old weights may have condemned the wrong rows
+    for _ in range(MAX_REWEIGHTINGS):  # the old weights may have condemned the wrong rows
         if components is None:
             break
         stage, before = log.part(0.75, 0.75), solution.network.observations.use
@@ -189,8 +189,8 @@ def _tried_out(job: Job, solution: Solution, log: Log, search: Search) -> Culpri
     if not (np.abs(solution.w) > TELLING).any():
         return Culprits()
     try:
-        cleared, removals = remove_gross_errors(job, solution, log.part(0, 0.5), MOST_TRIED_OUT)
-        left = MOST_TRIED_OUT - len(removals)
+        cleared, removals = remove_gross_errors(job, solution, log.part(0, 0.5), MAX_TRIED_OUT)
+        left = MAX_TRIED_OUT - len(removals)
         cleared, found = search(cleared or solution, log.part(0.5, 0.9), left, TELLING)
     except NetAdjustError:
         return Culprits()
@@ -202,7 +202,7 @@ def _culprits(without: Solution, removals: list[Removal], log: Log) -> Culprits:
     misfit = dict(zip(rows.tolist(), without.residual[rows].tolist()))
     sd = without.network.observations.sd
     large = rows[np.abs(without.residual[rows]) > TELLING * sd[rows]]
-    large = large[: min(MOST_EXPLAINED, affordable_solves(without))]
+    large = large[: min(MAX_EXPLAINED, affordable_solves(without))]
     slips = {}
     if len(large):
         design = without.equations.design_matrix()[large].toarray()

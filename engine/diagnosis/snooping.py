@@ -20,7 +20,7 @@ from ..network import Observations, Use
 from ..network.observations import NONLINEAR
 from .influence import Influence, contenders, correlations, remaining_variance, rivals
 
-MOST_UPDATES = 450
+MAX_UPDATES = 450
 UPDATE_NUMBERS = 30_000_000
 SOLVED_AHEAD = 16  # observations: one solve for many costs little more than for one
 SECOND_ORDER_M = 1e-5
@@ -68,7 +68,7 @@ class _Round:
         self.strength, self.own_weight = self.influence.strength, self.influence.weight.diagonal()
         self.square_sum, self.dof = solution.weighted_square_sum, solution.dof
         count = solution.unknown_count
-        self.updates = np.empty((3 + min(MOST_UPDATES, UPDATE_NUMBERS // max(count, 1)), count))
+        self.updates = np.empty((3 + min(MAX_UPDATES, UPDATE_NUMBERS // max(count, 1)), count))
         self.rank = 0
         self.shift = np.zeros(count)
         self.solved: dict[int, Floats] = {}

@@ -14,7 +14,7 @@ from ..tables.headings import EXACT, MAX_HEADING_CHARACTERS, key_of, meaning_of,
 from ..tables.table import Table
 from .matching import Match, unused_columns, words_in
 
-MOST_ROLE_WORDS = 20
+MAX_ROLE_WORDS = 20
 
 _SD_OF_X_AND_Y = [field for field in BASELINES if field.name in ("sd_x", "sd_y")]
 
@@ -85,4 +85,4 @@ def _warn_if_misspelt(table: Table, column: int, absent: Sequence[Field], log: L
 def _holds_roles(table: Table, column: int) -> bool:
     """Whether a column, such as one of remarks, or its heading calls some station fixed."""
     words = words_in(table, column) | {table.headings[column]}
-    return len(words) <= MOST_ROLE_WORDS and any(place_of("role", word) > 0 for word in words)
+    return len(words) <= MAX_ROLE_WORDS and any(place_of("role", word) > 0 for word in words)

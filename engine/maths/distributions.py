@@ -13,7 +13,7 @@ from ..arrays import Bools, Floats
 POWER = 0.80
 EXACT_FIT = 1e-8  # a variance factor this small is rounding, which τ would magnify into suspects
 RESOLUTION_M, RESOLUTION_RAD = 5e-5, 5e-7  # no survey fits better than its last digits
-MOST_LEAST_VARIANCE = 0.01
+MAX_VARIANCE_FLOOR = 0.01
 
 
 @dataclass(frozen=True)
@@ -57,7 +57,7 @@ def local_limit(alpha: float, dof: int | None = None) -> float:
 def least_variance(sd: Floats, is_angle: Bools) -> float:
     """The variance factor of mere rounding, below which the tests do not follow the data."""
     share = np.where(is_angle, RESOLUTION_RAD, RESOLUTION_M) / sd
-    return float(np.clip(share.min(initial=np.inf) ** 2, EXACT_FIT, MOST_LEAST_VARIANCE))
+    return float(np.clip(share.min(initial=np.inf) ** 2, EXACT_FIT, MAX_VARIANCE_FLOOR))
 
 
 def tau_from_w(w: Floats, variance_factor: float, least: float = EXACT_FIT) -> Floats:

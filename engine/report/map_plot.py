@@ -19,8 +19,8 @@ from ..settings.units import Units
 from .svg import INK, PALE, WIDTH, Drawing, Pen, text_width
 
 MARGIN, TALLEST, LOWEST = 48, 420, 120  # pixels; the last two without the margins
-MOST_LINES, MOST_MARKS, MOST_SYMBOLS, MOST_LABELS = 12_000, 4_000, 500, 400
-MOST_RINGS, LONGEST_LABEL = 30, 18
+MAX_LINES, MAX_MARKS, MAX_SYMBOLS, MAX_LABELS = 12_000, 4_000, 500, 400
+MAX_RINGS, LONGEST_LABEL = 30, 18
 _LABEL_CELL = 3  # pixels
 
 
@@ -57,7 +57,7 @@ class MapPlot:
 
     def exaggeration(self, sizes_m: Floats, spacing_m: float = math.inf) -> float:
         """A round factor for figures that can be seen on this plot, and mostly stay on it."""
-        least = 55 if len(self._placed) <= 2 * MOST_SYMBOLS else 36
+        least = 55 if len(self._placed) <= 2 * MAX_SYMBOLS else 36
         spacing = min(max(spacing_m * self.pixels_per_m, least), 130)
         return visible_exaggeration(sizes_m, spacing / self.pixels_per_m)
 
@@ -68,7 +68,7 @@ class MapPlot:
         if np.hypot(*(ends[:, 1] - ends[:, 0]).T).sum() > WIDTH * self._height / 8:
             pen = replace(pen, width=pen.width / 2.5)  # or they would blacken the plot
         cell = 0.5
-        while len(ends) > MOST_LINES:  # join the lines whose ends fall in the same cells
+        while len(ends) > MAX_LINES:  # join the lines whose ends fall in the same cells
             cell *= 1.5
             keys = np.sort(_cell_keys(ends, cell), axis=1)
             kept = np.unique(keys[:, 0] << 32 | keys[:, 1], return_index=True)[1]
@@ -80,11 +80,11 @@ class MapPlot:
         self.lines(first, second, pen, label)
         middles = (self._at[first] + self._at[second]) / 2
         middles = middles[np.hypot(*(self._at[first] - self._at[second]).T) < 10]
-        apart = np.sort(np.unique(_cell_keys(middles, 8), return_index=True)[1])[:MOST_RINGS]
+        apart = np.sort(np.unique(_cell_keys(middles, 8), return_index=True)[1])[:MAX_RINGS]
         self._drawing.marks(middles[apart], replace(pen, width=1.2, mark="circle", size=6))
 
     def marks(self, stations: Ints, pen: Pen, label: str = "") -> None:
-        stations = self._spread(stations, np.zeros(len(self._at)), MOST_MARKS, 2)
+        stations = self._spread(stations, np.zeros(len(self._at)), MAX_MARKS, 2)
         self._drawing.marks(self._at[stations], pen)
         self._name(label, pen, len(stations))
 
@@ -119,7 +119,7 @@ class MapPlot:
         taken = np.zeros((WIDTH // _LABEL_CELL + 1, int(self._height) // _LABEL_CELL + 1), bool)
         for step in ((-2, -2), (2, -2), (-2, 2), (2, 2)):
             taken[tuple(((self._at[stations] + step) // _LABEL_CELL).astype(int).T)] = True
-        for station in stations[:MOST_LABELS]:
+        for station in stations[:MAX_LABELS]:
             name = names[station]
             name = name if len(name) <= LONGEST_LABEL else name[: LONGEST_LABEL - 1] + "…"
             (x, y), width = self._at[station], text_width(name)
@@ -155,7 +155,7 @@ class MapPlot:
     def _symbols(self, size_m: Floats, scale: float, pen: Pen, label: str) -> Ints:
         """The stations whose figure is drawn; it also gets a scale bar."""
         sized = self._placed[size_m[self._placed] > 0]
-        shown = self._spread(sized, size_m, MOST_SYMBOLS, 26)
+        shown = self._spread(sized, size_m, MAX_SYMBOLS, 26)
         self.is_thinned |= len(shown) < len(sized)
         if len(shown):
             self._scales.append((f"{label}, × {scale:.10g}", scale, pen))

@@ -14,7 +14,7 @@ from ..results.blocks import Block, Facts, Figure, Section
 from ..results.residuals import with_status
 from ..results.view import SolutionView
 from .chart import Chart
-from .map_plot import MOST_LABELS, MapPlot
+from .map_plot import MAX_LABELS, MapPlot
 from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, WIDTH, Pen, text_width
 
 ROLE_NAMES = {
@@ -32,7 +32,7 @@ _ALARM_PENS = {
     Status.SUSPECT: (translatable("Suspect"), Pen(RED, 2.0)),
 }
 _MARKS = {Role.DATUM: "diamond", Role.WEIGHTED: "square", Role.FIXED: "triangle"}
-MOST_BARS = 60
+MAX_BARS = 60
 
 
 def network_section(view: SolutionView) -> Section:
@@ -70,12 +70,12 @@ def _plan(view: SolutionView) -> Figure:
 
 def _draw_stations(plot: MapPlot, roles: Ints) -> None:
     dot = Pen(INK, 0.9, "#fff", mark="circle", size=2.4)
-    if len(roles) > MOST_LABELS:
+    if len(roles) > MAX_LABELS:
         dot = Pen("none", fill=INK, mark="circle", size=0.7)
     plot.marks(np.flatnonzero(roles == Role.NEW), dot, tr("New"))
     for role, mark in _MARKS.items():
         stations = np.flatnonzero(roles == role)
-        size = 4.5 if len(stations) < 40 else 2.6 if len(stations) < MOST_LABELS else 1.4
+        size = 4.5 if len(stations) < 40 else 2.6 if len(stations) < MAX_LABELS else 1.4
         plot.marks(stations, Pen("#fff", 0.5, INK, mark=mark, size=size), tr(ROLE_NAMES[role]))
 
 
@@ -86,7 +86,7 @@ def _named_stations(view: SolutionView) -> Ints:
     for ends in (observed.origin, observed.target):
         np.maximum.at(priority, ends[suspect], 1 + np.abs(view.solution.test_statistic[suspect]))
     order = np.argsort(-priority, kind="stable")
-    return order if len(order) <= MOST_LABELS else order[priority[order] > 0][:20]
+    return order if len(order) <= MAX_LABELS else order[priority[order] > 0][:20]
 
 
 def _draw_precision(plot: MapPlot, view: SolutionView) -> None:
@@ -109,7 +109,7 @@ def _draw_precision(plot: MapPlot, view: SolutionView) -> None:
 def _height_chart(view: SolutionView) -> Figure:
     """For a level network that cannot be mapped."""
     bar = view.units.small_length(view.precision.regions.bar_m)
-    worst = np.argsort(-np.nan_to_num(bar), kind="stable")[: min(MOST_BARS, (bar > 0).sum())]
+    worst = np.argsort(-np.nan_to_num(bar), kind="stable")[: min(MAX_BARS, (bar > 0).sum())]
     label_width = max(map(text_width, view.stations.name[worst])) + 6
     worst = worst[: max(int(0.85 * WIDTH / label_width), 3)]
     heading = tr(

@@ -23,8 +23,8 @@ _STATUS_NAMES = {
     Status.UNCHECKED: translatable("Unchecked"),
     Status.UNUSED: translatable("Unused"),
 }
-WORST, MOST_SUSPECTS, MOST_LISTED = 10, 50, 500
-MOST_FOR_RELIABILITY = 200_000  # observations; for more, that one table would take seconds
+WORST, MAX_SUSPECTS, MAX_LISTED = 10, 50, 500
+MAX_FOR_RELIABILITY = 200_000  # observations; for more, that one table would take seconds
 
 
 def worst_section(view: SolutionView) -> Section:
@@ -35,7 +35,7 @@ def worst_section(view: SolutionView) -> Section:
 def listing_section(view: SolutionView) -> Section:
     """Every observation, in a job small enough for that to be read."""
     count = len(view.observations)
-    if count > MOST_LISTED:
+    if count > MAX_LISTED:
         text = tr("All {count} observations are in the RESIDUALS layer.", count=count)
         return Section(tr("All observations"), [Paragraph(text)])
     rows = np.arange(count)
@@ -47,16 +47,16 @@ def _worst(view: SolutionView) -> Iterator[Block]:
     solution = view.solution
     tested = np.isin(solution.status, (Status.OK, Status.SUSPECT))
     suspects = len(with_status(solution, Status.SUSPECT))
-    worst = ranked(solution, tested, most=max(WORST, min(suspects, MOST_SUSPECTS)))
+    worst = ranked(solution, tested, most=max(WORST, min(suspects, MAX_SUSPECTS)))
     removed = with_status(solution, Status.REMOVED)
     for rows, caption in (
         (worst, tr("The largest standardised residuals")),
-        (removed[:MOST_SUSPECTS], tr("Removed as outliers")),
+        (removed[:MAX_SUSPECTS], tr("Removed as outliers")),
     ):
         if len(rows):
             blunder = _errors(view, rows, tr("Estimated error"), estimated_blunder(solution))
             yield _grid(view, rows, [*_residuals(view, rows), blunder], caption)
-    if max(suspects, len(removed)) > MOST_SUSPECTS:
+    if max(suspects, len(removed)) > MAX_SUSPECTS:
         yield Paragraph(tr("The other suspect and removed observations are in RESIDUALS."))
     if len(worst):
         yield Paragraph(
@@ -66,7 +66,7 @@ def _worst(view: SolutionView) -> Iterator[Block]:
                 "observation is too large, if it alone is wrong."
             )
         )
-    if len(view.observations) <= MOST_FOR_RELIABILITY:
+    if len(view.observations) <= MAX_FOR_RELIABILITY:
         yield from _least_checked(view)
 
 
@@ -92,7 +92,7 @@ def _grid(view: SolutionView, rows: Ints, figures: list[Column], caption: str) -
         Column(tr("Status"), [tr(_STATUS_NAMES[each]) for each in status]),
     ]
     flagged = np.isin(status, (Status.SUSPECT, Status.REMOVED))
-    return Grid(columns, caption, flagged, "RESIDUALS", MOST_LISTED)
+    return Grid(columns, caption, flagged, "RESIDUALS", MAX_LISTED)
 
 
 def _residuals(view: SolutionView, rows: Ints) -> list[Column]:

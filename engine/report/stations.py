@@ -15,15 +15,15 @@ from ..results.statistics import mean_standard_errors_m
 from ..results.view import SolutionView
 from .network import ROLE_NAMES, shown_roles
 
-MOST_STATIONS, LEAST_PRECISE, MOST_PAIRS = 5000, 100, 25
-MOST_FOR_RELATIVE = 100_000  # pairs; to rank more would take seconds
+MAX_STATIONS, LEAST_PRECISE, MAX_PAIRS = 5000, 100, 25
+MAX_FOR_RELATIVE = 100_000  # pairs; to rank more would take seconds
 
 
 def precision_section(view: SolutionView) -> Section:
     blocks: list[Block] = [Facts(list(_basis(view)))]
     if means := mean_standard_errors_m(view):
         blocks.append(_mean_errors(view, means))
-    if len(view.pairs) > MOST_FOR_RELATIVE and not len(view.requested_pairs):
+    if len(view.pairs) > MAX_FOR_RELATIVE and not len(view.requested_pairs):
         text = tr(
             "The precision of all {count} pairs is in the RELATIVE layer.", count=len(view.pairs)
         )
@@ -37,7 +37,7 @@ def coordinates_section(view: SolutionView) -> Section:
     count = len(view.stations)
     blocks: list[Block] = []
     rows = np.arange(count)
-    if count > MOST_STATIONS:
+    if count > MAX_STATIONS:
         rows = _worst_first(view.precision)[:LEAST_PRECISE]
         text = tr(
             "These are the {shown} least precise stations. All {count} are in the ADJUSTED layer.",
@@ -52,7 +52,7 @@ def coordinates_section(view: SolutionView) -> Section:
         *_standard_errors(view, rows),
         *_regions(view, view.precision, rows),
     ]
-    blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MOST_STATIONS)]
+    blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)]
     return Section(tr("Coordinates") if view.has_plan else tr("Heights"), blocks)
 
 
@@ -93,8 +93,8 @@ def _relative(view: SolutionView) -> Iterator[Block]:
     worst = _worst_first(view.relative)
     worst = worst[(worst >= len(asked)) & (view.relative.sd_m[worst] > 0).any(axis=1)]
     for rows, caption, most_rows in (
-        (asked, tr("Relative precision of the pairs asked for"), MOST_STATIONS),
-        (worst, tr("Relative precision of observed pairs, least precise first"), MOST_PAIRS),
+        (asked, tr("Relative precision of the pairs asked for"), MAX_STATIONS),
+        (worst, tr("Relative precision of observed pairs, least precise first"), MAX_PAIRS),
     ):
         if not len(rows):
             continue

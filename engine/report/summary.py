@@ -20,7 +20,7 @@ from ..results.statistics import baseline_parameters, mean_standard_errors_m, ob
 from ..results.view import SolutionView
 from .record import named_settings, versions
 
-MOST_LISTED = 1000  # suspect or removed observations; RESIDUALS has them all
+MAX_LISTED = 1000  # suspect or removed observations; RESIDUALS has them all
 
 
 def summary_json(result: Result) -> str:
@@ -94,7 +94,7 @@ def _types(view: SolutionView) -> dict[str, Any]:
 
 def _listed(view: SolutionView, status: Status) -> list[dict[str, Any]]:
     solution, names = view.solution, [*view.stations.name, None]
-    rows = with_status(solution, status)[:MOST_LISTED]
+    rows = with_status(solution, status)[:MAX_LISTED]
     observed = view.observations.take(rows)
     is_angle = observed.are(*ANGULAR)
     columns = {

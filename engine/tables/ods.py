@@ -15,7 +15,7 @@ _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?"
 _SHOWN_AS_ANGLE = re.compile(r"-?\d+[-°도 ]+\d\d[-'′분 ]+\d\d(?:[.,]\d+)?[\"″초]?")
 _CELLS = ("table-cell", "covered-table-cell")
 _OVERLAYS = ("annotation", "frame", "custom-shape")  # their text is not the cell's
-_MOST_REPEATED_CELLS = 1_000_000
+_MAX_REPEATED_CELLS = 1_000_000
 
 
 def ods_sheets(archive: Archive) -> Sheets:
@@ -87,12 +87,12 @@ class _Reader:
         """A few bytes can ask for a cell to be repeated a billion times."""
         if count > 20:
             self._repeated_cells += count
-        if self._repeated_cells > _MOST_REPEATED_CELLS:
+        if self._repeated_cells > _MAX_REPEATED_CELLS:
             raise InputError(
                 tr(
                     "{name} repeats more than {limit:,} cells. Save the sheet as CSV.",
                     name=self._sheet.workbook,
-                    limit=_MOST_REPEATED_CELLS,
+                    limit=_MAX_REPEATED_CELLS,
                 )
             )
 

@@ -112,7 +112,7 @@ def test_moved_junctions_are_flagged_and_the_others_are_not(moved_m):
 
 
 def test_very_many_junctions_are_tested_in_groups(monkeypatch):
-    monkeypatch.setattr(junctions_module, "MOST_CORRELATED", 6)
+    monkeypatch.setattr(junctions_module, "MAX_CORRELATED", 6)
     survey = halves(11, across=12, columns=3, moved_m={4: (0.1, 0.2), 7: (0, -0.3)})
     result = survey.join(method=Method.WEIGHTED)
     assert suspects(result) == set(survey.names[survey.junctions[[4, 7]]])

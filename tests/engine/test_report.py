@@ -148,7 +148,7 @@ def test_result_without_a_solution():
 
 
 def test_large_job_lists_its_least_precise_stations(monkeypatch):
-    monkeypatch.setattr(stations, "MOST_STATIONS", 120)
+    monkeypatch.setattr(stations, "MAX_STATIONS", 120)
     result = result_of(plane_figure(12).network())
     page, adjusted = Page(report_html(result)), result.layer("ADJUSTED")
     listed = [row[0] for row in page.rows if row[1:2] == ["New"]]

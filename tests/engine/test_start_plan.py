@@ -299,7 +299,7 @@ def test_the_solver_that_can_be_cancelled_gives_the_same_start(monkeypatch):
     figure = surveyed_mesh()
     figure.parts[0].value[40] += np.pi
     expected_m = figure.start_m()
-    monkeypatch.setattr(differences, "MOST_AT_ONE_GO", 0)
+    monkeypatch.setattr(differences, "MAX_AT_ONE_GO", 0)
     assert figure.start_m() == pytest.approx(expected_m, abs=1e-6, nan_ok=True)
 
 

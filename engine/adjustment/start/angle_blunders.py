@@ -16,7 +16,7 @@ from .given import discord
 from .lines import Lines, lines_of
 from .ties import Lengths, Readings
 
-MOST_BLUNDERS = 4
+MAX_BLUNDERS = 4
 BUDGET = 200_000  # readings, over all the trials
 OVERHEAD = 2000  # what a trial costs, in readings, however small the network
 
@@ -27,7 +27,7 @@ def lines_without_blunders(
     """`place` gives the positions that follow from some lines."""
     lines, bearings = lines_of(readings, lengths, known, log)
     kept, budget, cost = readings, BUDGET, len(readings) + OVERHEAD
-    for _ in range(MOST_BLUNDERS if 10 * cost < BUDGET else 0):
+    for _ in range(MAX_BLUNDERS if 10 * cost < BUDGET else 0):
         suspects = bearings.suspects(log)
         budget -= len(suspects) * cost
         if len(suspects) == 0 or budget < 0:

@@ -27,7 +27,7 @@ SMOOTH_RAD = 1e-4
 REWEIGHTINGS = 6
 SETTLED = 0.2  # tolerances
 HUB_ENTRIES = 200
-MOST_AT_ONE_GO = 60_000  # unknowns; SuperLU is quicker, but cannot be cancelled
+MAX_AT_ONE_GO = 60_000  # unknowns; SuperLU is quicker, but cannot be cancelled
 
 
 @dataclass(frozen=True)
@@ -135,7 +135,7 @@ def solve_normal(normal: Any, right: Values, log: Log) -> Values:
         both = solve_normal(real, np.append(right.real, right.imag), log)
         return both[: len(right)] + 1j * both[len(right) :]
     normal = normal.tocsc()
-    if len(right) > MOST_AT_ONE_GO:
+    if len(right) > MAX_AT_ONE_GO:
         factor = analyse(normal, np.arange(len(right)), None, log).factorise(normal, log)
     else:
         # Minimum degree gives less fill, but takes quadratic time at a hub.

@@ -12,7 +12,7 @@ from ...maths.groups import NOWHERE, Points, ranks
 from .evidence import CLEARLY, SIGMAS
 from .loci import CIRCLE, Loci
 
-MOST_LOCI = 8
+MAX_LOCI = 8
 CHUNK = 2000  # stations at a time, to bound the memory
 RIDGE = 0.04  # of the noise: reductions that are left out hardly move two close solutions
 FIRM_MISS = 0.02  # as a share of the length of the sights
@@ -49,7 +49,7 @@ def intersect(loci: Loci, count: int) -> Fixes:
     firsts, ready = np.cumsum(sizes) - sizes, np.flatnonzero(sizes > 1)
     for start in range(0, len(ready), CHUNK):
         owners = ready[start : start + CHUNK]
-        place = np.arange(min(sizes[owners].max(), MOST_LOCI))[:, None, None]
+        place = np.arange(min(sizes[owners].max(), MAX_LOCI))[:, None, None]
         table = loci.take(order[firsts[owners] + place % sizes[owners]])
         origin = table.first[0, 0]
         table = table.replace(first=table.first - origin, second=table.second - origin)

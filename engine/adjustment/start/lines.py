@@ -12,7 +12,7 @@ from ...maths.groups import Points, distinct_pairs, heading_by, median_by, unit
 from .bearings import Bearings
 from .ties import NORTH, Lengths, Readings
 
-LEAST_NOISE = 1e-4  # reductions are left out, so nothing is better than this share of its length
+MIN_NOISE = 1e-4  # reductions are left out, so nothing is better than this share of its length
 SHORTEST_M = 0.001
 NOMINAL_M = 100.0  # the size of a figure that has angles alone
 
@@ -84,7 +84,7 @@ def lines_of(
     read, measured = line[: len(readings)], line[len(readings) :]
     log.check_cancelled()
     length_m = np.maximum(median_by(measured, lengths.value_m, len(a)), SHORTEST_M)
-    noise = np.full(len(a), LEAST_NOISE)
+    noise = np.full(len(a), MIN_NOISE)
     noise[read] = np.fmax(noise[read], readings.sd_rad)
     noise[measured] = np.fmax(noise[measured], lengths.sd_m / length_m[measured])
     bearings = Bearings.of(readings, read, known[b] - known[a], np.isfinite(length_m), log)

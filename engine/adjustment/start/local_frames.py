@@ -15,13 +15,13 @@ from ...arrays import Bools, Ints, best_by
 from ...log import Log
 from ...maths.groups import NOWHERE, Points, components, median_by, neighbours, unit
 from .anchoring import Anchoring, Placement
-from .lines import LEAST_NOISE, NOMINAL_M, Lines, renumbered
+from .lines import MIN_NOISE, NOMINAL_M, Lines, renumbered
 from .mirrors import place_by_branching
 from .parts import Parts
 from .polar import place_by_vectors
 from .propagation import Growth
 from .ties import NORTH
-from .trials import MOST_STATIONS, place_in_plan
+from .trials import MAX_STATIONS, place_in_plan
 
 QUICK_ROUNDS = 3
 ROUNDS = 12
@@ -91,7 +91,7 @@ def _braced(parts: Parts) -> Parts:
     """With lines between the placed stations of each part: their figure holds in any frame."""
     placed = np.flatnonzero(np.isfinite(parts.points))
     a, b = (placed[rows] for rows in neighbours(parts.part[placed]))
-    chords, noise = parts.points[b] - parts.points[a], np.full(len(a), LEAST_NOISE)
+    chords, noise = parts.points[b] - parts.points[a], np.full(len(a), MIN_NOISE)
     braces = Lines.along(a, b, chords, np.full(len(a), NORTH), noise)
     return replace(parts, lines=Lines.concatenate([parts.lines, braces]))
 
@@ -163,7 +163,7 @@ def _local_lines(parts: Parts, kind: Ints) -> Lines:
 
 def _first_figure(parts: Parts, lines: Lines, frame: Points, log: Log) -> Points:
     """Where sights are not returned, nothing can be constructed on the seed: try a cluster."""
-    stuck = (parts.total(np.isfinite(frame)) == 2) & (np.bincount(parts.part) > MOST_STATIONS)
+    stuck = (parts.total(np.isfinite(frame)) == 2) & (np.bincount(parts.part) > MAX_STATIONS)
     own = lines.take(stuck[parts.part[lines.a]] & lines.sighted)
     if len(own) == 0:
         return frame

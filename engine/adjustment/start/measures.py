@@ -8,12 +8,12 @@ import numpy as np
 
 from ...arrays import Bools, Columns, Floats, Ints, wrap_pi
 from ...log import Log
-from .lines import LEAST_NOISE, Lines
+from .lines import MIN_NOISE, Lines
 from .ties import NORTH
 
 BEARING, LEVEL, SLOPE, ZENITH, RISE = range(5)
 BEARS_ON = np.array([(1, 1, 0), (1, 1, 0), (1, 1, 1), (1, 1, 1), (0, 0, 1)], bool)
-MOST_STEPS = 40
+MAX_STEPS = 40
 SETTLED = 1e-5  # a step, as a share of the size of the figure
 
 
@@ -33,7 +33,7 @@ class Measures(Columns):
     def of(cls, kind: int, a: Ints, b: Ints, value: Floats, lift_m: Floats | float) -> Measures:
         """Without the rows that have no value."""
         zeros = np.zeros(len(a), int)
-        rows = cls(zeros + kind, a, b, value, zeros + NORTH, zeros + lift_m, zeros + LEAST_NOISE)
+        rows = cls(zeros + kind, a, b, value, zeros + NORTH, zeros + lift_m, zeros + MIN_NOISE)
         return rows.take(np.isfinite(value))
 
     @classmethod
@@ -62,7 +62,7 @@ class Fit:
     def descend(self, points_m: Floats, log: Log) -> Floats:
         points_m, damping = points_m.copy(), np.ones(len(points_m))
         moving = np.arange(len(points_m))
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             log.check_cancelled()
             misfit, design = self._linearised(points_m[moving])
             normal = design.transpose(0, 2, 1) @ design

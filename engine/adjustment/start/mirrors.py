@@ -13,11 +13,11 @@ from .parts import Parts
 from .propagation import Growth
 from .ties import NORTH
 
-MOST_BRANCHES = 32
+MAX_BRANCHES = 32
 DEEPEST = 10
 TRIAL_WAVES = 7
 FIRST_FORKS = 3
-MOST_FAILURES = 10  # parts; beyond these the job is refused in any case, or left to the hints
+MAX_FAILURES = 10  # parts; beyond these the job is refused in any case, or left to the hints
 
 
 def place_by_branching(lines: Lines, points: Points, hints: Points, log: Log) -> Points:
@@ -28,7 +28,7 @@ def place_by_branching(lines: Lines, points: Points, hints: Points, log: Log) ->
     for own, part in parts.each(hopeful):
         found[own] = _solve(part, log)
         failures += np.isnan(found[own]).sum() == np.isnan(part.points).sum()
-        if failures == MOST_FAILURES:
+        if failures == MAX_FAILURES:
             break
     return parts.merged_into(points, found)
 
@@ -66,7 +66,7 @@ def _survivors(part: Parts, growth: Growth, station: int) -> list[Points]:
         branches = [b for b, fits in zip(branches, _fitting(part, growth, branches)) if fits]
         settled = np.isfinite(part.agreed([branch.points for branch in branches])[station])
         forks = [_forks(branch)[:1] for branch in branches]
-        if settled or len(branches) > MOST_BRANCHES or not any(map(len, forks)):
+        if settled or len(branches) > MAX_BRANCHES or not any(map(len, forks)):
             break
         branches = [
             twig

@@ -10,7 +10,7 @@ from ...arrays import Bools, Columns, Floats, Ints, best_by, sum_by
 from ...log import Log
 from ...network import Observations
 from .evidence import SIGMAS, beats, favours
-from .lines import LEAST_NOISE
+from .lines import MIN_NOISE
 
 UP = np.array([0.0, 0.0, 1.0])
 REFINEMENTS = 3
@@ -64,7 +64,7 @@ def _grown(spheres: Spheres, points_m: Floats, hints_m: Floats, log: Log) -> tup
             sum_by(usable.station, usable.misses_m(option_m, points_m), count)
             for option_m in options_m
         )
-        noise_m = SIGMAS * LEAST_NOISE * np.bincount(usable.station, usable.radius_m, count)
+        noise_m = SIGMAS * MIN_NOISE * np.bincount(usable.station, usable.radius_m, count)
         first = beats(one_m, other_m, noise_m)
         first |= np.linalg.norm(options_m[0] - options_m[1], axis=1) < noise_m
         second = beats(other_m, one_m, noise_m)
@@ -156,6 +156,6 @@ def _fitted(frame_m: Floats, known_m: Floats, hints_m: Floats) -> Floats:
             left, size, right = np.linalg.svd(
                 (frame_m[common] - middle_m).T @ (targets_m[common] - goal_m)
             )
-            if size[2] > (SIGMAS * LEAST_NOISE) ** 2 * size[0]:
+            if size[2] > (SIGMAS * MIN_NOISE) ** 2 * size[0]:
                 return (frame_m - middle_m) @ left @ right + goal_m
     return np.full_like(frame_m, np.nan)

@@ -18,9 +18,9 @@ from .measures import BEARS_ON, LEVEL, SLOPE, Fit, Measures
 
 STARTS = 64
 ROUNDS = 6
-LEAST_HITS = 12  # with fewer, a second solution could easily be missed
-MOST_STATIONS = 14
-MOST_FAILURES = 3  # parts
+MIN_HITS = 12  # with fewer, a second solution could easily be missed
+MAX_STATIONS = 14
+MAX_FAILURES = 3  # parts
 WORST_MISFIT = 0.01  # the root mean square
 GROSS_COST = 1e10
 SAME = 0.003  # as a share of the size of the figure
@@ -37,7 +37,7 @@ def place_by_trials(
             figure, found_m[stations], hints_m[stations], log
         )
         failures += np.array_equal(found_m[stations], known_m[stations], equal_nan=True)
-        if failures == MOST_FAILURES:
+        if failures == MAX_FAILURES:
             break
     return found_m, twofold
 
@@ -81,9 +81,9 @@ def _core(measures: Measures, new: Bools) -> Measures:
     near, far = np.append(measures.a, measures.b), np.append(measures.b, measures.a)
     stations, ends = np.unique(np.append(near, far), return_inverse=True)
     (near, far), left = ends.reshape(2, -1), new[stations]
-    if left.sum() <= MOST_STATIONS:
+    if left.sum() <= MAX_STATIONS:
         return measures
-    for _ in range(MOST_STATIONS):
+    for _ in range(MAX_STATIONS):
         reached = np.bincount(near, ~left[far])
         left[((reached + 0.1 * np.bincount(near, reached[far] > 0)) * left).argmax()] = False
     return measures.take(~left[near].reshape(2, -1).any(axis=0))
@@ -123,10 +123,10 @@ def _solutions(fit: Fit, known_m: Floats, log: Log) -> list[Floats]:
         better = (trial_cost := _costs(fit, trial_m)) < cost[rows]
         points_m[rows[better]], cost[rows[better]] = trial_m[better], trial_cost[better]
         rows = np.flatnonzero(~_fitting(cost))
-        if STARTS - len(rows) >= 2 * LEAST_HITS:
+        if STARTS - len(rows) >= 2 * MIN_HITS:
             break
         chance = np.where(np.isinf(cost)[:, None], 1.0, _blame(fit, points_m))
-    if STARTS - len(rows) < LEAST_HITS:
+    if STARTS - len(rows) < MIN_HITS:
         return []
     # A second solution for a single station may attract few starts, so search for it apart.
     new = np.flatnonzero(fit.unknown.any(axis=1))

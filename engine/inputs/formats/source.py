@@ -19,7 +19,7 @@ from ..faults import Faults
 HEAD_BYTES = 1 << 16
 LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
 SHOWN_CHARACTERS = 40
-MOST_FAULTS = 10_000
+MAX_FAULTS = 10_000
 
 
 class Fault(Exception):
@@ -74,7 +74,7 @@ class Source:
         except Fault as fault:
             message = tr("{name}, line {line}: {fault}", name=self.name, line=line, fault=fault)
             self._faults.add_many([((0, line), message)], 1)
-            if self._faults.count == MOST_FAULTS:
+            if self._faults.count == MAX_FAULTS:
                 self._faults.add(
                     tr("{name}: reading stopped at line {line}.", name=self.name, line=line)
                 )

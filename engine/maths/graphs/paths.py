@@ -6,7 +6,7 @@ from collections.abc import Container, Iterable, Iterator
 
 Pair = tuple[int, int]
 Graph = dict[int, set[int]]
-MOST_STEPS = 20_000  # of the search for routes to offer
+MAX_STEPS = 20_000  # of the search for routes to offer
 
 
 def graph_of(pairs: Iterable[Pair]) -> Graph:
@@ -55,7 +55,7 @@ def routes_from(graph: Graph, control: list[int]) -> Iterator[list[int]]:
             chains[station] = [chain(graph, station, other, stops) for other in sorted(others)]
     waiting, offered = [[start] for start in reversed(control) if start in graph], set()
     steps = 0
-    while waiting and steps < MOST_STEPS:
+    while waiting and steps < MAX_STEPS:
         route = waiting.pop()
         for path in chains[route[-1]]:
             steps += len(route)

@@ -11,7 +11,7 @@ from .tree import EliminationTree
 
 FREE_ZEROS = 1200  # a front may store this many zeros, to spare Python the handling of another
 ZEROS_PER_UPDATE_ENTRY = 0.05  # and more, to spare the copying of a large update matrix
-MOST_PIVOTS = 512  # wider fronts are cut up, so that Cancel is heard
+MAX_PIVOTS = 512  # wider fronts are cut up, so that Cancel is heard
 
 
 def group_into_fronts(tree: EliminationTree, log: Log) -> tuple[Ints, Ints]:
@@ -68,5 +68,5 @@ def _merge(parent: list[int], pivots: list[int], border: list[int]) -> Ints:
 def _front_starts(group: Ints, sizes: Ints) -> Ints:
     before = offsets(sizes)[:-1]
     opens = np.diff(group, prepend=-1) != 0
-    piece = (before - np.maximum.accumulate(before * opens)) // MOST_PIVOTS
+    piece = (before - np.maximum.accumulate(before * opens)) // MAX_PIVOTS
     return np.append(np.flatnonzero(opens | (np.diff(piece, prepend=0) != 0)), len(group))

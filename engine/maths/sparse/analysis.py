@@ -9,14 +9,14 @@ from scipy import sparse
 
 from ...arrays import Floats, Ints
 from ...log import Log
-from .amalgamation import MOST_PIVOTS, group_into_fronts
+from .amalgamation import MAX_PIVOTS, group_into_fronts
 from .factor import SILENT, Factor, factorise
 from .graph import Graph, offsets, ranges
 from .layout import Layout
 from .ordering import best_tree
 from .pivots import PROBES
 
-MOST_UNKNOWNS_DENSE = 200  # finding an order for so few costs more than it saves
+MAX_UNKNOWNS_DENSE = 200  # finding an order for so few costs more than it saves
 SQUARES_IN_HAND = 2  # temporary copies of the front being worked on
 BYTES_PER_STEP = 400  # its Python objects
 
@@ -56,11 +56,11 @@ def analyse(
     """
     node_of_unknown = np.asarray(node_of_unknown, dtype=np.int64)
     unknowns = np.argsort(node_of_unknown, kind="stable")
-    if len(unknowns) <= MOST_UNKNOWNS_DENSE:
+    if len(unknowns) <= MAX_UNKNOWNS_DENSE:
         return Analysis(_one_front(unknowns))
     whole = Graph.from_adjacency(graph, np.bincount(node_of_unknown, minlength=graph.shape[0]))
     log.progress(0.05)
-    pieces, node_of_piece = whole.in_pieces(MOST_PIVOTS)
+    pieces, node_of_piece = whole.in_pieces(MAX_PIVOTS)
     hint = None if positions is None else np.asarray(positions, dtype=float)[node_of_piece]
     order, front_starts = group_into_fronts(best_tree(pieces, hint, log.part(0.1, 0.8)), log)
     unknowns = unknowns[ranges(offsets(pieces.sizes)[order], pieces.sizes[order])]

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 
 # A large border is mostly a few runs of consecutive rows, which slices copy fastest.
-FEWEST_ROWS_FOR_RUNS = 140
+MIN_ROWS_FOR_RUNS = 140
 SHORTEST_MEAN_RUN = 25
 
 
@@ -36,7 +36,7 @@ def take_block(whole: Floats, rows: Ints) -> Floats:
 
 def _tiles(rows: Ints) -> list[tuple[tuple[slice, slice], tuple[slice, slice]]]:
     """Rectangles that cover the lower triangle, in block and whole; none if they would be small."""
-    if len(rows) < FEWEST_ROWS_FOR_RUNS:
+    if len(rows) < MIN_ROWS_FOR_RUNS:
         return []
     breaks = (np.flatnonzero(rows[1:] - rows[:-1] != 1) + 1).tolist()
     if len(breaks) * SHORTEST_MEAN_RUN > len(rows):

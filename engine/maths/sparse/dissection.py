@@ -12,7 +12,7 @@ from .graph import Graph
 
 LEAF_NODES = 48
 LANDMARKS = 4
-MOST_LEVELS = 60
+MAX_LEVELS = 60
 
 
 def dissection_order(graph: Graph, positions: Floats | None, fallback: Ints, log: Log) -> Ints:
@@ -77,14 +77,14 @@ def _breadth_first(links: sparse.csr_matrix, sources: Ints) -> tuple[Ints, Ints]
 
 
 def _separator_levels(graph: Graph, part: Ints, sweeps: list[Floats], log: Log) -> Ints:
-    """The level of the separator that each node is in, or MOST_LEVELS for those in leaves."""
-    level = np.full(len(graph), MOST_LEVELS, dtype=np.int8)
+    """The level of the separator that each node is in, or MAX_LEVELS for those in leaves."""
+    level = np.full(len(graph), MAX_LEVELS, dtype=np.int8)
     nodes = np.arange(len(graph))
     expected_levels = np.log2(2 + len(graph) / LEAF_NODES)
-    for depth in range(MOST_LEVELS):
+    for depth in range(MAX_LEVELS):
         log.progress(min(depth / expected_levels, 1))
         is_large = np.bincount(part) > LEAF_NODES
-        kept = np.flatnonzero(is_large[part] & (level[nodes] == MOST_LEVELS))
+        kept = np.flatnonzero(is_large[part] & (level[nodes] == MAX_LEVELS))
         if not len(kept):
             break
         graph, nodes, part = graph.take(kept), nodes[kept], (np.cumsum(is_large) - 1)[part[kept]]

@@ -20,7 +20,7 @@ from ...settings.compare import CompareOptions
 from .axes import ground_stretch, propagated, stating_matrices
 
 HELD_WITHIN_M = 0.001  # the rounding of published coordinates
-MOST_CORRELATION = 0.9999
+MAX_CORRELATION = 0.9999
 
 
 @dataclass(frozen=True)
@@ -120,7 +120,7 @@ class Pairs:
 
     def _plan_covariance_m2(self, which: int) -> Floats:
         east_m, north_m = self._sd_m(which, is_height=False).T
-        most_m2 = MOST_CORRELATION * east_m * north_m
+        most_m2 = MAX_CORRELATION * east_m * north_m
         cross_m2 = np.clip(np.nan_to_num(self.sides[which].cov_en_m2), -most_m2, most_m2)
         covariance_m2 = np.array([[east_m**2, cross_m2], [cross_m2, north_m**2]]).transpose(2, 0, 1)
         covariance_m2[np.isnan(cross_m2)] = np.nan

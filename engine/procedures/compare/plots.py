@@ -19,7 +19,7 @@ from .comparison import Comparison
 from .layers import drawn_shift_m, sizes_to_show_m, spacing_m, statuses
 from .part import Part
 
-MOST_NAMED = 40  # stations along a chart's axis
+MAX_NAMED = 40  # stations along a chart's axis
 
 
 def shift_map(comparison: Comparison, part: Part) -> Iterator[Figure]:
@@ -73,7 +73,7 @@ def shift_chart(comparison: Comparison, part: Part) -> Figure:
         tr("Shift ({unit})", unit=units.small_length_symbol),
         (-reach if part.is_height else 0, reach),
         height=130,
-        categories=list(part.names[rows]) if len(values) <= MOST_NAMED else (),
+        categories=list(part.names[rows]) if len(values) <= MAX_NAMED else (),
     )
     significant = comparison.significant_in(part)[part.sample.pair][rows]
     pen = Pen(BLUE, fill=BLUE, mark="circle", size=2.5)

@@ -19,7 +19,7 @@ from .findings import part_title
 from .part import Part
 from .plots import shift_chart, shift_map
 
-MOST_NAMES = 300
+MAX_NAMES = 300
 ROUND_ENOUGH = 0.6  # the ratio of the two RMSE down to which the 95 % circle holds
 AXES = {
     "east": translatable("East"),
@@ -192,7 +192,7 @@ def _left_out(comparison: Comparison) -> Section:
         (tr("In both, without coordinates to compare"), pairs.names[~comparison.is_compared]),
     ]
     blocks = [
-        Paragraph(f"{label} ({len(names)}): {listed(names, MOST_NAMES)}")
+        Paragraph(f"{label} ({len(names)}): {listed(names, MAX_NAMES)}")
         for label, names in groups
         if len(names)
     ]

@@ -16,12 +16,12 @@ from .fitting import as_complex, fewest_stations, fitted_shifts, unknown_count
 from .pairs import Sample
 
 TRIALS, JUDGES, ROUNDS = 500, 1000, 30
-LEAST_ALPHA = 0.001
+MIN_ALPHA = 0.001
 
 
 def find_stable(sample: Sample, has_precision: bool, fit: Fit, alpha: float, log: Log) -> Bools:
     """Of a `weighted` sample. `alpha` is the chance of losing any station where none has moved."""
-    alpha, fewest = max(alpha / len(sample), LEAST_ALPHA), fewest_stations(fit, sample.size)
+    alpha, fewest = max(alpha / len(sample), MIN_ALPHA), fewest_stations(fit, sample.size)
     if len(sample) <= fewest + 1:
         return np.ones(len(sample), bool)  # nothing tells which of them has moved
     is_stable = _consensus(sample, has_precision, fit, alpha)

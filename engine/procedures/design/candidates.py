@@ -18,7 +18,7 @@ from ...settings.units import Units
 from ...tables.table import Table
 from .plan import PLANNED_KINDS, distinct_pairs, in_sets_of, lengths_m, line_keys, planned_pairs
 
-MOST_PAIRS = 60_000
+MAX_PAIRS = 60_000
 DEFAULT_REACH = 1.5  # of the longest planned line
 _KINDS = {
     CandidateType.SIGHTINGS: NONLINEAR,
@@ -116,14 +116,14 @@ def _pairs_in_range(plan: Network, settings: Settings, options: DesignOptions, l
         range_m = options.candidate_range * unit_m
     placed = np.flatnonzero(np.isfinite(plane_m[:, 0]))
     tree = cKDTree(plane_m[placed])
-    while (count := (tree.count_neighbors(tree, range_m) - len(placed)) // 2) > MOST_PAIRS:
+    while (count := (tree.count_neighbors(tree, range_m) - len(placed)) // 2) > MAX_PAIRS:
         if options.candidate_range is not None or range_m < 1:
             raise InputError(
                 tr(
                     "{count} pairs of stations lie within CANDIDATE_RANGE, and at most {most} can "
                     "be searched. Shorten the range, or draw a layer of candidates.",
                     count=count,
-                    most=MOST_PAIRS,
+                    most=MAX_PAIRS,
                 )
             )
         range_m *= 0.8

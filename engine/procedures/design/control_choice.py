@@ -21,7 +21,7 @@ from ...network.stations import is_control
 from ...settings import Settings
 from ...settings.design import DesignOptions
 
-MOST_ALTERNATIVES = 1000
+MAX_ALTERNATIVES = 1000
 
 
 @dataclass(frozen=True)
@@ -73,13 +73,13 @@ def _choices(plan: Network, options: DesignOptions) -> list[Ints]:
         )
     is_pool = len(entries) == 1 or all(len(entry) == 1 for entry in entries)
     count = math.comb(len(names), options.control_count) if is_pool else len(entries)
-    if not 0 < count <= MOST_ALTERNATIVES:
+    if not 0 < count <= MAX_ALTERNATIVES:
         raise InputError(
             tr(
                 "CONTROL_CANDIDATES and CONTROL_COUNT give {count} alternatives; from 1 to {most} "
                 "can be ranked.",
                 count=count,
-                most=MOST_ALTERNATIVES,
+                most=MAX_ALTERNATIVES,
             )
         )
     chosen = combinations(names, options.control_count) if is_pool else entries

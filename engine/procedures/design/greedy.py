@@ -23,8 +23,8 @@ from .targets import Targets
 
 FAINT = 1e3  # a candidate's σ is multiplied by this until it is chosen
 SCORES_AT_ONCE = 400_000  # targets × candidates
-FEWEST_WATCHED, MOST_WATCHED = 6, 200
-LEAST_GAIN = 1e-7
+MIN_WATCHED, MAX_WATCHED = 6, 200
+MIN_GAIN = 1e-7
 MOVES_AT_ONCE = 10_000
 _RATIOS = np.linspace(0, 1, 201)
 
@@ -56,7 +56,7 @@ class Search:
         """Until every size is within its aim, or nothing helps."""
         while (self._sizes_m() > aim_m).any():
             gains = self._gains(aim_m)
-            if not gains.max(initial=0) > LEAST_GAIN:
+            if not gains.max(initial=0) > MIN_GAIN:
                 return
             rows = self.moves.choose(int(gains.argmax()))
             self._add(rows)
@@ -77,7 +77,7 @@ class Search:
     def _gains(self, aim_m: Floats) -> Floats:
         """For each move, by how much it lowers Σ log(size / aim) over the worst misses."""
         sizes_m, rows = self._sizes_m(), self.moves.open_rows()
-        most = np.clip(SCORES_AT_ONCE // max(len(rows), 1), FEWEST_WATCHED, MOST_WATCHED)
+        most = np.clip(SCORES_AT_ONCE // max(len(rows), 1), MIN_WATCHED, MAX_WATCHED)
         watched = np.argsort(-sizes_m / aim_m, kind="stable")[: min(most, (sizes_m > aim_m).sum())]
         functions = self.functions[(2 * watched[:, None] + np.arange(2)).ravel()]
         cross = self.design @ self._times(functions)

@@ -24,7 +24,7 @@ from .targets import Targets, wanted_coordinates
 
 MARGIN = 1e-4  # covers what the faint candidates add to the search's precision
 NEAR_BEST = 1.1  # what is aimed at, over the best possible, where a target is out of reach
-MOST_PRUNINGS = 10
+MAX_PRUNINGS = 10
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,7 @@ def _with_all(
     plan: Network, candidates: Observations, space: Space, settings: Settings, log: Log
 ) -> tuple[Observations, Solution]:
     """Without the lines to stations that even all the candidates together do not determine."""
-    for _ in range(MOST_PRUNINGS):
+    for _ in range(MAX_PRUNINGS):
         try:
             return candidates, predict(extended(plan, candidates), settings, space, log)
         except UndeterminedError as error:

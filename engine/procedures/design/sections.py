@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import listed
 from ...i18n import tr
-from ...report.map_plot import MOST_LABELS, MapPlot
+from ...report.map_plot import MAX_LABELS, MapPlot
 from ...report.svg import GREEN, GREY, INK, RED, Pen
 from ...results.blocks import Block, Column, Finding, Grid, Paragraph, Section, Severity
 from ...results.layer import Field, Layer
@@ -20,7 +20,7 @@ from .control_choice import Alternative
 from .layers import proposed_layer, ranking_layer
 from .plan import lone_directions
 
-MOST_MISSES = 50
+MAX_MISSES = 50
 
 
 def plan_findings(view: SolutionView, ranking: Sequence[Alternative]) -> Iterator[Finding]:
@@ -122,7 +122,7 @@ def _shown(field: Field) -> Any:
 
 
 def _misses(assessment: Assessment, view: SolutionView) -> Grid:
-    rows, proposals = assessment.misses[:MOST_MISSES], assessment.proposals
+    rows, proposals = assessment.misses[:MAX_MISSES], assessment.proposals
     kinds = np.where(assessment.targets.is_bar[rows], tr("Height bar"), tr("Error circle"))
     columns = [Column(tr("Station or pair"), assessment.labels(rows)), Column("", kinds.tolist())]
     sizes = {tr("Limit"): assessment.targets.limit_m, tr("As drawn"): assessment.drawn_m}
@@ -153,5 +153,5 @@ def _map(assessment: Assessment, view: SolutionView) -> Block:
     plot.marks(every, Pen("none", fill=INK, mark="circle", size=1.2), "")
     alone = targets.station[targets.other < 0]
     plot.marks(alone, Pen(RED, 1.4, mark="circle", size=4.5), tr("Station that misses"))
-    plot.labels(view.stations.name, every if len(every) <= MOST_LABELS else alone[:20])
+    plot.labels(view.stations.name, every if len(every) <= MAX_LABELS else alone[:20])
     return plot.figure(tr("What misses the target, and what is proposed."))

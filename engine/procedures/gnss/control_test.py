@@ -15,7 +15,7 @@ from ...network.stations import is_control
 from ...settings import Datum
 from .stochastic import Weighting
 
-MOST_RELEASED = 10
+MAX_RELEASED = 10
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ def fit_control(weighting: Weighting, final: Solution, minimal: Solution, log: L
     tested = {test.station: test for test in tests}
     found: list[list[int]] = []
     while worst := misfitting(tests, minimal, final.is_a_posteriori):
-        if len(found) == MOST_RELEASED:
+        if len(found) == MAX_RELEASED:
             break
         for test in worst:  # a large network has only its most strained stations tested at once
             tested.setdefault(test.station, test)

@@ -19,8 +19,8 @@ from ...network import Network, Use
 from ...settings import Instrument, Settings
 
 MODEL_FIELDS = ("baseline_plan_mm", "baseline_plan_ppm", "baseline_up_mm", "baseline_up_ppm")
-FEWEST_DOF = 12  # to estimate four parameters from
-MOST_ROUNDS = 30
+MIN_DOF = 12  # to estimate four parameters from
+MAX_ROUNDS = 30
 SETTLED = 0.003  # the largest relative change of a standard deviation in the last round
 SMALLEST_MM = 0.01  # keeps a short baseline's weight finite
 
@@ -88,20 +88,20 @@ def model_sd_mm(instrument: Instrument, length_km: Floats) -> Floats:
 
 def estimate_model(network: Network, minimal: Solution, log: Log) -> Instrument:
     """a and b in plan and in height, by restricted maximum likelihood."""
-    if minimal.dof < FEWEST_DOF or not minimal.variance_factor > EXACT_FIT:
+    if minimal.dof < MIN_DOF or not minimal.variance_factor > EXACT_FIT:
         raise InputError(
             tr(
                 "Estimating a and b needs measured baselines with at least {fewest} degrees of "
                 "freedom under minimal constraints; these have {dof}. Give a and b, or scale the "
                 "covariances.",
-                fewest=FEWEST_DOF,
+                fewest=MIN_DOF,
                 dof=minimal.dof,
             )
         )
     observed = network.observations
     length_km = np.linalg.norm(observed.value[observed.baseline_rows()], axis=1) / 1000
     instrument = minimal.settings.instrument
-    for done in range(MOST_ROUNDS):
+    for done in range(MAX_ROUNDS):
         part = log.part(1 - 0.8**done, 1 - 0.8 ** (done + 1)).quiet()
         solution = empirical(network, minimal, instrument).adjusted(minimal.settings, minimal, part)
         before_mm = model_sd_mm(instrument, length_km)

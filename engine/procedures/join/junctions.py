@@ -20,7 +20,7 @@ from .pairing import Pairing
 from .placement import Placement
 from .separate import Estimate
 
-MOST_CORRELATED = 300  # points; more are tested in groups of this size, as uncorrelated
+MAX_CORRELATED = 300  # points; more are tested in groups of this size, as uncorrelated
 
 
 @dataclass(frozen=True)
@@ -116,9 +116,9 @@ class _Anchors:
         stations = np.flatnonzero(usable & (self.pairing.is_junction | is_own_control))
         stations = stations[np.argsort(part[stations], kind="stable")]
         for members in np.split(stations, np.flatnonzero(np.diff(part[stations])) + 1):
-            pieces = -(-len(members) // MOST_CORRELATED)
+            pieces = -(-len(members) // MAX_CORRELATED)
             for piece in range(pieces if len(members) > 1 else 0):
-                yield members[piece::pieces], len(stations) <= MOST_CORRELATED
+                yield members[piece::pieces], len(stations) <= MAX_CORRELATED
 
     def covariance_m2(self, group: Ints, is_whole: bool, log: Log) -> Floats:
         is_junction = self.pairing.is_junction[group]

@@ -19,7 +19,7 @@ from ...network import Kind, Network, Role, Stations
 from ...network.stations import is_control
 from ...settings import Datum, Outliers, Settings, VarianceComponents
 
-MOST_PRUNINGS = 4
+MAX_PRUNINGS = 4
 WELL_ESTIMATED_DOF = 30  # below it, a small variance factor may be luck
 
 
@@ -121,7 +121,7 @@ def adjust_freely(network: Network, settings: Settings, log: Log) -> Solution | 
 
 def _adjust_determined(network: Network, settings: Settings, log: Log) -> Solution | None:
     """Without the stations that only the other network can determine."""
-    for _ in range(MOST_PRUNINGS):
+    for _ in range(MAX_PRUNINGS):
         try:
             return adjust_as_chosen(network, settings, log.quiet())
         except UndeterminedError as error:

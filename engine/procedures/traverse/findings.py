@@ -18,7 +18,7 @@ from .limits import Closure, worst
 from .outcome import Outcome
 from .rules import Orientation
 
-MOST_TOLD = 10  # closures and diagnoses; the report's tables have the rest
+MAX_TOLD = 10  # closures and diagnoses; the report's tables have the rest
 REPEATS_AGREE = 5.0  # in σ
 
 
@@ -29,7 +29,7 @@ def findings(outcome: Outcome) -> Iterator[Finding]:
             text = tr("There is another explanation. {explanation}", explanation=text)
         yield Finding(Severity.FAILED if is_the_cause else Severity.CAUTION, text)
     yield from _closures(outcome)
-    for diagnosis in outcome.diagnoses[:MOST_TOLD]:
+    for diagnosis in outcome.diagnoses[:MAX_TOLD]:
         yield accusation(outcome, diagnosis)
     yield from _repeats(outcome)
     yield from _held(outcome)
@@ -46,9 +46,9 @@ def _closures(outcome: Outcome) -> Iterator[Finding]:
     closures, names = outcome.closures, outcome.survey.names
     for is_angle, group in ((True, closures.angular), (False, closures.linear)):
         over = [each for each in group if each.is_over]
-        for closure in over[:MOST_TOLD] or filter(None, [worst(group)]):
+        for closure in over[:MAX_TOLD] or filter(None, [worst(group)]):
             yield _closure(outcome, closure, is_angle)
-    for closure in closures.too_long[:MOST_TOLD]:
+    for closure in closures.too_long[:MAX_TOLD]:
         text = tr(
             "The traverse from {first} to {last} has more than the {limit} stations allowed.",
             first=names[closure.ends[0]],

@@ -10,7 +10,7 @@ from ...settings.traverse import Rule, TraverseClass, TraverseOptions
 from .rules import Computation, Span
 
 REPETITION_ARCSEC, AZIMUTH_ARCSEC = 20.0, 60.0  # first class, times √n
-MOST_STATIONS = 40
+MAX_STATIONS = 40
 _CLASS_FACTORS = {TraverseClass.KOREAN_FIRST: 1.0, TraverseClass.KOREAN_SECOND: 1.5}
 
 
@@ -66,7 +66,7 @@ class Closures:
             limit_m = _linear_limit_m(length_m, factor, options)
             ends = (path[span.first], path[span.last])
             linear.append(Closure(span, ends, math.hypot(*span.misclosure), limit_m, length_m))
-        preset = math.nan if math.isnan(factor) else MOST_STATIONS
+        preset = math.nan if math.isnan(factor) else MAX_STATIONS
         return cls(angular, linear, options.station_limit or preset)
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from .rules import Computation, Rounding, Span
 
-LEAST_SD_M = 1e-4  # keeps a covariance invertible where everything is held
+MIN_SD_M = 1e-4  # keeps a covariance invertible where everything is held
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ class Noise:
         sides = self._sides = computation.sides
         self._computation, self._legs = computation, computation.leg_rows
         self._control_m2 = control_sd_m[computation.route.stations, :2] ** 2
-        self._rounding_m2 = rounding.length_m**2 / 12 + LEAST_SD_M**2 / len(sides)
+        self._rounding_m2 = rounding.length_m**2 / 12 + MIN_SD_M**2 / len(sides)
         self._angle_variance = sides.angle_variance + rounding.angle_rad**2 / 12
         total = self._total = np.cumsum(self._angle_variance)
         self._onward, self._homeward = (

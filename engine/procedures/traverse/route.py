@@ -17,7 +17,7 @@ from ...network.stations import is_control
 from .measured import Measured
 from .sense import UNDECIDED, runs_forward, senses
 
-MOST_CHOICES = 8
+MAX_CHOICES = 8
 
 
 @dataclass(frozen=True)
@@ -216,7 +216,7 @@ class _Finder:
     def _choices(self, graph: Graph) -> list[str]:
         control = sorted(self.control, key=lambda station: self.names[station])
         lines = []
-        for route in islice(routes_from(graph, control), MOST_CHOICES):
+        for route in islice(routes_from(graph, control), MAX_CHOICES):
             first_leg = next(
                 way[:2]
                 for way in (chain(graph, route[0], other, route) for other in graph[route[0]])

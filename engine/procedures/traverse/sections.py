@@ -18,7 +18,7 @@ from .findings import precision_text
 from .limits import Closure
 from .outcome import Outcome
 
-MOST_RANKED = 20
+MAX_RANKED = 20
 
 
 def traverse_section(outcome: Outcome) -> Section:
@@ -51,7 +51,7 @@ def traverse_section(outcome: Outcome) -> Section:
 
 def blunder_section(outcome: Outcome) -> Section:
     blocks: list[Block] = []
-    for diagnosis in outcome.diagnoses[:MOST_RANKED]:
+    for diagnosis in outcome.diagnoses[:MAX_RANKED]:
         if len(diagnosis.angles.places):
             blocks.append(_ranking(outcome, diagnosis.angles, is_angle=True))
         if len(diagnosis.legs.places):

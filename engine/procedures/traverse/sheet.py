@@ -13,7 +13,7 @@ from ...results.canvas import Canvas
 from ...results.verdict import significant
 from .outcome import Outcome
 
-MOST_ROWS = 1000
+MAX_ROWS = 1000
 
 
 def sheet_section(outcome: Outcome) -> Section:
@@ -54,7 +54,7 @@ def comparison_section(outcome: Outcome) -> Section:
         sd=units.small_text(comparison.control_sd_m, False),
         crs=outcome.canvas.output.name,
     )
-    table = Grid(columns, tr("Coordinates"), layer="ADJUSTED", most_rows=MOST_ROWS)
+    table = Grid(columns, tr("Coordinates"), layer="ADJUSTED", most_rows=MAX_ROWS)
     fit = _fit_table(outcome, solutions, apart_m)
     return Section(tr("Classical and least-squares solutions"), [Paragraph(method), fit, table])
 
@@ -91,7 +91,7 @@ def _bearings(outcome: Outcome) -> Grid:
     decimals += units.small_angle_symbol == "mgon"
 
     def angles(heading: str, values_rad: Floats) -> Column:
-        cells = [units.angle_text(each, decimals) for each in values_rad[:MOST_ROWS]]
+        cells = [units.angle_text(each, decimals) for each in values_rad[:MAX_ROWS]]
         return Column(heading, cells, numeric=True)
 
     correction_rad = np.where(np.isnan(sides.angle_rad), np.nan, computation.angle_correction_rad)
@@ -110,7 +110,7 @@ def _bearings(outcome: Outcome) -> Grid:
         Column(tr("Remark"), [tr("Known") if each else "" for each in [*is_checked, False]]),
     ]
     flagged = np.append(np.isin(sides.at, outcome.suspect_stations), False)
-    return Grid(columns, tr("Angles and bearings"), flagged, "LEGS", MOST_ROWS)
+    return Grid(columns, tr("Angles and bearings"), flagged, "LEGS", MAX_ROWS)
 
 
 def _coordinates(outcome: Outcome) -> Grid:
@@ -139,7 +139,7 @@ def _coordinates(outcome: Outcome) -> Grid:
         *_position_columns(plane_m, _own_canvas(outcome), decimals=decimals),
     ]
     flagged = np.isin(np.arange(len(names) + 1) - 1, outcome.suspect_legs)
-    return Grid(columns, tr("Legs and coordinates"), flagged, "LEGS", MOST_ROWS)
+    return Grid(columns, tr("Legs and coordinates"), flagged, "LEGS", MAX_ROWS)
 
 
 def _side_shots(outcome: Outcome) -> Grid:
@@ -147,7 +147,7 @@ def _side_shots(outcome: Outcome) -> Grid:
     ends: Ints = np.array(survey.positions.shots)
     (at, to), plane_m = ends.T, survey.positions.plane_m
     line_m = plane_m[to] - plane_m[at]
-    bearing_rad = np.arctan2(*line_m[:MOST_ROWS].T) % (2 * np.pi)
+    bearing_rad = np.arctan2(*line_m[:MAX_ROWS].T) % (2 * np.pi)
     columns = [
         Column(tr("From"), survey.names[at]),
         Column(tr("Station"), survey.names[to]),
@@ -157,7 +157,7 @@ def _side_shots(outcome: Outcome) -> Grid:
         ),
         *_position_columns(plane_m[to], _own_canvas(outcome)),
     ]
-    return Grid(columns, tr("Side shots, unchecked"), layer="ADJUSTED", most_rows=MOST_ROWS)
+    return Grid(columns, tr("Side shots, unchecked"), layer="ADJUSTED", most_rows=MAX_ROWS)
 
 
 def _own_canvas(outcome: Outcome) -> Canvas:
