@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from .errors import Cancelled
+from .findings import Finding, Severity
 
 
 @dataclass(frozen=True)
@@ -22,6 +23,7 @@ class Log:
     is_cancelled: Callable[[], bool] = lambda: False
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)
     span: tuple[float, float] = (0.0, 1.0)
 
     def note(self, text: str) -> None:
@@ -30,9 +32,22 @@ class Log:
             self.on_note(text)
 
     def warn(self, text: str) -> None:
-        if text not in self.warnings:
-            self.warnings.append(text)
-            self.on_warning(text)
+        """A caution about the job as a whole."""
+        self.report(Finding(Severity.CAUTION, text))
+
+    def report(self, finding: Finding) -> None:
+        """Keep a finding for the verdict, and show it: as a warning if it needs attention."""
+        if finding not in self.findings:
+            self.findings.append(finding)
+        if not finding.needs_attention:
+            self.note(finding.full_text)
+        elif finding.full_text not in self.warnings:
+            self.warnings.append(finding.full_text)
+            self.on_warning(finding.full_text)
+
+    def for_job(self) -> Log:
+        """The same log without the findings of earlier jobs, which are no part of a new verdict."""
+        return replace(self, findings=[])
 
     def check_cancelled(self) -> None:
         if self.is_cancelled():

@@ -66,6 +66,7 @@ class _Worker(threading.Thread):
             is_cancelled=self.stop.is_set,
             notes=self.log.notes,
             warnings=self.log.warnings,
+            findings=self.log.findings,
             span=self.log.span,
         )
         try:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from ..findings import Finding, Severity
 from ..i18n import tr, translatable
-from ..results.blocks import Finding, Paragraph, Section, Severity
+from ..results.blocks import Paragraph, Section
 from ..results.result import Result
 from .svg import escaped
 
@@ -21,7 +22,7 @@ def verdict_html(result: Result) -> str:
     shown, further = _parted(result)
     if not shown:
         return ""
-    steps = list(dict.fromkeys(finding.advice for finding in shown if finding.advice))
+    steps = list(dict.fromkeys(finding.action for finding in shown if finding.action))
     items = "".join(_item(finding, steps) for finding in shown)
     if count := sum(finding.needs_attention for finding in further):
         text = tr("Further warnings: {count}. They are listed near the end.", count=count)
@@ -45,7 +46,7 @@ def further_section(result: Result) -> Section:
 def _parted(result: Result) -> tuple[list[Finding], list[Finding]]:
     """The findings and the log's other warnings, gravest first: for the box, and the rest."""
     said = {finding.full_text for finding in result.findings}
-    warned = [Finding(Severity.CAUTION, text) for text in result.log.warnings if text not in said]
+    warned = [f for f in result.log.findings if f.full_text not in said]
     findings = sorted([*result.findings, *warned], key=lambda f: (not f.is_cause, -f.severity))
     count = max(LINES, sum(f.is_cause or f.severity == Severity.FAILED for f in findings))
     if not any(finding.needs_attention for finding in findings):
@@ -55,8 +56,8 @@ def _parted(result: Result) -> tuple[list[Finding], list[Finding]]:
 
 def _item(finding: Finding, steps: list[str]) -> str:
     pointer = ""
-    if finding.advice and len(steps) > 1:
-        step = tr("See step {number}.", number=steps.index(finding.advice) + 1)
+    if finding.action and len(steps) > 1:
+        step = tr("See step {number}.", number=steps.index(finding.action) + 1)
         pointer = f" <small>{escaped(step)}</small>"
     return (
         f'<li class="{finding.severity.name.lower()}"><b>{_SIGNS[finding.severity]}</b>'

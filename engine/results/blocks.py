@@ -4,33 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import IntEnum
 from typing import Any, Union
-
-
-class Severity(IntEnum):
-    PASSED = 0
-    NOTE = 1  # a test fails, but by no more than is to be expected of sound data
-    CAUTION = 2
-    FAILED = 3
-
-
-@dataclass(frozen=True)
-class Finding:
-    """One line of the verdict, in plain words."""
-
-    severity: Severity
-    text: str
-    advice: str = ""  # what to do next
-    is_cause: bool = False  # it explains other findings, so it opens the verdict
-
-    @property
-    def needs_attention(self) -> bool:
-        return self.severity > Severity.PASSED
-
-    @property
-    def full_text(self) -> str:
-        return f"{self.text} {self.advice}".strip()
 
 
 @dataclass(frozen=True)

@@ -16,12 +16,12 @@ from ..diagnosis.control import ControlTest
 from ..diagnosis.influence import affordable_solves, rivals_of
 from ..diagnosis.screening import Screened
 from ..errors import listed
+from ..findings import Finding, Severity
 from ..i18n import tr
 from ..log import Log
 from ..network.observations import ANGULAR
 from ..settings import Outliers
 from ..settings.units import Units
-from .blocks import Finding, Severity
 from .layer import Field
 from .residuals import estimated_blunder, with_status
 
@@ -174,7 +174,7 @@ class Explanation:
         )
         solution = self.screened.solution
         is_cause = worst.drop > (solution.weighted_square_sum - solution.dof) / 2
-        return Finding(Severity.FAILED, text, advice, is_cause)
+        return Finding(Severity.FAILED, text, advice, is_cause=is_cause)
 
     def _suspect_findings(self) -> Iterator[Finding]:
         solution, culprits = self.screened.solution, self.screened.culprits

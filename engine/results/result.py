@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+from ..findings import Finding
 from ..log import Log
 from ..settings import Settings
-from .blocks import Finding, Section
+from .blocks import Section
 from .layer import Field, Layer
 
 if TYPE_CHECKING:
@@ -74,7 +75,4 @@ class Result:
     def add_finding(self, finding: Finding) -> None:
         """Put a finding in the report's verdict and, if it needs attention, in the log."""
         self.findings.append(finding)
-        if finding.needs_attention:
-            self.log.warn(finding.full_text)
-        else:
-            self.log.note(finding.full_text)
+        self.log.report(finding)

@@ -9,12 +9,12 @@ import numpy as np
 from ..adjustment.solution import Solution, Status
 from ..arrays import Ints
 from ..errors import listed
+from ..findings import Finding, Severity
 from ..i18n import tr
 from ..maths.distributions import EXACT_FIT, local_limit
 from ..network.observations import ANGULAR, BASELINE, CONTROL, Use
 from ..network.stations import is_control
 from ..settings.units import Units
-from .blocks import Finding, Severity
 from .residuals import estimated_blunder, ranked, with_status
 
 NAMED = 4  # observations in one finding

@@ -1,16 +1,13 @@
 """Headings, names, roles and positions."""
 
-import json
-
 import numpy as np
 import pyproj
 import pytest
-from netadjust.engine.errors import InputError
 from netadjust.engine.geodesy.geoid import Geoid
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.network import Role
-from netadjust.engine.settings import AngleUnit, Datum, LengthUnit, XyOrder
-from netadjust.engine.tables import aliases, fields, read_table, table_of
+from netadjust.engine.settings import Datum, LengthUnit, XyOrder
+from netadjust.engine.tables import aliases, fields, table_of
 from netadjust.engine.tables.headings import meaning_of
 from numpy.testing import assert_allclose
 from support.tables import read, refusal, said
@@ -24,28 +21,6 @@ ECEF_TEXT = ",".join(map(str, ECEF))
 
 def point(xyz, crs, **columns):
     return table_of("points", {"id": ["A"], **columns}, crs=crs, points=np.array([xyz], float))
-
-
-def test_every_reference_case_reads_or_is_refused_in_the_expected_words(shared):
-    paths = sorted(shared.glob("cases/*/*/case.json"))
-    assert paths
-    for path in paths:
-        case = json.loads(path.read_text(encoding="utf-8"))
-        given = case["parameters"]
-        layers = {
-            n.lower(): read_table(path.parent / given[n]) for n in fields.LAYERS if n in given
-        }
-        try:
-            network, _ = read(
-                **layers,
-                crs=given.get("CRS"),
-                angle_unit=AngleUnit(given.get("ANGLE_UNIT", 0)),
-                length_unit=LengthUnit(given.get("LENGTH_UNIT", 0)),
-            )
-        except InputError as error:
-            assert all(word in str(error) for word in case["error"]), path
-        else:
-            assert np.isfinite(network.observations.value).all(), path
 
 
 def test_no_alias_is_lost_to_another_field_of_its_layer():

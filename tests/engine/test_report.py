@@ -14,13 +14,14 @@ from netadjust.engine import i18n
 from netadjust.engine.adjustment import predict
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.arrays import texts
+from netadjust.engine.findings import Finding, Severity
 from netadjust.engine.log import Log
 from netadjust.engine.report import stations
 from netadjust.engine.report.html import report_html
 from netadjust.engine.report.map_plot import MapPlot
 from netadjust.engine.report.summary import summary_json
 from netadjust.engine.report.svg import Pen
-from netadjust.engine.results.blocks import Column, Finding, Grid, Section, Severity
+from netadjust.engine.results.blocks import Column, Grid, Section
 from netadjust.engine.results.result import Result
 from netadjust.engine.settings import AngleUnit, Settings
 from netadjust.engine.settings.units import Units

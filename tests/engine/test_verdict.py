@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 from netadjust.engine.adjustment.frames import Space
+from netadjust.engine.findings import Finding, Severity
 from netadjust.engine.log import Log
 from netadjust.engine.network import Use
 from netadjust.engine.report.verdict import further_section, verdict_html
-from netadjust.engine.results.blocks import Finding, Severity
 from netadjust.engine.results.result import Result
 from netadjust.engine.settings import Settings
 from support.figures import Figure
@@ -113,5 +113,5 @@ def test_false_alarms_leave_a_sound_job_reading_as_sound():
 def test_optimistic_baselines_are_told_to_be_scaled():
     network = baseline_figure("EPSG:5186", (200_000, 500_000)).network()
     result = result_of(with_sd_times(network, 0.1), Space.SPATIAL)
-    assert "STOCHASTIC_MODEL" in result.findings[0].advice
+    assert "STOCHASTIC_MODEL" in result.findings[0].action
     assert network.describe(2).startswith("baseline P0 → ") and "in Z" in network.describe(2)

@@ -8,8 +8,8 @@ import numpy as np
 from scipy import special
 
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.blocks import Finding, Severity
 from ...settings.compare import Fit
 from .comparison import Comparison
 from .fitting import fewest_stations

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Texts, texts
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.blocks import Finding, Severity
 from ...results.layer import Field
 from ...results.view import SolutionView
 from ...settings.units import Units

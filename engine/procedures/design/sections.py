@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
 from ...report.map_plot import MAX_LABELS, MapPlot
 from ...report.svg import GREEN, GREY, INK, RED, Pen
-from ...results.blocks import Block, Column, Finding, Grid, Paragraph, Section, Severity
+from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.layer import Field, Layer
 from ...results.type_names import type_label
 from ...results.view import SolutionView

@@ -9,8 +9,9 @@ import numpy as np
 
 from ...adjustment.solution import Solution, Status
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr, translatable
-from ...results.blocks import Block, Column, Finding, Grid, Paragraph, Section, Severity
+from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.columns import small_lengths
 from ...results.residuals import with_status
 from ...results.verdict import significant

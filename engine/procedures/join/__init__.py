@@ -53,7 +53,7 @@ def join(
     except NetAdjustError as error:
         told += findings.junction_findings(junctions, False, units)
         causes = [each.full_text for each in findings.hinge_findings(junctions, error)]
-        error.args = ("\n".join([*causes, str(error), *(f.full_text for f in told if f.advice)]),)
+        error.args = ("\n".join([*causes, str(error), *(f.full_text for f in told if f.action)]),)
         raise
     shown = joined.shown(options.method, screened.solution)
     result = screened_result("join", tr("Joined networks"), screened, log, shown)

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...adjustment import Solution
 from ...errors import NetAdjustError, UndeterminedError, listed
+from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.blocks import Finding, Severity
 from ...results.verdict import adjustment_findings, significant
 from ...settings.join import Method
 from ...settings.units import Units
@@ -140,4 +140,4 @@ def first_network_findings(solution: Solution) -> Iterator[Finding]:
     for finding in adjustment_findings(solution):
         if finding.needs_attention:
             text = tr("In the first network on its own: {finding}", finding=finding.text)
-            yield Finding(finding.severity, text, finding.advice)
+            yield Finding(finding.severity, text, finding.action)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.blocks import Finding, Severity
 from .blunders import Cause, Diagnosis
 from .outcome import Outcome
 

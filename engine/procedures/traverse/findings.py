@@ -8,10 +8,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
 from ...network import Kind, Use
 from ...network.observations import ANGULAR
-from ...results.blocks import Finding, Severity
 from ...results.verdict import significant
 from .blunder_findings import accusation
 from .limits import Closure, worst

@@ -11,8 +11,8 @@ from ...arrays import Ints
 from ...diagnosis.misclosures.closures import Check, Checks, Closures
 from ...diagnosis.misclosures.levels import Signs
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr, translatable
-from ..blocks import Finding, Severity
 from ..view import SolutionView
 from .layers import describe_link, stations_of
 

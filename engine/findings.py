@@ -1,0 +1,45 @@
+"""What a job has to tell the surveyor, as records. Any stage gives one to `Log.report`."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from enum import IntEnum
+
+
+class Severity(IntEnum):
+    PASSED = 0
+    NOTE = 1  # worth knowing, and no reason to doubt the result
+    CAUTION = 2  # something that matters was assumed, removed or left unchecked
+    FAILED = 3  # something is shown to be wrong, and is still in the result
+
+
+@dataclass(frozen=True)
+class Finding:
+    """One line of the verdict, in plain words, and one row of the FINDINGS layer."""
+
+    severity: Severity
+    text: str
+    action: str = ""  # what to do next
+    code: str = "warning"  # a stable word for scripts, such as "assumed"
+    is_cause: bool = False
+
+    # Where it is: at a station, at an observation, or neither for the job as a whole.
+    station: str = ""
+    type: str = ""
+    from_id: str = ""
+    to_id: str = ""
+    back_id: str = ""
+    layer: str = ""
+    source_row: int = -1
+
+    size: float = math.nan  # how much it matters, in `unit`
+    unit: str = ""
+
+    @property
+    def needs_attention(self) -> bool:
+        return self.severity > Severity.PASSED
+
+    @property
+    def full_text(self) -> str:
+        return f"{self.text} {self.action}".strip()
