@@ -5,6 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import IntEnum
 
+from .options import Options
+
 
 class Sightings(IntEnum):
     """What a sighting without any standard deviation plans."""
@@ -24,7 +26,7 @@ class CandidateType(IntEnum):
 
 
 @dataclass(frozen=True)
-class DesignOptions:
+class DesignOptions(Options):
     sightings: Sightings = Sightings.DIRECTIONS_AND_DISTANCES
     both_ways: bool = False
 

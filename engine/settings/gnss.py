@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from .limits import BaselineLimits
+from .options import Options
 
 
 class StochasticModel(IntEnum):
@@ -16,7 +17,7 @@ class StochasticModel(IntEnum):
 
 
 @dataclass(frozen=True)
-class GnssOptions:
+class GnssOptions(Options):
     stochastic_model: StochasticModel = StochasticModel.GIVEN
     staged: bool = False
     compare_cases: bool = False

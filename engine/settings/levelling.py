@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 
 from .limits import LevelLimits
+from .options import Options
 
 
 class LevelWeights(IntEnum):
@@ -16,7 +17,7 @@ class LevelWeights(IntEnum):
 
 
 @dataclass(frozen=True)
-class LevellingOptions:
+class LevellingOptions(Options):
     level_weights: LevelWeights = LevelWeights.AS_AVAILABLE
     orthometric: bool = False  # apply the normal orthometric correction
     limits: LevelLimits = field(default_factory=LevelLimits)

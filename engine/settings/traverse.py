@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from ..i18n import translatable
+from .options import Options
 
 
 class Rule(IntEnum):
@@ -35,7 +36,7 @@ CLASS_NAMES = (
 
 
 @dataclass(frozen=True)
-class TraverseOptions:
+class TraverseOptions(Options):
     """Each limit that is given takes the place of the class's."""
 
     rule: Rule = Rule.COMPASS

@@ -19,7 +19,7 @@ class Units:
 
     @classmethod
     def of(cls, settings: Settings) -> Units:
-        return cls(AngleUnit(settings.angle_unit), LengthUnit(settings.length_unit))
+        return cls(settings.angle_unit, settings.length_unit)
 
     @property
     def length_symbol(self) -> str:
