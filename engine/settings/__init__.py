@@ -11,6 +11,8 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol
 
+from .options import Options
+
 ARCSEC_RAD = math.pi / 648_000
 
 
@@ -121,7 +123,7 @@ class Instrument:
 
 
 @dataclass(frozen=True)
-class Settings:
+class Settings(Options):
     """The settings that the algorithms share, each named after its Processing parameter."""
 
     crs: str | None = None  # anything that pyproj reads; None: that of the stations, if any

@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import IntEnum
 
+from .options import Options
+
 
 class Dimensions(IntEnum):
     SHARED = 0  # whatever both layers have
@@ -22,7 +24,7 @@ class Fit(IntEnum):
 
 
 @dataclass(frozen=True)
-class CompareOptions:
+class CompareOptions(Options):
     """Lengths are in the length unit. One for heights that is None takes the value for plan."""
 
     dimensions: Dimensions = Dimensions.SHARED

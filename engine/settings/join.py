@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from enum import IntEnum
 
 from ..i18n import translatable
+from .options import Options
 
 
 class Method(IntEnum):
@@ -28,7 +29,7 @@ class SecondFrame(IntEnum):
 
 
 @dataclass(frozen=True)
-class JoinOptions:
+class JoinOptions(Options):
     method: Method = Method.RIGOROUS
     junction_ids: tuple[str, ...] = ()  # "A", or "A=B" where the second calls it B; (): all shared
     second_frame: SecondFrame = SecondFrame.DETECT
