@@ -1,4 +1,4 @@
-"""Predict the precision of a planned network, and propose what it lacks."""
+"""Predict the precision of a planned network, and propose lines to meet a target."""
 
 from __future__ import annotations
 
@@ -22,6 +22,7 @@ from ...results.result import Result
 from ...settings import Settings, Variance
 from ...settings.design import DesignOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import sections
 from .assessment import Assessment
 from .candidates import candidates_in_range, read_candidates
@@ -38,6 +39,7 @@ from .proposals import Proposals, extended, propose
 from .targets import targets_of
 
 
+@procedure
 def design(
     stations: Table,
     settings: Settings,
@@ -49,6 +51,18 @@ def design(
     levels: Table | None = None,
     candidates: Table | None = None,
 ) -> Result:
+    """Predict the precision of a planned network. Each table may be a path.
+
+    Args:
+        stations: The planned positions and their roles.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        options: What a sighting measures, the targets, and the control to choose among.
+        observations: Planned sightings. Here and below, no values are needed.
+        baselines: Planned GNSS baselines.
+        levels: Planned level sections.
+        candidates: The lines that may be proposed to meet a target.
+    """
     reading, choosing, predicting = log.shares([1, 4 * bool(options.control_candidates), 4])
     settings = replace(settings, variance=Variance.A_PRIORI)
     drawn = (stations, observations, baselines, levels)
