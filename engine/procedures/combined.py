@@ -15,8 +15,10 @@ from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
 from ..settings.limits import CombinedLimits
 from ..tables.table import Table
+from .entry import procedure
 
 
+@procedure
 def combined(
     stations: Table | None,
     observations: Table | None,
@@ -26,6 +28,17 @@ def combined(
     log: Log,
     limits: CombinedLimits = CombinedLimits(),  # noqa: B008
 ) -> Result:
+    """Adjust observations of any kind together in 3D. Each table may be a path.
+
+    Args:
+        stations: Control, and any rough positions; None for a free network.
+        observations: Total-station observations, with slope distances and zenith angles.
+        baselines: GNSS baselines.
+        levels: Levelled height differences.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        limits: The allowed misclosures of baselines and levels.
+    """
     reading, adjusting, *checking = log.shares([1, 8, 0.5, 0.5])
     network = read_network(
         stations,

@@ -15,12 +15,14 @@ from ...results.screened import adjust_and_screen, screened_result
 from ...settings import Settings
 from ...settings.gnss import GnssOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import sections, stage_sections
 from .accuracy import Accuracy
 from .cases import compare_cases
 from .stages import Stages, adjust_in_stages
 
 
+@procedure
 def gnss(
     stations: Table | None,
     baselines: Table,
@@ -28,7 +30,16 @@ def gnss(
     log: Log,
     options: GnssOptions = GnssOptions(),  # noqa: B008
 ) -> Result:
-    """By default one adjustment, with the covariances as given."""
+    """Adjust a network of GNSS baselines. Each table may be a path.
+
+    Args:
+        stations: Control, and any rough positions; None for a free network.
+        baselines: Vectors, with their covariances if known.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        options: Stages, stochastic model and limits. By default there is one adjustment, with
+            the covariances as given.
+    """
     reading, adjusting, comparing, checking = log.shares([1, 7, 4 * options.compare_cases, 1])
     network = read_network(stations, baselines=baselines, settings=settings, log=reading)
     refuse_geocentric_without_crs(network, settings)

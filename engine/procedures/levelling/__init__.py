@@ -15,12 +15,14 @@ from ...results.screened import adjust_and_screen, screened_result
 from ...settings import Settings
 from ...settings.levelling import LevellingOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import sections
 from .orthometric import corrections_m
 from .routes import AdjustedRoutes
 from .weights import weighted
 
 
+@procedure
 def levelling(
     stations: Table | None,
     levels: Table,
@@ -28,6 +30,15 @@ def levelling(
     log: Log,
     options: LevellingOptions = LevellingOptions(),  # noqa: B008
 ) -> Result:
+    """Adjust a level network, and check its sections and loops. Each table may be a path.
+
+    Args:
+        stations: Benchmarks of known height; None for a free network.
+        levels: Levelled height differences.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        options: Weights, the orthometric correction and the allowed misclosures.
+    """
     reading, correcting, adjusting, checking = log.shares([1, 3 * options.orthometric, 4, 3])
     network = read_network(stations, levels=levels, settings=settings, log=reading)
     network = weighted(network, options.level_weights, settings.instrument, log)

@@ -12,12 +12,14 @@ from ...results.result import Result
 from ...settings import Settings
 from ...settings.traverse import TraverseOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import layers, sections, sheet
 from .findings import findings
 from .outcome import Outcome
 from .survey import compute_survey
 
 
+@procedure
 def traverse(
     stations: Table,
     observations: Table,
@@ -25,7 +27,17 @@ def traverse(
     log: Log,
     options: TraverseOptions = TraverseOptions(),  # noqa: B008
 ) -> Result:
-    """The result has no `solution`: its coordinates are the classical ones."""
+    """Compute a traverse by a classical rule. Each table may be a path.
+
+    The result has no `solution`: its coordinates are the classical ones.
+
+    Args:
+        stations: The control at its ends, and the marks that orient it.
+        observations: Directions, angles, azimuths and distances.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        options: The rule, the route and the allowed misclosures.
+    """
     reading, computing, checking = log.shares([1, 2, 5])
     network = read_network(stations, observations=observations, settings=settings, log=reading)
     survey = compute_survey(network, settings, options, computing)
