@@ -14,6 +14,7 @@ from ...results.result import Result
 from ...settings import Settings
 from ...settings.compare import CompareOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import figures, layers, sections
 from .comparison import Comparison
 from .findings import findings
@@ -21,6 +22,7 @@ from .pairs import Pairs
 from .reading import read_layers
 
 
+@procedure
 def compare(
     stations: Table,
     reference: Table,
@@ -28,6 +30,15 @@ def compare(
     log: Log,
     options: CompareOptions = CompareOptions(),  # noqa: B008
 ) -> Result:
+    """Compare two sets of coordinates by station name. Each table may be a path.
+
+    Args:
+        stations: The coordinates to judge.
+        reference: The coordinates to judge them by.
+        settings: The CRS, units and confidence.
+        log: Receives messages and progress, and can cancel.
+        options: The fit, the stable stations and the tolerances.
+    """
     read, system = read_layers((stations, reference), settings, options, log.part(0, 0.5))
     comparison = Comparison(Pairs(read, system, settings, options, log), settings, options, log)
     log.progress(0.9)

@@ -17,6 +17,7 @@ from ...settings import Settings
 from ...settings.join import JoinOptions, Method, SecondFrame
 from ...settings.units import Units
 from ...tables.table import Table
+from ..entry import procedure
 from . import findings, outputs
 from .costs import Costs
 from .inputs import Inputs, Layers, read_inputs
@@ -27,6 +28,7 @@ from .placement import place_second
 from .separate import Estimate, first_alone
 
 
+@procedure
 def join(
     stations: Table | None,
     observations: Table | None,
@@ -36,6 +38,17 @@ def join(
     log: Log,
     options: JoinOptions = JoinOptions(),  # noqa: B008
 ) -> Result:
+    """Tie a second horizontal network to a first. Each table may be a path.
+
+    Args:
+        stations: The first network's stations.
+        observations: Its observations; None if `stations` holds its adjusted coordinates.
+        stations_2: The second network's stations, if it has coordinates.
+        observations_2: Its observations.
+        settings: The CRS, units, datum, precision and tests.
+        log: Receives messages and progress, and can cancel.
+        options: The method, the junctions, and the frame of the second network.
+    """
     reading, referring, placing, joining = log.shares([1, 2, 3, 4])
     layers = Layers(stations, observations, settings), Layers(stations_2, observations_2, settings)
     inputs = read_inputs(*layers, options, reading)
