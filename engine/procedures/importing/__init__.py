@@ -18,16 +18,25 @@ from ...log import Log
 from ...results.result import Result
 from ...settings import Settings
 from ...settings.importing import ImportOptions
+from ..entry import procedure
 from .layers import TITLES, empty_layer, filled_layer
 
 
+@procedure
 def import_file(
     path: str | Path,
-    settings: Settings | None = None,
-    log: Log | None = None,
-    options: ImportOptions | None = None,
+    settings: Settings,
+    log: Log,
+    options: ImportOptions = ImportOptions(),  # noqa: B008
 ) -> Result:
-    settings, log, options = settings or Settings(), log or Log(), options or ImportOptions()
+    """Read an instrument's or another program's file into the four input layers.
+
+    Args:
+        path: The file. Its format is told by its content.
+        settings: The encoding of the file, and the CRS and units of the layers.
+        log: Receives messages and progress, and can cancel.
+        options: A second file, and the codes that begin a set-up.
+    """
     source = Source(path, settings.encoding, log)
     survey = Survey(settings, log, options, crs=settings.crs)
     found = format_of(source)
@@ -52,6 +61,13 @@ def import_file(
     return Result("import", source.name, settings, log, options=options, layers=dict(layers))
 
 
+@procedure
 def create_layers(settings: Settings, log: Log) -> Result:
+    """The four input layers, empty.
+
+    Args:
+        settings: Gives their CRS.
+        log: Receives messages.
+    """
     layers = {name: partial(empty_layer, name, settings.crs) for name in TITLES}
     return Result("createlayers", tr("Survey network"), settings, log, layers=dict(layers))
