@@ -26,6 +26,7 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 
 def report_html(result: Result) -> str:
+    """The report of a procedure's `result`: one self-contained page, to be saved in UTF-8."""
     sections = []
     for section in _sections(result):
         result.log.check_cancelled()

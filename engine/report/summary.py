@@ -24,7 +24,7 @@ MAX_LISTED = 1000  # suspect or removed observations; RESIDUALS has them all
 
 
 def summary_json(result: Result) -> str:
-    """Figures are in the units that the key `units` names, and null where there is none."""
+    """The figures of a `result`, in the units that the key `units` names; null for none."""
     summary = {
         "algorithm": result.algorithm,
         "values": result.values,

@@ -32,10 +32,15 @@ def read_table(
     log: Log | None = None,
     layer: str = "",
 ) -> Table:
-    """The table in a file. By default the encoding is detected.
+    """The table in a file.
 
-    Of a workbook, the sheet that is named; else the first whose headings are those of `layer`;
-    else the first with content.
+    Args:
+        path: A text table, or an XLSX or ODS workbook.
+        encoding: Of a text file; by default it is detected.
+        sheet: The name of a workbook's sheet.
+        log: Receives what was assumed in reading.
+        layer: Such as "STATIONS". Without `sheet`, the first sheet with that layer's headings is
+            read; else the first with content.
     """
     path, log = Path(path), log or Log()
     data = contents(path)

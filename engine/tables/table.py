@@ -38,6 +38,11 @@ def table_of(name: str, columns: Mapping[str, Any], **geometry: Any) -> Table:
     """A table from lists or arrays, its rows numbered from 1.
 
     table_of("control", {"id": ["A", "B"], "east": [0, 80.1], "north": [0, 0]}, crs="EPSG:5186")
+
+    Args:
+        name: What messages call the table.
+        columns: The cells under each heading.
+        geometry: Any of `crs`, `points` and `line_ends`, as in `Table`.
     """
     lengths = {len(column) for column in columns.values()}
     lengths |= {len(geometry[k]) for k in ("points", "line_ends") if geometry.get(k) is not None}
