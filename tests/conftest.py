@@ -2,6 +2,7 @@
 
 import importlib.util
 import os
+import subprocess
 import sys
 from pathlib import Path
 
@@ -25,3 +26,20 @@ def shared():
     if not folder.is_dir():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("../shared is absent")
     return folder
+
+
+@pytest.fixture(scope="session")
+def run_python():
+    """Runs code in a new Python without QGIS that imports from `path`, and returns its output."""
+
+    def run(code, path=ROOT):
+        program = (
+            "import sys\nsys.modules.update(qgis=None, PyQt5=None, PyQt6=None, osgeo=None)\n"
+            f"sys.path.insert(0, {str(path)!r})\n{code}"
+        )
+        command = [sys.executable, "-I", "-B", "-X", "utf8", "-c", program]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+
+    return run

@@ -1,0 +1,119 @@
+"""The public names of the engine. Everything else in it is private, and may change.
+
+from netadjust.engine import api
+
+result = api.horizontal("stations.csv", "observations.csv", api.Settings(crs="EPSG:5186"))
+result.layer("ADJUSTED")["east"]
+"""
+
+from .errors import (
+    Cancelled,
+    DivergenceError,
+    InputError,
+    NetAdjustError,
+    TwofoldError,
+    UndeterminedError,
+)
+from .findings import Finding, Severity
+from .geodesy.geoid import Geoid
+from .log import Log
+from .procedures.combined import combined
+from .procedures.compare import compare
+from .procedures.design import design
+from .procedures.gnss import gnss
+from .procedures.horizontal import horizontal
+from .procedures.importing import create_layers, import_file
+from .procedures.join import join
+from .procedures.levelling import levelling
+from .procedures.traverse import traverse
+from .report.html import report_html
+from .report.summary import summary_json
+from .results.layer import Layer
+from .results.result import Result
+from .settings import (
+    AngleUnit,
+    Azimuths,
+    Datum,
+    Instrument,
+    LengthUnit,
+    ObservationTypes,
+    Outliers,
+    Repeats,
+    Settings,
+    Surface,
+    Variance,
+    VarianceComponents,
+    XyOrder,
+)
+from .settings.compare import CompareOptions, Dimensions, Fit
+from .settings.design import CandidateType, DesignOptions, Sightings
+from .settings.gnss import GnssOptions, StochasticModel
+from .settings.importing import ImportOptions
+from .settings.join import JoinOptions, Method, SecondFrame
+from .settings.levelling import LevellingOptions, LevelWeights
+from .settings.limits import BaselineLimits, CombinedLimits, LevelLimits
+from .settings.traverse import Rule, TraverseClass, TraverseOptions
+from .tables import Table, read_table, table_of
+
+__all__ = [
+    "AngleUnit",
+    "Azimuths",
+    "BaselineLimits",
+    "Cancelled",
+    "CandidateType",
+    "CombinedLimits",
+    "CompareOptions",
+    "Datum",
+    "DesignOptions",
+    "Dimensions",
+    "DivergenceError",
+    "Finding",
+    "Fit",
+    "Geoid",
+    "GnssOptions",
+    "ImportOptions",
+    "InputError",
+    "Instrument",
+    "JoinOptions",
+    "Layer",
+    "LengthUnit",
+    "LevelLimits",
+    "LevelWeights",
+    "LevellingOptions",
+    "Log",
+    "Method",
+    "NetAdjustError",
+    "ObservationTypes",
+    "Outliers",
+    "Repeats",
+    "Result",
+    "Rule",
+    "SecondFrame",
+    "Settings",
+    "Severity",
+    "Sightings",
+    "StochasticModel",
+    "Surface",
+    "Table",
+    "TraverseClass",
+    "TraverseOptions",
+    "TwofoldError",
+    "UndeterminedError",
+    "Variance",
+    "VarianceComponents",
+    "XyOrder",
+    "combined",
+    "compare",
+    "create_layers",
+    "design",
+    "gnss",
+    "horizontal",
+    "import_file",
+    "join",
+    "levelling",
+    "read_table",
+    "report_html",
+    "summary_json",
+    "table_of",
+    "traverse",
+]
