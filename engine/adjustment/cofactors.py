@@ -4,7 +4,8 @@
     Q₁ = Q₀ − L Lᵀ                          with the held observations exact
     Q  = S Q₁ Sᵀ = Q₁ − H Zᵀ − Z Hᵀ         in the datum of minimum trace, S = I − H Bᵀ
 
-Separate parts share the columns of H and Z, so their number costs nothing.
+A pin is a weight added to one diagonal element of N, one for each datum defect. S is Baarda's
+S-transformation (1973). Separate parts share the columns of H and Z, so their number costs nothing.
 """
 
 from __future__ import annotations
@@ -84,9 +85,11 @@ class Cofactors:
             held = equations.held_rows
             step -= root @ (mixing.T @ (design[held] @ step + residual[held]))
         if self.datum.defect:
-            towards = self._motions * self.datum.anchors[:, None]
-            excess = sum_by(self.datum.part, towards * (step + offsets_m)[:, None], self._parts)
-            step -= (self._dual(self.datum.anchors) * excess[self.datum.part]).sum(axis=1)
+            constraints = self._null_basis * self.datum.reference_unknowns[:, None]
+            excess = sum_by(self.datum.part, constraints * (step + offsets_m)[:, None], self._parts)
+            step -= (self._dual(self.datum.reference_unknowns) * excess[self.datum.part]).sum(
+                axis=1
+            )
         return step
 
     def blocks(self, columns: Ints, in_datum: bool = True) -> Floats:
@@ -157,12 +160,12 @@ class Cofactors:
         return len(self.datum.pins)
 
     @cached_property
-    def _motions(self) -> Floats:
-        """G with N G = 0: how the network follows when one of its pins is moved."""
+    def _null_basis(self) -> Floats:
+        """G with N G = 0. Each column is the shift of all unknowns when one pin shifts by 1."""
         pins = self.datum.pins
-        pulls = np.zeros((len(self.diagonal), pins.shape[1]))
-        pulls[pins[pins >= 0], np.nonzero(pins >= 0)[1]] = self.pin_weights[pins[pins >= 0]]
-        return self.factor.solve(pulls) * (pins >= 0)[self.datum.part]
+        right_sides = np.zeros((len(self.diagonal), pins.shape[1]))
+        right_sides[pins[pins >= 0], np.nonzero(pins >= 0)[1]] = self.pin_weights[pins[pins >= 0]]
+        return self.factor.solve(right_sides) * (pins >= 0)[self.datum.part]
 
     def _products(self, left: Floats, right: Floats, chosen: Bools) -> Floats:
         """For each part, leftᵀ right over the chosen unknowns."""
@@ -171,14 +174,14 @@ class Cofactors:
 
     def _dual(self, chosen: Bools) -> Floats:
         """H = G (Bᵀ G)⁻¹, where B is G on the chosen unknowns."""
-        gram = self._products(self._motions, self._motions, chosen)
+        gram = self._products(self._null_basis, self._null_basis, chosen)
         gram += np.eye(gram.shape[1]) * (self.datum.pins < 0)[:, None, :]
-        return np.einsum("ud,ude->ue", self._motions, np.linalg.inv(gram)[self.datum.part])
+        return np.einsum("ud,ude->ue", self._null_basis, np.linalg.inv(gram)[self.datum.part])
 
     @cached_property
     def _transformation(self) -> tuple[Floats, Floats]:
         """H, and Z = Q₁ B − ½ H (Bᵀ Q₁ B)."""
-        carriers = self.datum.carriers
-        dual, image = self._dual(carriers), self.times(self._motions * carriers[:, None])
-        middle = self._products(self._motions, image, carriers)[self.datum.part]
+        chosen = self.datum.datum_unknowns
+        dual, image = self._dual(chosen), self.times(self._null_basis * chosen[:, None])
+        middle = self._products(self._null_basis, image, chosen)[self.datum.part]
         return dual, image - np.einsum("ud,ude->ue", dual, middle) / 2

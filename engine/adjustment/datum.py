@@ -1,4 +1,4 @@
-"""Who carries the datum defect that the control leaves.
+"""The datum unknowns, which remove the datum defect that the control leaves.
 
 The normal matrix is made regular by pinning as many unknowns as the defect is large, and the
 result is moved to the datum of minimum trace afterwards: see `Cofactors`.
@@ -22,7 +22,7 @@ from .frames import Frame
 from .parts import parts_of, tie_counts
 from .unknowns import Unknowns
 
-WELL_TIED = 4  # rows; a pin on a station that is itself loose would hide which one it is
+WELL_TIED = 4  # observations; pinning an undetermined station would hide that it is one
 
 
 @dataclass(frozen=True)
@@ -30,8 +30,8 @@ class DatumDefinition:
     description: str
     part: Ints  # of each unknown
     pins: Ints  # (parts, d) unknowns; -1 beyond a part's defect
-    carriers: Bools  # the unknowns whose trace is minimal
-    anchors: Bools  # the unknowns whose shifts from `reference_m` are minimal
+    datum_unknowns: Bools  # those whose cofactors have minimum trace
+    reference_unknowns: Bools  # those whose shifts from `reference_m` are minimal
     reference_m: Floats  # (n, 3)
 
     @property
@@ -42,19 +42,19 @@ class DatumDefinition:
 def define_datum(
     network: Network, frame: Frame, unknowns: Unknowns, floating: Bools, log: Log
 ) -> DatumDefinition:
-    """The (n, 3) `floating` coordinates hang on one that is held, and take no part."""
+    """The (n, 3) `floating` coordinates depend on a held one, and are no part of the datum."""
     stations, part = network.stations, np.where(floating, -1, parts_of(network, frame.space))
     defect = find_defect(network, frame, part, stations.roles == Role.FIXED, log)
-    carriers = (stations.roles == Role.DATUM) & (part >= 0) & (defect.size[part] > 0)
+    in_datum = (stations.roles == Role.DATUM) & (part >= 0) & (defect.size[part] > 0)
     given = np.isfinite(stations.given_m)
-    anchors = carriers
+    is_reference = in_datum
     if defect.size.any():
-        _refuse_loose_parts(network, defect, ~defect.is_held_by(carriers))
+        _refuse_loose_parts(network, defect, ~defect.is_held_by(in_datum))
         _check_separate_parts(network, unknowns, defect, log)
-        # Computed starting values say nothing of where the network lies, if given ones can.
-        is_arbitrary = ~defect.is_held_by(carriers & given)[part]
-        anchors = carriers & (given | is_arbitrary)
-        if (is_arbitrary & given & (part >= 0))[:, 0].any() and carriers[:, 0].any():
+        # Given coordinates position the network if there are enough; else computed ones help.
+        is_arbitrary = ~defect.is_held_by(in_datum & given)[part]
+        is_reference = in_datum & (given | is_arbitrary)
+        if (is_arbitrary & given & (part >= 0))[:, 0].any() and in_datum[:, 0].any():
             log.warn(
                 tr(
                     "Too few stations have given coordinates to orient the free network, so its "
@@ -65,37 +65,37 @@ def define_datum(
     auxiliary = slice(unknowns.coordinate_count, None)
     part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]
     return DatumDefinition(
-        description=_describe(network, defect, carriers),
+        description=_describe(network, defect, in_datum),
         part=part_of_unknown,
         pins=_choose_pins(network, unknowns, defect, part_of_unknown),
-        carriers=unknowns.from_coordinates(carriers) > 0,
-        anchors=unknowns.from_coordinates(anchors) > 0,
+        datum_unknowns=unknowns.from_coordinates(in_datum) > 0,
+        reference_unknowns=unknowns.from_coordinates(is_reference) > 0,
         reference_m=np.where(given, stations.given_m, frame.coordinates_m),
     )
 
 
 def _choose_pins(network: Network, unknowns: Unknowns, defect: Defect, part: Ints) -> Ints:
-    """Greedily, the unknown that the motions not yet pinned move most."""
-    pins = np.full((len(defect.size), defect.motions.shape[2]), -1)
+    """In turn, the unknown with the largest share in what is left of the null space."""
+    pins = np.full((len(defect.size), defect.null_basis.shape[2]), -1)
     if not pins.size:
         return pins
-    motions = unknowns.from_coordinates(defect.motions)
+    basis = unknowns.from_coordinates(defect.null_basis)
     well_tied = np.append(tie_counts(network) >= WELL_TIED, False)[unknowns.station]
     for column in range(pins.shape[1]):
         rows = np.flatnonzero(defect.size[part] > column)
-        reach = (motions[rows] ** 2).sum(axis=1)
-        best = rows[best_by(part[rows], reach * np.where(well_tied[rows], 1, 1e-3))]
+        norm = (basis[rows] ** 2).sum(axis=1)
+        best = rows[best_by(part[rows], norm * np.where(well_tied[rows], 1, 1e-3))]
         pins[part[best], column] = best
-        pinned = motions[pins[part[rows], column]]
+        pinned = basis[pins[part[rows], column]]
         pinned /= np.linalg.norm(pinned, axis=1, keepdims=True)
-        motions[rows] -= pinned * (motions[rows] * pinned).sum(axis=1, keepdims=True)
+        basis[rows] -= pinned * (basis[rows] * pinned).sum(axis=1, keepdims=True)
     return pins
 
 
-def _freedoms(mixture: Floats) -> str:
-    """The names of the unseen motions, given (..., 7, d)."""
-    size = np.linalg.norm(mixture, axis=-2, keepdims=True)
-    share = mixture / np.where(size > 0, size, 1)
+def _freedoms(parameters: Floats) -> str:
+    """The names of the free datum parameters, given the (..., 7, d) `Defect.parameters`."""
+    size = np.linalg.norm(parameters, axis=-2, keepdims=True)
+    share = parameters / np.where(size > 0, size, 1)
     has = (np.abs(share) > 1e-6).any(axis=-1).reshape(-1, 7).any(axis=0)
     # A turn about a fixed station has a shift in it, so a shift counts only if it is there alone.
     ranks = [np.linalg.matrix_rank(share[..., keep, :], 1e-6) for keep in _without_each_shift()]
@@ -121,18 +121,18 @@ def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
     stations, part = network.stations, defect.part
     inside = (part >= 0) & loose[part]
     names = stations.name[(inside & ~is_control(stations.roles)).any(axis=1)]
-    holders = stations.name[(inside & (stations.roles != Role.NEW)).any(axis=1)]
-    facts = {"stations": listed(names), "freedoms": _freedoms(defect.mixture[loose])}
-    if len(holders):
+    control = stations.name[(inside & (stations.roles != Role.NEW)).any(axis=1)]
+    facts = {"stations": listed(names), "freedoms": _freedoms(defect.parameters[loose])}
+    if len(control):
         message = tr(
             "The control ({control}) does not fix the {freedoms} of {stations}. Add a control "
             "station, an azimuth for orientation, a distance for scale or a zenith angle for "
             "tilt; or give some stations the role datum; or choose a minimally constrained or "
             "free DATUM.",
-            control=listed(holders),
+            control=listed(control),
             **facts,
         )
-        if len(names) == 1:  # then it is the station that lacks something, not the datum
+        if len(names) == 1:  # the station needs more observations; the datum is not at fault
             message += "\n" + describe_ties(network, stations.find(names))
     else:
         message = tr(
@@ -166,7 +166,7 @@ def _check_separate_parts(network: Network, unknowns: Unknowns, defect: Defect, 
             )
 
 
-def _describe(network: Network, defect: Defect, carriers: Bools) -> str:
+def _describe(network: Network, defect: Defect, in_datum: Bools) -> str:
     stations, observed = network.stations, defect.part >= 0
     fixed, weighted = (
         stations.name[((stations.roles == role) & observed).any(axis=1)]
@@ -182,8 +182,8 @@ def _describe(network: Network, defect: Defect, carriers: Bools) -> str:
             tr(
                 "A datum defect of {size} ({freedoms}) is carried by minimum trace on {stations}.",
                 size=int(defect.size.sum()),
-                freedoms=_freedoms(defect.mixture),
-                stations=listed(stations.name[carriers.any(axis=1)], 8),
+                freedoms=_freedoms(defect.parameters),
+                stations=listed(stations.name[in_datum.any(axis=1)], 8),
             )
         )
     return " ".join(sentences)

@@ -1,4 +1,4 @@
-"""From a singular or feeble normal matrix to the names of the stations at fault."""
+"""From a singular or nearly singular normal matrix to the names of the stations at fault."""
 
 from __future__ import annotations
 
@@ -14,18 +14,18 @@ from .cofactors import Cofactors
 from .equations import Equations
 from .solution import Solution
 
-MOVES = 1e-4  # of the largest move in a motion that no observation sees
-FEEBLE = 0.02  # a standard deviation over the longest sight
+NEGLIGIBLE = 1e-4  # of the largest element of a null vector, below which one counts as zero
+WEAK = 0.02  # a standard deviation over the length of a sight
 
 
 def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
-    motion = _unseen_motion(cofactors)
-    if motion is None:
+    null_vector = _null_vector(cofactors)
+    if null_vector is None:
         return
     unknowns = cofactors.equations.unknowns
     parameters = unknowns.of_parameter[unknowns.of_parameter >= 0]
-    strain = np.abs(motion) * np.sqrt(cofactors.diagonal)
-    if len(parameters) and strain[parameters].max() >= MOVES * strain.max():
+    scaled = np.abs(null_vector) * np.sqrt(cofactors.diagonal)
+    if len(parameters) and scaled[parameters].max() >= NEGLIGIBLE * scaled.max():
         raise UndeterminedError(
             tr(
                 "The scale or rotations of the baselines cannot be estimated. A scale needs two "
@@ -33,9 +33,9 @@ def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
                 "stations that are not in line."
             )
         )
-    move_m = np.abs(unknowns.split(motion)[0]).max(axis=1)
-    loose = move_m > MOVES * move_m.max()
-    if cofactors.datum.defect:  # then the motion may be that of all the others, seen from a pin
+    shift_m = np.abs(unknowns.split(null_vector)[0]).max(axis=1)
+    loose = shift_m > NEGLIGIBLE * shift_m.max()
+    if cofactors.datum.defect:  # if a pinned station is the loose one, all the others seem loose
         alone = _loose_by_themselves(cofactors.equations)
         loose = alone if alone.any() else loose
     stations = np.flatnonzero(loose)
@@ -44,19 +44,19 @@ def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
     raise UndeterminedError(f"{summary}\n{describe_ties(network, stations)}", names)
 
 
-def _unseen_motion(cofactors: Cofactors) -> Floats | None:
+def _null_vector(cofactors: Cofactors) -> Floats | None:
     """Corrections to the unknowns that change no observation, if there are any."""
-    pulled = cofactors.factor.pinned
-    if not len(pulled):
+    pinned = cofactors.factor.pinned
+    if not len(pinned):
         return None
     diagonal = np.where(cofactors.diagonal > 0, cofactors.diagonal, 1.0)
-    pull = np.zeros(len(diagonal))
-    pull[pulled] = diagonal[pulled] * np.random.default_rng(0).uniform(1, 2, len(pulled))
-    return cofactors.factor.solve(pull)
+    right_side = np.zeros(len(diagonal))
+    right_side[pinned] = diagonal[pinned] * np.random.default_rng(0).uniform(1, 2, len(pinned))
+    return cofactors.factor.solve(right_side)
 
 
 def _loose_by_themselves(equations: Equations) -> Bools:
-    """The stations that could move even if every other one were held."""
+    """The stations that would be undetermined even if every other one were held."""
     of_coordinate = equations.unknowns.of_coordinate
     blocks = np.zeros((len(of_coordinate), 3, 3))
     for block in equations.blocks:
@@ -67,11 +67,11 @@ def _loose_by_themselves(equations: Equations) -> Bools:
             own[:, :, axes] = whitened[:, :, end * len(axes) : (end + 1) * len(axes)]
             blocks += sum_by(stations, own.transpose(0, 2, 1) @ own, len(blocks))
     estimated = of_coordinate >= 0
-    strengths = np.linalg.eigvalsh(blocks * estimated[:, :, None] * estimated[:, None, :])
-    return (strengths > 1e-12 * strengths[:, -1:]).sum(axis=1) < estimated.sum(axis=1)
+    eigenvalues = np.linalg.eigvalsh(blocks * estimated[:, :, None] * estimated[:, None, :])
+    return (eigenvalues > 1e-12 * eigenvalues[:, -1:]).sum(axis=1) < estimated.sum(axis=1)
 
 
-def warn_of_feeble_stations(solution: Solution, log: Log) -> None:
+def warn_of_weak_stations(solution: Solution, log: Log) -> None:
     """Where the error is no longer small beside the sights, the linear theory fails too."""
     observations, frame = solution.network.observations, solution.frame
     used = np.flatnonzero(observations.in_use & (observations.origin != observations.target))
@@ -79,16 +79,16 @@ def warn_of_feeble_stations(solution: Solution, log: Log) -> None:
     length_m = np.nan_to_num(np.linalg.norm(frame.flattened().baseline_m(origin, target), axis=1))
     variance_m2 = np.nansum(np.einsum("nii->ni", solution.station_cofactor_m2), axis=1)
     sd_m = np.sqrt(np.maximum(variance_m2, 0))
-    # Its neighbour's error is subtracted, since the middle of a long traverse is not feeble.
-    excess = np.abs(sd_m[target] - sd_m[origin]) > FEEBLE * np.maximum(length_m, 10.0)
+    # Its neighbour's error is subtracted, since the middle of a long traverse is not weak.
+    excess = np.abs(sd_m[target] - sd_m[origin]) > WEAK * np.maximum(length_m, 10.0)
     worse = np.where(sd_m[target] > sd_m[origin], target, origin)
-    feeble = np.unique(worse[excess & (length_m > 0)])
-    if len(feeble):
+    weak = np.unique(worse[excess & (length_m > 0)])
+    if len(weak):
         log.warn(
             tr(
                 "The geometry barely determines {stations}: standard errors reach {size} m. Do "
                 "not use these coordinates; add observations from another direction.",
-                stations=listed(solution.network.stations.name[feeble]),
-                size=f"{sd_m[feeble].max():.1f}",
+                stations=listed(solution.network.stations.name[weak]),
+                size=f"{sd_m[weak].max():.1f}",
             )
         )

@@ -83,15 +83,15 @@ def iterate(
             cofactors = Cofactors.of(state.equations, datum, analysis, stage.part(0.1, 0.9))
             refuse_undetermined(network, cofactors)
             step = cofactors.step(state.equations, _offsets_m(state, datum))
-        move_m = _moves_m(state, step)
-        largest_m = move_m.max()
+        correction_m = _corrections_m(state, step)
+        largest_m = correction_m.max()
         if largest_m < CONVERGED_M:
             return state.moved(step, log), cofactors, iteration
         better = _descend(state, step, iteration <= LENIENT_ITERATIONS, log)
         if better is None:
             break
         state = better
-    raise _divergence(network, state, move_m)
+    raise _divergence(network, state, correction_m)
 
 
 def _offsets_m(state: State, datum: DatumDefinition) -> Floats:
@@ -102,20 +102,26 @@ def _offsets_m(state: State, datum: DatumDefinition) -> Floats:
     return unknowns.from_coordinates(state.frame.offsets_m(every, datum.reference_m))
 
 
-def _moves_m(state: State, step: Floats) -> Floats:
+def _corrections_m(state: State, step: Floats) -> Floats:
     return np.abs(state.equations.unknowns.split(step)[0]).max(axis=1)
 
 
-def _step_with_old_factor(state: State, cofactors: Cofactors, last_move_m: float) -> Floats | None:
-    """An old factor gives the same solution, only more slowly; but precision needs a fresh one."""
+def _step_with_old_factor(state: State, cofactors: Cofactors, last_m: float) -> Floats | None:
+    """A step with an earlier factor of N, or None if N must be factorised again.
+
+    An old factor converges to the same solution, only more slowly. The last step needs a fresh
+    one, because the cofactors come from it.
+    """
     is_small = len(state.equations.unknowns) < SMALL_UNKNOWNS
     change = _jacobian_change(cofactors.equations, state.equations)
     is_fresh = change < (FRESH_SMALL_JACOBIAN if is_small else FRESH_JACOBIAN)
-    if not is_fresh and (is_small or change > USABLE_JACOBIAN or last_move_m < NEARLY_THERE_M):
+    if not is_fresh and (is_small or change > USABLE_JACOBIAN or last_m < NEARLY_THERE_M):
         return None
     step = cofactors.step(state.equations, _offsets_m(state, cofactors.datum))
-    move_m = _moves_m(state, step).max()
-    return step if move_m < 0.1 * last_move_m and (is_fresh or move_m >= CONVERGED_M) else None
+    correction_m = _corrections_m(state, step).max()
+    return (
+        step if correction_m < 0.1 * last_m and (is_fresh or correction_m >= CONVERGED_M) else None
+    )
 
 
 def _jacobian_change(factorised: Equations, current: Equations) -> float:
@@ -157,8 +163,8 @@ def _refuse_sights_of_no_length(network: Network, equations: Equations) -> None:
     )
 
 
-def _divergence(network: Network, state: State, move_m: Floats) -> DivergenceError:
-    moving = np.argsort(-move_m)[: np.count_nonzero(move_m > 0.1 * move_m.max())]
+def _divergence(network: Network, state: State, correction_m: Floats) -> DivergenceError:
+    moving = np.argsort(-correction_m)[: np.count_nonzero(correction_m > 0.1 * correction_m.max())]
     worst = np.argsort(-np.abs(state.equations.whitened_residual))[:3]
     # A station that alone keeps moving may be all but undetermined.
     ties = "\n" + describe_ties(network, moving) if len(moving) == 1 else ""
@@ -168,7 +174,7 @@ def _divergence(network: Network, state: State, move_m: Floats) -> DivergenceErr
             "The worst fitting observations are {observations}. Look for a gross error or a "
             "wrong name there, or give these stations rough coordinates.",
             stations=listed(network.stations.name[moving], 8),
-            size=f"{move_m.max():.3g}",
+            size=f"{correction_m.max():.3g}",
             observations=listed(map(network.describe, worst)),
         )
         + ties

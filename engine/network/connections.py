@@ -1,4 +1,4 @@
-"""Plain words on what ties a station to the network, and what it lacks."""
+"""Plain words on what ties a station to the network, and what it needs."""
 
 from __future__ import annotations
 
@@ -26,7 +26,7 @@ _TIES = (
 
 
 def describe_ties(network: Network, station_indices: Sequence[int] | Ints) -> str:
-    """One line for each of the first stations: the observations it has, and what it lacks."""
+    """One line for each of the first stations: the observations it has, and what it needs."""
     observed = network.observations
     described = []
     for station in station_indices[:NAMES_SHOWN]:

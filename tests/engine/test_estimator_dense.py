@@ -69,7 +69,7 @@ def test_a_network_of_many_fronts_with_partial_trace(fixed):
     assert_equals_dense(adjust(network, Settings(), Space.PLAN, Log()), truth)
 
 
-def test_slope_distances_alone_leave_six_motions():
+def test_slope_distances_alone_leave_a_defect_of_six():
     network, truth = simulate(3, count=9, kinds=(Kind.SLOPE_DIST,), fixed=0, neighbours=8)
     solution = adjust(network, Settings(), Space.SPATIAL, Log(), network.stations.given_m)
     assert solution.datum.defect == 6

@@ -160,7 +160,7 @@ def test_a_backsight_set_free_is_left_out_with_a_warning():
     assert any("spire" in warning and "left out" in warning for warning in log.warnings)
 
 
-def test_a_feeble_intersection_is_warned_of():
+def test_a_weak_intersection_is_warned_of():
     plane_m = [[0.0, 0.0], [1.0, 0.0], [0.5, 1000.0]]
     stations = Stations.named(["A", "B", "far"], plane_m=plane_m, role=[1, 1, 0])
     rows = Observations.of(Kind.AZIMUTH, [0, 1], [2, 2], [5e-4, -5e-4], sd=5e-5)

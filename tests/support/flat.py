@@ -136,13 +136,13 @@ def solve_densely(network, axes, start):
     x = np.concatenate([start[estimated], np.zeros(len(sets))])
     first_rows = [np.flatnonzero(observations.set_index == each)[0] for each in sets]
     x[count:] = residual(x)[first_rows] * 200
-    carriers = np.append((stations.roles == Role.DATUM)[estimated], np.zeros(len(sets)))
+    in_datum = np.append((stations.roles == Role.DATUM)[estimated], np.zeros(len(sets)))
     given = np.append(stations.given_m[estimated], np.zeros(len(sets)))
     for _ in range(5):
         design = np.column_stack([residual(x + h) - residual(x - h) for h in np.eye(len(x)) / 200])
         design *= 100
         scaled = design / np.maximum(np.linalg.norm(design, axis=1, keepdims=True), 1e-9)
-        inner = linalg.null_space(scaled, 1e-7).T * carriers
+        inner = linalg.null_space(scaled, 1e-7).T * in_datum
         constraints = np.vstack([design[held], inner])
         wanted = -np.append(residual(x)[held], inner @ np.nan_to_num(x - given))
         basis = linalg.null_space(constraints) if len(constraints) else np.eye(len(x))

@@ -16,7 +16,7 @@ from .parts import Parts
 from .polar import TOLERANCE
 from .propagation import Growth
 
-TRIAL_WAVES = 4
+TRIAL_PASSES = 4
 
 
 @dataclass(frozen=True)
@@ -130,7 +130,7 @@ class Anchoring:
 
     def _grown(self, points: Points) -> Points:
         points = np.where(np.isnan(points), self.parts.points, points)
-        return Growth(self.parts.lines, points, self.log).run(waves=TRIAL_WAVES).points
+        return Growth(self.parts.lines, points, self.log).run(passes=TRIAL_PASSES).points
 
     def _stretched(self, points: Points) -> Points:
         """Bent to meet the placed stations exactly, since a long figure drifts."""

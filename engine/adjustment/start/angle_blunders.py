@@ -12,7 +12,7 @@ import numpy as np
 
 from ...log import Log
 from ...maths.groups import Points
-from .given import discord
+from .given import total_misfit
 from .lines import Lines, lines_of
 from .ties import Lengths, Readings
 
@@ -34,7 +34,9 @@ def lines_without_blunders(
             break
         options = [kept, *(kept.take(np.arange(len(kept)) != row) for row in suspects)]
         trials = [lines_of(option, lengths, known, log) for option in options]
-        best = int(np.argmin([discord(readings, lengths, place(trial)) for trial, _ in trials]))
+        best = int(
+            np.argmin([total_misfit(readings, lengths, place(trial)) for trial, _ in trials])
+        )
         if best == 0:
             break
         kept, (lines, bearings) = options[best], trials[best]

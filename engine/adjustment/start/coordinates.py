@@ -13,7 +13,7 @@ from ...log import Log
 from ...network import Network
 from ...network.connections import describe_ties
 from ...settings import Settings
-from .plan_and_height import Job
+from .plan_and_height import Search
 
 HALF_WAY_S = 4.0
 
@@ -27,14 +27,14 @@ def starting_coordinates(
     `distrust_given` only control is kept, and the rest settle what the observations leave open.
     """
     with np.errstate(all="ignore"):  # NaN is how every step says "not known"
-        job = Job(network, wanted, settings, _creeping(log), distrust_given)
-        found_m = job.solve()
+        search = Search(network, wanted, settings, _progress_by_time(log), distrust_given)
+        found_m = search.solve()
     given_m = network.stations.given_m
     found_m = np.where(wanted | np.isnan(given_m), found_m, given_m)
     missing = (wanted & np.isnan(found_m)).any(axis=1)
     if missing.any():
-        raise _refusal(network, missing, missing & job.twofold)
-    if job.either_hand:
+        raise _refusal(network, missing, missing & search.twofold)
+    if search.either_hand:
         log.warn(
             tr(
                 "Distances alone cannot tell a network from its mirror image, so the result may "
@@ -44,7 +44,7 @@ def starting_coordinates(
     return found_m
 
 
-def _creeping(log: Log) -> Log:
+def _progress_by_time(log: Log) -> Log:
     """The work ahead is not known, so each look at Cancel moves the bar on by the time spent."""
     began_s = time.monotonic()
 

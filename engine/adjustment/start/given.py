@@ -35,7 +35,7 @@ def contradicted(readings: Readings, lengths: Lengths, points: Points) -> Bools:
     return failed > SHARE_OF_CHECKS * made
 
 
-def discord(readings: Readings, lengths: Lengths, points: Points) -> float:
+def total_misfit(readings: Readings, lengths: Lengths, points: Points) -> float:
     """How badly the positions fit. A blunder counts no more than a station that is not placed."""
     zeros = unit(points[readings.target] - points[readings.origin]) / np.exp(
         1j * readings.value_rad

@@ -21,9 +21,9 @@ FIRM_CROSSING = 0.05  # the squared sine of the angle at which the loci cross
 
 class Grade(IntEnum):
     NONE = 0
-    TWOFOLD = 1  # the rival fits as well
-    DOUBTFUL = 2  # the rival fits worse, but not by much
-    WEAK = 3  # no rival, but the loci cross flatly or disagree
+    TWOFOLD = 1  # the alternative fits as well
+    DOUBTFUL = 2  # the alternative fits worse, but not by much
+    WEAK = 3  # no alternative, but the loci cross flatly or disagree
     FIRM = 4
 
 
@@ -31,14 +31,18 @@ class Grade(IntEnum):
 class Fixes(Columns):
     grade: Ints
     best: Points
-    rival: Points
+    alternative: Points
 
     @classmethod
     def none(cls, count: int) -> Fixes:
         return cls(np.zeros(count, np.int8), np.full(count, NOWHERE), np.full(count, NOWHERE))
 
     def put(self, rows: Ints, fixes: Fixes) -> None:
-        self.grade[rows], self.best[rows], self.rival[rows] = fixes.grade, fixes.best, fixes.rival
+        self.grade[rows], self.best[rows], self.alternative[rows] = (
+            fixes.grade,
+            fixes.best,
+            fixes.alternative,
+        )
 
 
 def intersect(loci: Loci, count: int) -> Fixes:
@@ -53,8 +57,8 @@ def intersect(loci: Loci, count: int) -> Fixes:
         table = loci.take(order[firsts[owners] + place % sizes[owners]])
         origin = table.first[0, 0]
         table = table.replace(first=table.first - origin, second=table.second - origin)
-        grade, best, rival = _choose(table, place < sizes[owners])
-        fixes.put(owners, Fixes(grade, best + origin, rival + origin))
+        grade, best, alternative = _choose(table, place < sizes[owners])
+        fixes.put(owners, Fixes(grade, best + origin, alternative + origin))
     return fixes
 
 
@@ -75,7 +79,7 @@ def _choose(loci: Loci, real: Bools) -> tuple[Ints, Points, Points]:
     )
     noise_m = SIGMAS * (loci.noise[:, 0] * reach_m).max(axis=0)
 
-    # A rival is another solution, not the same one blurred: the fit is worse half way to it.
+    # An alternative is another solution, not the same one blurred: the fit is worse half way to it.
     total_m = misses_m.sum(axis=0)
     between_m = (loci.misses_m((candidates + best) / 2) * real).sum(axis=0)
     apart = between_m > 0.5 * total_m + 0.75 * total_m[first, column] + RIDGE * noise_m
@@ -98,6 +102,8 @@ def _polished(loci: Loci, real: Bools, point: Points, reach_m: Floats) -> tuple[
     normals, offsets_m = loci.normals(point)[:, 0], loci.offsets_m(point)[:, 0]
     weight = real[:, 0] / (1 + (offsets_m / (FIRM_MISS * reach_m / 4)) ** 4)
     total, skew = weight.sum(axis=0), (weight * normals**2).sum(axis=0)
-    pull = -2 * (weight * offsets_m * normals).sum(axis=0)
+    right_side = -2 * (weight * offsets_m * normals).sum(axis=0)
     determinant = total**2 - np.abs(skew) ** 2
-    return point + (total * pull - skew * pull.conj()) / determinant, determinant / total**2
+    return point + (
+        total * right_side - skew * right_side.conj()
+    ) / determinant, determinant / total**2

@@ -174,7 +174,7 @@ def _first_figure(parts: Parts, lines: Lines, frame: Points, log: Log) -> Points
 def _choose_hand(parts: Parts, growth: Growth, of_lengths: Bools) -> None:
     """The third corner of a frame of distances may go on either side: take the widest triangle."""
     stations = np.flatnonzero(growth.undecided & of_lengths[parts.part])
-    width_m = np.abs(growth.fixes.best - growth.fixes.rival)[stations]
+    width_m = np.abs(growth.fixes.best - growth.fixes.alternative)[stations]
     stations = stations[best_by(parts.part[stations], width_m)]
     growth.place(stations, growth.fixes.best[stations])
 

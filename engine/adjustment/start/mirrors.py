@@ -15,7 +15,7 @@ from .ties import NORTH
 
 MAX_BRANCHES = 32
 DEEPEST = 10
-TRIAL_WAVES = 7
+TRIAL_PASSES = 7
 FIRST_FORKS = 3
 MAX_FAILURES = 10  # parts; beyond these the job is refused in any case, or left to the hints
 
@@ -78,8 +78,8 @@ def _survivors(part: Parts, growth: Growth, station: int) -> list[Points]:
 
 
 def _both(growth: Growth, station: int) -> list[Growth]:
-    options = growth.fixes.best[station], growth.fixes.rival[station]
-    return [growth.fork(station, point).run(waves=TRIAL_WAVES) for point in options]
+    options = growth.fixes.best[station], growth.fixes.alternative[station]
+    return [growth.fork(station, point).run(passes=TRIAL_PASSES) for point in options]
 
 
 def _fitting(part: Parts, trunk: Growth, branches: list[Growth]) -> Bools:

@@ -25,11 +25,11 @@ from .spheres import Spheres, own_frame, place_by_spheres
 from .ties import Lengths, Readings, lengths_of, readings_of
 from .trials import place_by_trials
 
-FEW_LACKING = 300  # coordinates; with more, the trials wait until a guess has had its turn
+FEW_MISSING = 300  # coordinates; with more, the trials wait until a guess has had its turn
 Placer = Callable[[Floats, Floats, Log], tuple[Floats, Bools]]
 
 
-class Job:
+class Search:
     """One search for starting coordinates. What it finds on the way, it trusts from then on."""
 
     def __init__(
@@ -62,7 +62,7 @@ class Job:
             lacking, self._two_in_space[:] = self._lacking(found_m), False
             if lacking == 0:
                 return found_m
-            attempts = self._in_space(found_m, heights, guess or lacking <= FEW_LACKING)
+            attempts = self._in_space(found_m, heights, guess or lacking <= FEW_MISSING)
             more_m = next((each for each in attempts if self._lacking(each) < lacking), None)
             if more_m is not None:
                 if self._lacking(more_m) == 0:

@@ -16,12 +16,12 @@ from .loci import Loci
 from .polar import place_by_vectors
 from .relaxation import relaxation_step
 
-RELAX_EVERY = 4  # waves
-RELAX_WAVES = 12
+RELAX_EVERY = 4  # passes
+RELAX_PASSES = 12
 
 
 class Growth:
-    """Each wave costs in proportion to its front, not to the network."""
+    """A pass places the neighbours of the stations placed last, and costs only that much."""
 
     def __init__(self, lines: Lines, points: Points, log: Log) -> None:
         self.lines, self.log = lines, log
@@ -30,7 +30,7 @@ class Growth:
         self._at_station = Members.of(self._ties.a, len(points))
         self._in_group = Members.of(self._ties.group, lines.group_count)
         self.fixes = Fixes.none(len(points))
-        self._recent: list[tuple[Ints, Ints]] = []  # the stations and groups of each wave
+        self._recent: list[tuple[Ints, Ints]] = []  # the stations and groups of each pass
         self._restart(points)
 
     def fork(self, station: int, point: complex) -> Growth:
@@ -45,22 +45,22 @@ class Growth:
     def undecided(self) -> Bools:
         return (self.fixes.grade == Grade.TWOFOLD) | (self.fixes.grade == Grade.DOUBTFUL)
 
-    def run(self, hints: Points | None = None, lenient: bool = False, waves: int = -1) -> Growth:
-        """Go on while any station has one solution, or for so many `waves`.
+    def run(self, hints: Points | None = None, lenient: bool = False, passes: int = -1) -> Growth:
+        """Go on while any station has one solution, or for so many `passes`.
 
         Between two solutions `hints` decide, and if `lenient`, so does a slightly better fit.
         """
-        wave = 0
-        while wave != waves:
+        done = 0
+        while done != passes:
             self.log.check_cancelled()
             stations, points = self._next(hints, lenient)
             if len(stations) == 0:
                 break
             self.place(stations, points)
-            wave += 1
-            if wave % RELAX_EVERY == 0:
+            done += 1
+            if done % RELAX_EVERY == 0:
                 self._relax()
-            if wave >= 8 and wave.bit_length() != (wave - 1).bit_length():
+            if done >= 8 and done.bit_length() != (done - 1).bit_length():
                 self._leap()
         return self
 
@@ -74,7 +74,7 @@ class Growth:
         if len(groups):
             self.turns[groups] = heading_by(label, offsets[orienting], len(groups))
             front = np.append(front, self._ties.a[self._in_group.gather(groups)[0]])
-        self._recent = [*self._recent[1 - RELAX_WAVES :], (stations, groups)]
+        self._recent = [*self._recent[1 - RELAX_PASSES :], (stations, groups)]
         self._assess(front)
 
     def _restart(self, points: Points) -> None:
@@ -102,7 +102,7 @@ class Growth:
             return stations, points
         stations = np.flatnonzero(grade >= Grade.WEAK)
         if len(stations) == 0 and hints is not None:
-            options = np.stack([best[undecided], self.fixes.rival[undecided]])
+            options = np.stack([best[undecided], self.fixes.alternative[undecided]])
             vote = favours(*np.abs(options - hints[undecided]))
             if vote.any():
                 return undecided[vote != 0], np.where(vote > 0, *options)[vote != 0]
@@ -115,7 +115,8 @@ class Growth:
         ties = self._ties.take(self._at_station.gather(undecided)[0])
         ties = ties.take(ties.measured & self.undecided[ties.b])
         near, far = (
-            np.stack([self.fixes.best[end], self.fixes.rival[end]]) for end in (ties.a, ties.b)
+            np.stack([self.fixes.best[end], self.fixes.alternative[end]])
+            for end in (ties.a, ties.b)
         )
         miss_m: Floats = np.abs(np.abs(near[:, None] - far) - ties.length_m).min(axis=1)
         least_m, noise_m = miss_m.min(axis=0), SIGMAS * ties.noise * ties.length_m
@@ -124,7 +125,7 @@ class Growth:
         return stations, np.where(miss_m[0] < miss_m[1], *near)[decided][rows]
 
     def _relax(self) -> None:
-        """Adjust the last few waves together, if they have begun to disagree."""
+        """Adjust the last few passes together, if they have begun to disagree."""
         stations, groups = (np.sort(np.concatenate(column)) for column in zip(*self._recent))
         rows = np.unique(self._at_station.gather(stations)[0] % len(self.lines))
         lines = self.lines.take(rows)
@@ -139,7 +140,7 @@ class Growth:
             self._assess(np.append(self.front, self._ties.b[self._at_station.gather(stations)[0]]))
 
     def _leap(self) -> None:
-        """A traverse would take a wave for each leg, so now and then sum its vectors instead."""
+        """A traverse would take a pass for each leg, so now and then sum its vectors instead."""
         points = place_by_vectors(self.lines, self.points, self.log)
         if np.isfinite(points).sum() > np.isfinite(self.points).sum():
             self._restart(points)

@@ -1,4 +1,4 @@
-"""A rough least-squares step on lines, which keeps errors from growing from wave to wave."""
+"""A rough least-squares step on lines, which keeps errors from growing from pass to pass."""
 
 from __future__ import annotations
 

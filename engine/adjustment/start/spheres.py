@@ -117,8 +117,8 @@ def _step_m(label: Ints, rays_m: Floats, radius_m: Floats, count: int) -> Floats
     span_m = np.maximum(np.linalg.norm(rays_m, axis=1), 1e-9)
     rays = rays_m / span_m[:, None]
     normal = sum_by(label, rays[:, :, None] * rays[:, None], count) + 1e-4 * np.eye(3)
-    pull_m = sum_by(label, rays * (radius_m - span_m)[:, None], count)
-    return np.linalg.solve(normal, pull_m[:, :, None])[:, :, 0]
+    right_side_m = sum_by(label, rays * (radius_m - span_m)[:, None], count)
+    return np.linalg.solve(normal, right_side_m[:, :, None])[:, :, 0]
 
 
 def own_frame(spheres: Spheres, count: int, log: Log) -> Floats:

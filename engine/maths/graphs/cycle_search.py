@@ -64,7 +64,7 @@ class LoopSearch:
         zero = np.zeros(len(sources), np.int64)
         front = _Visits(sources, sources, zero, zero, zero - 1, zero - 1)
         keys, best, shortest = self._key(sources, sources), np.arange(len(sources)), zero.copy()
-        waves, count = [front], len(front)
+        fronts, count = [front], len(front)
         while len(front):
             self._log.check_cancelled()
             before, dart = self._leaving(front.node)
@@ -86,9 +86,9 @@ class LoopSearch:
             gaps = np.searchsorted(keys, key[~old])
             keys, best = np.insert(keys, gaps, key[~old]), np.insert(best, gaps, number[~old])
             shortest = np.insert(shortest, gaps, front.distance[~old])
-            waves.append(front)
+            fronts.append(front)
             count += len(front)
-        return _Visits.concatenate(waves), keys, best
+        return _Visits.concatenate(fronts), keys, best
 
     def _leaving(self, nodes: Ints) -> tuple[Ints, Ints]:
         """Every dart out of these nodes, after the place of its node among them."""

@@ -152,7 +152,7 @@ def _assessed(
         after_m = targets.sizes_m(improved, log)
     solution = drawn or improved
     if solution is None:
-        advice = tr("The proposals do not mend that. Raise MOST_PROPOSALS, or draw more lines.")
+        advice = tr("The proposals do not fix that. Raise MOST_PROPOSALS, or draw more lines.")
         raise UndeterminedError(f"{failure}\n{advice}")
     if drawn is None:
         log.warn(

@@ -18,14 +18,14 @@ from ...adjustment import Solution
 from ...arrays import Floats, Ints
 from ...log import Log
 from ...maths.ellipses import circle_factor
-from .steps import Moves
+from .steps import Additions
 from .targets import Targets
 
-FAINT = 1e3  # a candidate's σ is multiplied by this until it is chosen
+SD_INFLATION = 1e3  # a candidate's σ is multiplied by this until it is chosen
 SCORES_AT_ONCE = 400_000  # targets × candidates
 MIN_WATCHED, MAX_WATCHED = 6, 200
 MIN_GAIN = 1e-7
-MOVES_AT_ONCE = 10_000
+ADDITIONS_AT_ONCE = 10_000
 _RATIOS = np.linspace(0, 1, 201)
 
 
@@ -37,20 +37,25 @@ class Step:
 
 
 class Search:
-    """`faint` has the candidates in its rows from `offset` on."""
+    """`inflated` has the candidates, with inflated σ, in its rows from `offset` on."""
 
     def __init__(
-        self, faint: Solution, offset: int, moves: Moves, targets: Targets, log: Log
+        self, inflated: Solution, offset: int, additions: Additions, targets: Targets, log: Log
     ) -> None:
-        self.cofactors, self.moves, self.targets, self.log = faint.cofactors, moves, targets, log
-        whitened = faint.equations.whitened_design[offset : offset + moves.row_count]
+        self.cofactors, self.additions, self.targets, self.log = (
+            inflated.cofactors,
+            additions,
+            targets,
+            log,
+        )
+        whitened = inflated.equations.whitened_design[offset : offset + additions.row_count]
         padding = sparse.csr_matrix((1, whitened.shape[1]))  # for the row -1
-        self.design = sparse.vstack([FAINT * whitened, padding], format="csr")
-        self.functions = _functions(faint, targets)
-        self.covariance_m2 = _in_two_axes(targets.covariance_m2(faint, log), targets)
-        self.of_moves = self._move_cofactors()  # A Q Aᵀ
+        self.design = sparse.vstack([SD_INFLATION * whitened, padding], format="csr")
+        self.functions = _functions(inflated, targets)
+        self.covariance_m2 = _in_two_axes(targets.covariance_m2(inflated, log), targets)
+        self.of_additions = self._addition_cofactors()  # A Q Aᵀ
         self.root = np.empty((whitened.shape[1], 0))
-        self.factors = circle_factor(_RATIOS, faint.settings.confidence)
+        self.factors = circle_factor(_RATIOS, inflated.settings.confidence)
 
     def steps(self, aim_m: Floats) -> Iterator[Step]:
         """Until every size is within its aim, or nothing helps."""
@@ -58,7 +63,7 @@ class Search:
             gains = self._gains(aim_m)
             if not gains.max(initial=0) > MIN_GAIN:
                 return
-            rows = self.moves.choose(int(gains.argmax()))
+            rows = self.additions.choose(int(gains.argmax()))
             self._add(rows)
             ratio = self._sizes_m() / self.targets.limit_m
             yield Step(rows, float(ratio.max()), int((ratio > 1).sum()))
@@ -75,15 +80,17 @@ class Search:
         return np.interp(ratio, _RATIOS, self.factors) * np.sqrt(major_m2)
 
     def _gains(self, aim_m: Floats) -> Floats:
-        """For each move, by how much it lowers Σ log(size / aim) over the worst misses."""
-        sizes_m, rows = self._sizes_m(), self.moves.open_rows()
+        """For each addition, by how much it lowers Σ log(size / aim) over the worst misses."""
+        sizes_m, rows = self._sizes_m(), self.additions.open_rows()
         most = np.clip(SCORES_AT_ONCE // max(len(rows), 1), MIN_WATCHED, MAX_WATCHED)
         watched = np.argsort(-sizes_m / aim_m, kind="stable")[: min(most, (sizes_m > aim_m).sum())]
         functions = self.functions[(2 * watched[:, None] + np.arange(2)).ravel()]
         cross = self.design @ self._times(functions)
         self.log.check_cancelled()
         is_open = rows >= 0
-        inner = self.of_moves * is_open[:, :, None] * is_open[:, None, :] + np.eye(rows.shape[1])
+        inner = self.of_additions * is_open[:, :, None] * is_open[:, None, :] + np.eye(
+            rows.shape[1]
+        )
         taken = _whitened(inner, cross[rows])
         east, north, before = taken[:, :, ::2], taken[:, :, 1::2], self.covariance_m2[watched]
         after_m = self._radius_m(
@@ -101,19 +108,19 @@ class Search:
         self.root = np.hstack([self.root, root])
         of_targets = (self.functions @ root).reshape(-1, 2, len(rows))
         self.covariance_m2 -= of_targets @ of_targets.transpose(0, 2, 1)
-        of_moves = (self.design @ root)[self.moves.rows]
-        self.of_moves -= of_moves @ of_moves.transpose(0, 2, 1)
+        of_additions = (self.design @ root)[self.additions.rows]
+        self.of_additions -= of_additions @ of_additions.transpose(0, 2, 1)
 
     def _times(self, rows: sparse.csr_matrix) -> Floats:
         """The current Q times these rows, as columns."""
         return self.cofactors.times_in_datum(rows.T.toarray()) - self.root @ (rows @ self.root).T
 
-    def _move_cofactors(self) -> Floats:
-        count, size = self.moves.rows.shape
+    def _addition_cofactors(self) -> Floats:
+        count, size = self.additions.rows.shape
         blocks = np.empty((count, size, size))
-        for start in range(0, count, MOVES_AT_ONCE):
+        for start in range(0, count, ADDITIONS_AT_ONCE):
             self.log.check_cancelled()
-            rows = self.moves.rows[start : start + MOVES_AT_ONCE]
+            rows = self.additions.rows[start : start + ADDITIONS_AT_ONCE]
             columns, dense = _dense_blocks(self.design, rows)
             of_unknowns = self.cofactors.any_blocks(columns, self.log)
             blocks[start : start + len(rows)] = dense @ of_unknowns @ dense.transpose(0, 2, 1)

@@ -18,11 +18,11 @@ from ...network import Kind, Network, Observations
 from ...network.observations import BASELINE
 from ...network.stations import is_control
 from ...settings import Settings
-from .greedy import FAINT, Search, Step
-from .steps import Moves
+from .greedy import SD_INFLATION, Search, Step
+from .steps import Additions
 from .targets import Targets, wanted_coordinates
 
-MARGIN = 1e-4  # covers what the faint candidates add to the search's precision
+MARGIN = 1e-4  # covers what the inflated candidates add to the search's precision
 NEAR_BEST = 1.1  # what is aimed at, over the best possible, where a target is out of reach
 MAX_PRUNINGS = 10
 
@@ -61,10 +61,10 @@ def propose(
     if not (len(candidates) and reached.any()):
         return found
 
-    faint_rows = every.replace(sd=np.where(is_candidate, FAINT * every.sd, every.sd))
-    problem = Problem(best.network.with_observations(faint_rows), settings, best.frame, best)
-    faint = solve_plan(problem, quiet.part(0.15, 0.3))
-    search = Search(faint, offset, Moves(plan, found.candidates), targets.take(reached), log)
+    inflated_rows = every.replace(sd=np.where(is_candidate, SD_INFLATION * every.sd, every.sd))
+    problem = Problem(best.network.with_observations(inflated_rows), settings, best.frame, best)
+    inflated = solve_plan(problem, quiet.part(0.15, 0.3))
+    search = Search(inflated, offset, Additions(plan, found.candidates), targets.take(reached), log)
     aim_m = np.where(best_m <= targets.limit_m, (1 - MARGIN) * targets.limit_m, NEAR_BEST * best_m)
     for step in islice(search.steps(aim_m[reached]), most):
         found.steps.append(replace(step, misses=step.misses + int((~reached).sum())))
@@ -100,7 +100,7 @@ def _with_all(
             futile = candidates.touch(loose)
             is_planned = (plan.observations.touch(loose) & plan.observations.in_use).any()
             if is_planned or not futile.any() or (futile.all() and not len(plan.observations)):
-                advice = tr("The candidates do not mend that. Offer more, or draw more lines.")
+                advice = tr("The candidates do not fix that. Offer more, or draw more lines.")
                 raise UndeterminedError(f"{error}\n{advice}", error.stations) from error
             candidates = candidates.take(~futile)
     return candidates, predict(extended(plan, candidates), settings, space, log)

@@ -11,7 +11,7 @@ from .candidates import line_numbers
 from .plan import lengths_m
 
 
-class Moves:
+class Additions:
     """`rows` is (lines, m) rows of the candidates, padded with -1; the last is the backsight.
 
     The first direction of a set only fixes its orientation, so it comes with a second.
@@ -41,8 +41,8 @@ class Moves:
         rows[~is_started & (rows[:, -1:] < 0)] = -1
         return rows
 
-    def choose(self, move: int) -> Ints:
-        rows = self.open_rows()[move]
+    def choose(self, addition: int) -> Ints:
+        rows = self.open_rows()[addition]
         rows = rows[rows >= 0]
         self._is_taken[rows] = self._is_started[self._set_of[rows]] = True
         return rows
