@@ -19,7 +19,7 @@ from ..network import Network
 from ..network.observations import ANGULAR, NONLINEAR
 from ..network.stations import is_control
 from ..settings import Datum, Settings
-from .determinacy import warn_of_feeble_stations
+from .determinacy import warn_of_weak_stations
 from .frames import Space
 from .preparation import Preparation, leave_out
 from .solution import Solution
@@ -114,7 +114,7 @@ def _without_loose_control(
             )
         )
         return _without_loose_control(leave_out(network, rows), settings, space, run, log)
-    warn_of_feeble_stations(solution, log)
+    warn_of_weak_stations(solution, log)
     return solution
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..adjustment import Solution, adjust
-from ..adjustment.determinacy import warn_of_feeble_stations
+from ..adjustment.determinacy import warn_of_weak_stations
 from ..adjustment.frames import Space
 from ..adjustment.variance_components import Components, estimate_components
 from ..errors import DivergenceError, NetAdjustError, TwofoldError, UndeterminedError, listed
@@ -170,7 +170,7 @@ def _cleaned(
     )
     if solution.settings.outliers == Outliers.DOWN_WEIGHT:
         solution = down_weight(solution, log.part(0.8, 1))
-    warn_of_feeble_stations(solution, log)
+    warn_of_weak_stations(solution, log)
     return Screened(_with_removed_control_new(solution), culprits, control, [], components)
 
 
