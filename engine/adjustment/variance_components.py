@@ -1,4 +1,7 @@
-"""Variance components by Förstner's method: each group's vᵀPv over its share of the redundancy."""
+"""Variance components by Förstner's method: each group's vᵀPv over its share of the redundancy.
+
+Förstner (1979), Ein Verfahren zur Schätzung von Varianz- und Kovarianzkomponenten.
+"""
 
 from __future__ import annotations
 
@@ -45,6 +48,7 @@ def estimate_components(
             sums(solution.redundancy),
             sums(solution.equations.whitened_residual**2),
         )
+        # σ̂ᵢ² = vᵢᵀPᵢvᵢ / rᵢ (Förstner 1979), repeated with new weights until it is 1
         ratio = np.divide(squares, redundancy, out=np.ones(len(names)), where=estimable)
         before, factor = factor, np.maximum(factor * ratio, MIN_FACTOR)
         is_settled = bool(np.abs(factor / before - 1).max() < SETTLED)

@@ -1,4 +1,8 @@
-"""Critical values of the statistical tests. scipy.special, since scipy.stats is slow to load."""
+"""Critical values of the statistical tests, from scipy.special: scipy.stats is slow to load.
+
+Baarda (1968), A Testing Procedure for Use in Geodetic Networks: the global test, w and δ₀.
+Pope (1976), The Statistics of Residuals and the Detection of Outliers: τ.
+"""
 
 from __future__ import annotations
 
@@ -32,6 +36,7 @@ def chi_squared(probability: float, dof: float) -> float:
 
 
 def global_test(weighted_square_sum: float, dof: int, confidence: float) -> GlobalTest:
+    """vᵀPv is χ² on `dof` if the model and the weights are right. `confidence` is in per cent."""
     if dof < 1:
         return GlobalTest(False, False, (math.nan, math.nan), (math.nan, math.nan))
     tail = (1 - confidence / 100) / 2
@@ -45,7 +50,11 @@ def global_test(weighted_square_sum: float, dof: int, confidence: float) -> Glob
 
 
 def local_limit(alpha: float, dof: int | None = None) -> float:
-    """The two-sided limit of Baarda's w or, given the degrees of freedom, of Pope's τ."""
+    """The two-sided limit of Baarda's w or, given the degrees of freedom, of Pope's τ.
+
+    w is standard normal (Baarda 1968). With f degrees of freedom, τ = t √(f / (f − 1 + t²)),
+    where t is Student's on f − 1 (Pope 1976).
+    """
     if dof is None:
         return float(-special.ndtri(alpha / 2))
     if dof < 2:
@@ -61,11 +70,12 @@ def least_variance(sd: Floats, is_angle: Bools) -> float:
 
 
 def tau_from_w(w: Floats, variance_factor: float, least: float = EXACT_FIT) -> Floats:
+    """τ = w / σ̂₀ (Pope 1976), with the variance factor σ̂₀² taken as at least `least`."""
     if math.isnan(variance_factor):
         return np.full_like(w, np.nan)
     return w / math.sqrt(max(variance_factor, least))
 
 
 def detectable_shift(alpha: float) -> float:
-    """Baarda's δ₀: 4.13 at a significance of 0.001."""
+    """δ₀ = z(1 − α/2) + z(power) (Baarda 1968): 4.13 at a significance of 0.001."""
     return local_limit(alpha) + float(special.ndtri(POWER))

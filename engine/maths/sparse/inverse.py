@@ -1,4 +1,8 @@
-"""The entries of N⁻¹ on the pattern of the factor, by Takahashi's recurrence from the root down."""
+"""The entries of N⁻¹ on the pattern of the factor, by Takahashi's recurrence from the root down.
+
+Takahashi, Fagan and Chen (1973), Formation of a Sparse Bus Impedance Matrix and its Application
+to Short Circuit Study.
+"""
 
 from __future__ import annotations
 
@@ -88,7 +92,7 @@ def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:
 
 
 def _invert_front(step: Step, outer: Floats, panel: Floats) -> None:
-    """Fill a panel of the inverse Z, given Z₂₂ on its border.
+    """Fill a panel of the inverse Z, given Z₂₂ on its border (Takahashi et al. 1973, in blocks).
 
     With R = Lᵀ and G = R₁₁⁻¹ R₁₂:  Z₁₂ = -G Z₂₂  and  Z₁₁ = R₁₁⁻¹ R₁₁⁻ᵀ - Z₁₂ Gᵀ.
     """
