@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,10 +12,7 @@ from ..log import Log
 from ..network import Use
 from .cofactors import Cofactors
 from .equations import Block, Equations
-from .frames import Space
-
-if TYPE_CHECKING:
-    from .solution import Solution
+from .frames import Frame, Space
 
 UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
 ROWS_AT_ONCE = 20_000
@@ -38,10 +34,12 @@ def station_cofactors(cofactors: Cofactors, space: Space, known: Bools, log: Log
     return _in_three_axes(blocks, space, known)
 
 
-def relative_cofactors(solution: Solution, first: Ints, second: Ints, log: Log) -> Floats:
+def relative_cofactors(
+    cofactors: Cofactors, frame: Frame, coordinates_m: Floats, first: Ints, second: Ints, log: Log
+) -> Floats:
     """(k, 3, 3) of second minus first, along the axes halfway between them."""
-    frame, axes = solution.frame, solution.frame.space.axes
-    of_coordinate = solution.equations.unknowns.of_coordinate[:, axes]
+    axes = frame.space.axes
+    of_coordinate = cofactors.equations.unknowns.of_coordinate[:, axes]
     blocks = np.empty((len(first), len(axes), len(axes)))
     for some in _pieces(len(first), log):
         one, other = first[some], second[some]
@@ -53,14 +51,18 @@ def relative_cofactors(solution: Solution, first: Ints, second: Ints, log: Log) 
         half_turn = half_turn + half_turn @ half_turn / 2 + np.eye(len(axes))
         difference = np.concatenate([-half_turn.transpose(0, 2, 1), half_turn], axis=2)
         columns = np.hstack([of_coordinate[one], of_coordinate[other]])
-        both = solution.cofactors.any_blocks(columns, log)
+        both = cofactors.any_blocks(columns, log)
         blocks[some] = difference @ both @ difference.transpose(0, 2, 1)
-    known = np.isfinite(solution.coordinates_m)
+    known = np.isfinite(coordinates_m)
     return _in_three_axes(blocks, frame.space, known[first] & known[second])
 
 
 def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> ResidualTests:
-    """In the form for correlated rows: r = diag(Qv P) and w = P v / √diag(P Qv P)."""
+    """In the form for correlated rows: r = diag(Qv P) and w = P v / √diag(P Qv P).
+
+    Qv = P⁻¹ − A Q Aᵀ. The test w and a bias's σ = 1 / √diag(P Qv P) are from Baarda (1968), and
+    the redundancy numbers r from Förstner (1979).
+    """
     tests = ResidualTests(*np.full((3, len(equations.observations)), np.nan))
     for block in _weighted_blocks(equations, log):
         rows, weight = block.batch.rows, block.weight
@@ -78,7 +80,10 @@ def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> Resi
 
 
 def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -> Floats:
-    """For each row, the largest move of its own stations that an error of 1 in it causes."""
+    """For each row, the largest move of its own stations that an error of 1 in it causes.
+
+    The rows of P A Q: Baarda's (1968) external reliability, per unit of bias.
+    """
     shifts = np.full(len(equations.observations), np.nan)
     for block in _weighted_blocks(equations, log):
         batch = block.batch

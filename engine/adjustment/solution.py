@@ -91,7 +91,9 @@ class Solution:
 
     def relative_covariance_m2(self, first: Ints, second: Ints, log: Log | None = None) -> Floats:
         """(k, 3, 3) of second minus first. Cheap for observed pairs; others cost a solve each."""
-        return self.precision_factor * relative_cofactors(self, first, second, log or Log())
+        return self.precision_factor * relative_cofactors(
+            self.cofactors, self.frame, self.coordinates_m, first, second, log or Log()
+        )
 
     @cached_property
     def global_test(self) -> distributions.GlobalTest:
