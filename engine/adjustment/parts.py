@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..arrays import Ints
+from ..maths.groups import components
 from ..network import Network
 from .frames import Space
 from .models import models_in
@@ -27,8 +26,7 @@ def parts_of(network: Network, space: Space) -> Ints:
         first.append(np.repeat(nodes[:, 0], nodes.shape[1]))
         second.append(nodes.ravel())
     ends = np.concatenate(first), np.concatenate(second)
-    ties = sparse.csr_matrix((np.ones(len(ends[0]), bool), ends), (2 * count, 2 * count))
-    component = connected_components(ties, directed=False)[1]
+    component = components(2 * count, *ends)
     seen = np.bincount(ends[1], minlength=2 * count) > 0
     label = np.full(2 * count, -1)
     label[seen] = np.unique(component[seen], return_inverse=True)[1]

@@ -62,6 +62,11 @@ def distinct_pairs(a: Ints, b: Ints) -> tuple[Ints, Ints, Ints]:
     return keys // base, keys % base, label
 
 
+def pair_keys(one: Ints, other: Ints, node_count: int) -> Ints:
+    """One number for each pair of nodes, whichever way round it is given."""
+    return np.minimum(one, other).astype(np.int64) * node_count + np.maximum(one, other)
+
+
 def ranks(sorted_label: Ints) -> Ints:
     """0, 1, 2... within each run of equal labels."""
     return np.arange(len(sorted_label)) - np.searchsorted(sorted_label, sorted_label)

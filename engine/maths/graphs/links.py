@@ -10,6 +10,7 @@ from scipy import sparse
 from scipy.sparse import csgraph
 
 from ...arrays import Bools, Floats, Ints, Texts, best_by
+from ..groups import components, pair_keys
 
 if TYPE_CHECKING:
     from typing_extensions import TypeAlias
@@ -39,7 +40,7 @@ class Links:
         return self.key(self.origin, self.target)
 
     def key(self, one: Ints, other: Ints) -> Ints:
-        return np.minimum(one, other).astype(np.int64) * self.node_count + np.maximum(one, other)
+        return pair_keys(one, other, self.node_count)
 
     def lightest(self, weight: Floats) -> Ints:
         """The lightest link between each pair of nodes, in the order of their keys."""
@@ -58,7 +59,7 @@ class Links:
 
     def parts(self) -> Ints:
         """The connected part of each node."""
-        return csgraph.connected_components(self.matrix(np.ones(len(self))), directed=False)[1]
+        return components(self.node_count, self.origin, self.target)
 
     def forest(self, weight: Floats) -> Bools:
         """The links of a minimum spanning forest; of equal links, the first."""

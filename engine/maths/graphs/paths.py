@@ -4,6 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Container, Iterable, Iterator
 
+import numpy as np
+
+from .chains import spurs
+from .links import Links
+
 Pair = tuple[int, int]
 Graph = dict[int, set[int]]
 MAX_STEPS = 20_000  # of the search for routes to offer
@@ -19,15 +24,12 @@ def graph_of(pairs: Iterable[Pair]) -> Graph:
 
 def without_dead_ends(graph: Graph, kept: Container[int]) -> Graph:
     """What is left when every spur is cut back, as far as a station that is kept."""
-    left = {station: set(others) for station, others in graph.items()}
-    waiting = list(left)
-    while waiting:
-        station = waiting.pop()
-        if station in left and len(left[station]) < (1 if station in kept else 2):
-            for other in left.pop(station):
-                left[other].remove(station)
-                waiting.append(other)
-    return left
+    count = max(graph, default=-1) + 1
+    pairs = np.array([(a, b) for a in graph for b in graph[a] if a < b], int).reshape(-1, 2)
+    is_kept = np.array([station in kept for station in range(count)], bool)
+    cut = graph_of(pairs[spurs(Links(pairs[:, 0], pairs[:, 1], count), is_kept)].tolist())
+    left = {station: others - cut.get(station, set()) for station, others in graph.items()}
+    return {station: others for station, others in left.items() if others}
 
 
 def chain(graph: Graph, start: int, second: int, stops: Container[int] = ()) -> list[int]:
