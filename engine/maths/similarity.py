@@ -1,18 +1,30 @@
-"""Similarity transformations of many figures at once, unmoved by a few wrong points."""
+"""Plane similarity (Helmert) transformations: target = factor · source + shift.
+
+Points are north + i·east, as from `as_points`, so the factor's argument is a clockwise rotation
+and its modulus the scale.
+"""
 
 from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Ints
+from ..arrays import Floats, Ints
 from .groups import NOWHERE, Points, total_by
 
 TRIALS = 8
 
 
+def least_squares_factor(source: Points, target: Points) -> complex:
+    """The factor for one figure, with equal weights. NaN if the points leave it undetermined."""
+    label = np.zeros(len(source), np.intp)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        return complex(_weighted_factors(label, source, target, np.ones(len(label)), 1)[0])
+
+
 def fit(label: Ints, source: Points, target: Points, count: int, rigid: bool) -> Points:
     """For each label the factor that turns and scales `source` to the shape of `target`.
 
+    Robust: points are weighted by their misfit under the best of a few exact two-point fits.
     NaN with fewer than two different points. `rigid` says to expect a scale near one.
     """
     order = np.argsort(label, kind="stable")
@@ -33,6 +45,13 @@ def fit(label: Ints, source: Points, target: Points, count: int, rigid: bool) ->
         least[better] = cost[better]
         trust = 1 / (1 + (off_m / (0.01 * np.abs(factor * base))) ** 2)
         weight = np.where(better[label], trust, weight)
+    return _weighted_factors(label, source, target, weight, count)
+
+
+def _weighted_factors(
+    label: Ints, source: Points, target: Points, weight: Floats, count: int
+) -> Points:
+    """Σ w t s̄ / Σ w |s|², with source s and target t taken from their weighted centroids."""
     total = np.bincount(label, weight, count)
     source = source - (total_by(label, weight * source, count) / total)[label]
     target = target - (total_by(label, weight * target, count) / total)[label]
