@@ -9,6 +9,8 @@ import numpy as np
 
 from ..adjustment import Solution
 from ..i18n import tr
+from ..maths.groups import as_points
+from ..maths.similarity import least_squares_factor
 from ..settings import LengthUnit
 
 CLOSE = 0.02  # the share of the figure's squared size that a fit may leave unexplained
@@ -22,13 +24,13 @@ def unlike_given(solution: Solution) -> list[str]:
     both = solution.observed[:, 0] & np.isfinite(given_m + adjusted_m).all(axis=1)
     if both.sum() < 3:
         return []
-    given, adjusted = (plane_m[both] @ (1, 1j) for plane_m in (given_m, adjusted_m))
+    given, adjusted = (as_points(plane_m[both]) for plane_m in (given_m, adjusted_m))
     given, adjusted = given - given.mean(), adjusted - adjusted.mean()
     size, new_size = np.linalg.norm(given), np.linalg.norm(adjusted)
     if not size * new_size > 0:
         return []
     turned, mirrored = (
-        1 - abs(np.vdot(figure, adjusted) / (size * new_size)) ** 2
+        1 - np.nan_to_num(abs(least_squares_factor(figure, adjusted)) * size / new_size) ** 2
         for figure in (given, given.conj())
     )
     if mirrored < CLOSE and turned > max(CLOSE, MUCH_BETTER * mirrored):

@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
+from ..maths.groups import pair_keys
 from ..network.observations import CONTROL
 from ..settings.units import Units
 from .canvas import Canvas, convergence_rad, turned
@@ -174,8 +175,7 @@ class SolutionView:
 
     def _keys(self, pairs: Ints) -> Ints:
         """One number for each pair, whichever way round it is."""
-        first, second = pairs.astype(np.int64).T
-        return np.minimum(first, second) * len(self.stations) + np.maximum(first, second)
+        return pair_keys(pairs[:, 0], pairs[:, 1], len(self.stations))
 
     def _requested_pairs(self) -> Ints:
         names = [name for pair in self.settings.relative_pairs for name in pair]
