@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -12,19 +12,20 @@ from ...arrays import Bools
 from ...log import Log
 from ...maths.groups import NOWHERE, Points
 from .anchoring import Placement
-from .angle_blunders import lines_without_blunders
-from .given import contradicted
-from .lines import Lines
+from .given import contradicted, total_misfit
+from .lines import Lines, lines_of
 from .local_frames import Effort, place_by_frames, with_datum
 from .mirrors import place_by_branching
-from .polar import place_by_vectors
+from .polar import place_by_vectors, skeleton
 from .propagation import Growth
-from .skeleton import skeleton
 from .ties import Lengths, Readings
 from .trials import place_in_plan
 
 FEW = 0.05  # where a greater share of the given positions is wrong, none is relied on
 QUICK = 3  # the strategies that are cheap enough to repeat without each suspect reading
+MAX_BLUNDERS = 4
+TRIAL_BUDGET = 200_000  # readings, over all the trials
+TRIAL_OVERHEAD = 2000  # what a trial costs, in readings, however small the network
 
 
 @dataclass(frozen=True)
@@ -60,7 +61,7 @@ def _complete(
     def place(lines: Lines) -> Points:
         return _placed(lines, known, priors, log, QUICK).points
 
-    lines = lines_without_blunders(readings, lengths, known, place, log)
+    lines = _lines_without_blunders(readings, lengths, known, place, log)
     return _placed(lines, known, priors, log, None)
 
 
@@ -85,10 +86,10 @@ def _attempts(lines: Lines, points: Points, priors: Priors, log: Log) -> Iterato
     yield Placement.of(place_by_vectors(lines, points, log))
     yield _grown(Growth(lines, points, log).run())
     yield place_by_frames(lines, points, hints, priors.home, Effort.QUICK, log)
-    bones = skeleton(lines, points, log)
-    growth = Growth(bones, points, log).run()
+    reduced = skeleton(lines, points, log)
+    growth = Growth(reduced, points, log).run()
     yield _grown(growth)
-    yield Placement.of(place_by_branching(bones, points, hints, log))
+    yield Placement.of(place_by_branching(reduced, points, hints, log))
     yield place_by_frames(lines, points, hints, priors.home, Effort.THOROUGH, log)
     yield _grown(growth.run(hints))
     yield _grown(growth.run(hints, lenient=True))
@@ -109,3 +110,29 @@ def _by_trials(lines: Lines, points: Points, priors: Priors, log: Log) -> Placem
 
 def _grown(growth: Growth) -> Placement:
     return Placement(growth.points, growth.undecided)
+
+
+def _lines_without_blunders(
+    readings: Readings, lengths: Lengths, known: Points, place: Callable[[Lines], Points], log: Log
+) -> Lines:
+    """Leave out gross blunders that the loops of angles show but cannot locate.
+
+    In a traverse every angle lies in the same loop. Leaving out each in turn, only the faulty one
+    lets the positions close. `place` gives the positions that follow from some lines.
+    """
+    lines, bearings = lines_of(readings, lengths, known, log)
+    kept, budget, cost = readings, TRIAL_BUDGET, len(readings) + TRIAL_OVERHEAD
+    for _ in range(MAX_BLUNDERS if 10 * cost < TRIAL_BUDGET else 0):
+        suspects = bearings.suspects(log)
+        budget -= len(suspects) * cost
+        if len(suspects) == 0 or budget < 0:
+            break
+        options = [kept, *(kept.take(np.arange(len(kept)) != row) for row in suspects)]
+        trials = [lines_of(option, lengths, known, log) for option in options]
+        best = int(
+            np.argmin([total_misfit(readings, lengths, place(trial)) for trial, _ in trials])
+        )
+        if best == 0:
+            break
+        kept, (lines, bearings) = options[best], trials[best]
+    return lines

@@ -90,3 +90,24 @@ def _meetings(corners: Corners) -> tuple[Corners, Corners]:
     corners = corners.take(np.lexsort((corners.body, corners.station)))
     one, other = neighbours(corners.station)
     return corners.take(one), corners.take(other)
+
+
+def skeleton(lines: Lines, points: Points, log: Log) -> Lines:
+    """With each rigid body that is only hinged to the rest reduced to lines between its joints.
+
+    Traverses that meet without an angle at the junction become distances to that junction.
+    """
+    lines = lines.oriented(points).take(np.isnan(lines.chords(points)))
+    is_vector = lines.sighted & lines.measured
+    if not is_vector.any():
+        return lines
+    rest, corners = lines.take(~is_vector), bodies(lines.take(is_vector), points, log)
+    uses = np.bincount(np.concatenate([corners.station, rest.a, rest.b]))
+    sizes = np.bincount(corners.body)
+    joints = corners.take((uses[corners.station] > 1) & (corners.body != PLACED))
+    joints = joints.take(np.argsort(joints.body, kind="stable"))
+    one, other = neighbours(joints.body)
+    a, b = joints.take(one), joints.take(other)
+    drift = np.median(lines.noise[is_vector]) * np.sqrt(sizes[a.body])
+    shortcuts = Lines.along(a.station, b.station, b.point_m - a.point_m, a.group, drift)
+    return Lines.concatenate([rest, shortcuts])

@@ -5,19 +5,22 @@ from __future__ import annotations
 import copy
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints
 from ...log import Log
 from ...maths.groups import Members, Points, heading_by
+from .differences import solve_normal
 from .evidence import CLEARLY, SIGMAS, favours
 from .intersection import Fixes, Grade, intersect
 from .lines import Lines
 from .loci import Loci
 from .polar import place_by_vectors
-from .relaxation import relaxation_step
 
 RELAX_EVERY = 4  # passes
 RELAX_PASSES = 12
+DAMPING = 1e-8
+TOLERANCE = 0.01  # a line counts for little once its relative misfit is well beyond this
 
 
 class Growth:
@@ -132,7 +135,7 @@ class Growth:
         lines = lines.take(np.isfinite(lines.chords(self.points)))
         misfits_m = lines.misfits_m(self.points, self.turns)
         if (misfits_m > lines.noise * np.abs(lines.chords(self.points))).any():
-            shifts, further_rad = relaxation_step(
+            shifts, further_rad = _relaxation_step(
                 lines, self.points, self.turns, stations, groups, self.log
             )
             self.points[stations] += shifts
@@ -144,3 +147,43 @@ class Growth:
         points = place_by_vectors(self.lines, self.points, self.log)
         if np.isfinite(points).sum() > np.isfinite(self.points).sum():
             self._restart(points)
+
+
+def _relaxation_step(
+    lines: Lines, points: Points, turns: Points, stations: Ints, groups: Ints, log: Log
+) -> tuple[Points, Floats]:
+    """A rough least-squares step, which keeps errors from growing from pass to pass.
+
+    It gives shifts of `stations` and turns of `groups`, both ascending; the rest is held.
+    """
+    chords = lines.chords(points)
+    measured, sighted = np.flatnonzero(lines.measured), np.flatnonzero(lines.sighted)
+    rows = np.concatenate([measured, sighted])
+    # The logarithm of a chord has the length in its real part and the bearing in the other.
+    slope = np.concatenate([1 / chords[measured], -1j / chords[sighted]])
+    misfit = np.concatenate(
+        [
+            np.log(lines.length_m / np.abs(chords))[measured],
+            np.angle(lines.heading * turns[lines.group] / chords)[sighted],
+        ]
+    )
+    root = np.nan_to_num(1 / np.sqrt(1 + (misfit / TOLERANCE) ** 2))
+    a, b = _places(stations, lines.a[rows]), _places(stations, lines.b[rows])
+    turn = np.append(np.full(len(measured), -1), _places(groups, lines.group[sighted]))
+    count = 2 * len(stations)
+    columns = np.stack([2 * b, 2 * b + 1, 2 * a, 2 * a + 1, np.where(turn < 0, -1, count + turn)])
+    entries = root * np.stack([slope.real, -slope.imag, -slope.real, slope.imag, -np.ones(len(a))])
+    kept = (columns >= 0) & np.isfinite(entries)
+    design = sparse.csr_matrix(
+        (entries[kept], (np.nonzero(kept)[1], columns[kept])), (len(rows), count + len(groups))
+    )
+    normal = design.T @ design
+    normal += sparse.diags(DAMPING * normal.diagonal() + 1e-18)
+    step = solve_normal(normal, design.T @ np.nan_to_num(root * misfit), log)
+    return step[:count:2] + 1j * step[1:count:2], step[count:]
+
+
+def _places(ascending: Ints, values: Ints) -> Ints:
+    """Where each value is in `ascending`, or -1."""
+    place = np.searchsorted(ascending, values)
+    return np.where(np.append(ascending, -1)[place] == values, place, -1)

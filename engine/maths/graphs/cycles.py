@@ -11,12 +11,11 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...log import Log
 from .chains import find_chains, spurs
 from .cycle_search import LoopSearch
 from .links import Links, Paths, over_all, stacked
-from .span import Span
 
 GROWTH, LEAP = 1.5, 2.5  # of the longest loop, after a round that found some, or none
 HUB_LINKS = 32
@@ -92,3 +91,51 @@ def _choose(candidates: Paths, span: Span, log: Log) -> list[Paths]:
         marks, first = np.unique(span.marks_of(candidates), return_index=True)
         candidates = candidates[np.sort(first[marks != 0])]
     return chosen
+
+
+class Span:
+    """Which loops are independent of those already chosen.
+
+    By Gaussian elimination modulo 2, on the links outside a spanning forest.
+    Each link also has a random 64-bit mark, arranged so that the exclusive-or of the marks round
+    a loop is zero just when the chosen loops add up to it. That discards loops in bulk.
+    """
+
+    def __init__(self, in_forest: Bools) -> None:
+        self.missing = int((~in_forest).sum())
+        self._rows: dict[int, tuple[int, ...]] = {}  # by their highest link
+        random = np.random.default_rng(0).integers(1, 2**63, len(in_forest))
+        self.marks: Ints = np.where(in_forest, 0, random)
+
+    def marks_of(self, loops: Paths) -> Ints:
+        return np.bitwise_xor.reduceat(self.marks[loops.indices], loops.indptr[:-1])
+
+    def extend(self, loops: Paths) -> list[int]:
+        """Take, in order, each loop that is independent of all before it, and say which."""
+        is_open = self.marks[loops.indices] != 0
+        links = tuple(loops.indices[is_open].tolist())
+        bounds = np.append(0, np.cumsum(is_open))[loops.indptr].tolist()
+        rows, taken = self._rows, []
+        for loop, (first, last) in enumerate(zip(bounds, bounds[1:])):
+            row = links[first:last]
+            while row and (pivot := max(row)) in rows:
+                row = tuple(set(row).symmetric_difference(rows[pivot]))
+            if row:
+                rows[pivot] = row
+                taken.append(loop)
+                if len(taken) == self.missing:
+                    break
+        self.missing -= len(taken)
+        if self.missing:
+            self._update_marks()
+        return taken
+
+    def _update_marks(self) -> None:
+        marks, rows = self.marks.tolist(), self._rows
+        for pivot in np.flatnonzero(self.marks).tolist():
+            if pivot in rows:
+                mark = marks[pivot]
+                for link in rows[pivot]:
+                    mark ^= marks[link]
+                marks[pivot] = mark
+        self.marks = np.array(marks, np.int64)

@@ -18,8 +18,7 @@ from ...network import Kind, Network, Observations
 from ...network.observations import BASELINE
 from ...network.stations import is_control
 from ...settings import Settings
-from .greedy import SD_INFLATION, Search, Step
-from .steps import Additions
+from .greedy import SD_INFLATION, Additions, Search, Step
 from .targets import Targets, wanted_coordinates
 
 MARGIN = 1e-4  # covers what the inflated candidates add to the search's precision
