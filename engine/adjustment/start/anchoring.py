@@ -47,7 +47,7 @@ class Placement:
 
 @dataclass(frozen=True)
 class Anchoring:
-    """A `loose` part may take from the hints, or at will, what its placed stations leave open.
+    """If its placed stations do not fix a `loose` part, rough positions do, or it is arbitrary.
 
     Unless `lax`, it takes no scale or turn at will that lines outside the frame might give.
     """
@@ -59,7 +59,7 @@ class Anchoring:
     lax: bool = False
 
     def place(self, frame: Points) -> Placement:
-        """The new stations of each frame that can be fitted, in whichever hand is right."""
+        """The new stations of each frame that can be fitted, mirrored where that fits better."""
         parts = self.parts
         one, other = self._fitted(frame), self._fitted(frame.conj())
         new = np.isfinite(one) & np.isnan(parts.points)
@@ -133,7 +133,7 @@ class Anchoring:
         return Growth(self.parts.lines, points, self.log).run(passes=TRIAL_PASSES).points
 
     def _stretched(self, points: Points) -> Points:
-        """Bent to meet the placed stations exactly, since a long figure drifts."""
+        """The figure, distorted to meet the placed stations exactly, since a long one drifts."""
         known, lines = self.parts.points, self.parts.lines
         chords = lines.chords(points)
         rows = np.abs(chords) > 0

@@ -36,7 +36,7 @@ def vectors_of(
 def _shifts(
     system: CoordinateSystem, part: Ints, figure_m: Floats, trusted_m: Floats, given_m: Floats
 ) -> Floats:
-    """What takes each part of the geocentric figure to its place."""
+    """The shift of each part of the geocentric figure to its place on the Earth."""
     count = int(part.max()) + 1
     shifts_m = np.full((count, 3), np.nan)
     for known_m in (trusted_m, given_m):

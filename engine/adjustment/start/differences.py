@@ -109,7 +109,7 @@ class Graph:
             left = np.abs(misfit - shares[self.b] + shares[self.a]) / tolerance * movable
             if np.abs(left - excess).max() < SETTLED:
                 break
-            # Drift leaves many links alike, and must not be heaped on one of them.
+            # Accumulated error shows on many links alike, so down-weight only those far above them.
             usual = max(1.0, 3 * float(np.quantile(left, 0.9)))
             excess, trust = left / usual, 1 / (1 + (left / usual) ** 2) ** 2 + 1e-8
         return shares

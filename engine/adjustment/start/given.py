@@ -12,7 +12,7 @@ from .ties import NORTH, Lengths, Readings
 
 PLAINLY_WRONG = 0.15  # radians, or the share of a length
 NOTICEABLE = 0.005
-SHARE_OF_CHECKS = 0.3  # a station that fails fewer may be the victim of a blunder or a neighbour
+SHARE_OF_CHECKS = 0.3  # a station that fails fewer may be right, beside a blunder or a bad station
 
 
 def coincident(points: Points) -> Bools:

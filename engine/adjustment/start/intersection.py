@@ -14,7 +14,7 @@ from .loci import CIRCLE, Loci
 
 MAX_LOCI = 8
 CHUNK = 2000  # stations at a time, to bound the memory
-RIDGE = 0.04  # of the noise: reductions that are left out hardly move two close solutions
+RIDGE = 0.04  # of the noise: how much worse the fit must be between two distinct solutions
 FIRM_MISS = 0.02  # as a share of the length of the sights
 FIRM_CROSSING = 0.05  # the squared sine of the angle at which the loci cross
 

@@ -44,7 +44,7 @@ class Bearings:
         )
         reading_rad = readings.value_rad + np.pi * (readings.origin > readings.target)
         links_rad = np.concatenate([reading_rad, np.angle(known[given])])
-        # Where triangles carry the scale, a seam between branches of the tree would compound.
+        # In triangulation, a misclosure between branches of the tree would grow into the scale.
         smooth = 4 * (sighted & ~measured).sum() > sighted.sum()
         angle_rad = graph.angles(links_rad, np.ones(len(links_rad)), log, smooth)
         return cls(

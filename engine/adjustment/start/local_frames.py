@@ -65,7 +65,7 @@ def place_by_frames(
 
 
 def with_datum(lines: Lines, points: Points, hints: Points, home: complex) -> tuple[Lines, Points]:
-    """Each network with under two places gets the position, turn and scale that it has none of."""
+    """Give each network with under two placed stations an arbitrary datum for what is missing."""
     network = components(len(points), lines.a, lines.b)
     places, placed = np.bincount(network, np.isfinite(points)), np.isfinite(points)
     label = network[lines.a]
@@ -97,7 +97,7 @@ def _braced(parts: Parts) -> Parts:
 
 
 def _loose(parts: Parts, lines: Lines, points: Points) -> Bools:
-    """The parts free to go anywhere: each the largest of a network with under two places."""
+    """The largest part of each network with under two placed stations: it may go anywhere."""
     network = components(len(points), lines.a, lines.b)
     places = np.bincount(network, np.isfinite(points))
     network = network[parts.station[np.searchsorted(parts.part, np.arange(parts.count))]]
@@ -149,7 +149,7 @@ def _build(
 
 
 def _local_lines(parts: Parts, kind: Ints) -> Lines:
-    """Without north, and without what the seed leaves open: the scale, or the hand."""
+    """Without azimuths, and without lines that need a scale or sense that the seed leaves open."""
     lines, part = parts.lines, parts.part[parts.lines.a]
     group = np.where(lines.group == NORTH, lines.group_count + part, lines.group)
     heading = np.where(kind[part] == LENGTH, NOWHERE, lines.heading)
@@ -162,7 +162,7 @@ def _local_lines(parts: Parts, kind: Ints) -> Lines:
 
 
 def _first_figure(parts: Parts, lines: Lines, frame: Points, log: Log) -> Points:
-    """Where sights are not returned, nothing can be constructed on the seed: try a cluster."""
+    """Without reciprocal sights no construction starts from the seed, so iterate on a cluster."""
     stuck = (parts.total(np.isfinite(frame)) == 2) & (np.bincount(parts.part) > MAX_STATIONS)
     own = lines.take(stuck[parts.part[lines.a]] & lines.sighted)
     if len(own) == 0:

@@ -17,7 +17,7 @@ MAX_BRANCHES = 32
 DEEPEST = 10
 TRIAL_PASSES = 7
 FIRST_FORKS = 3
-MAX_FAILURES = 10  # parts; beyond these the job is refused in any case, or left to the hints
+MAX_FAILURES = 10  # parts; beyond these the job is refused in any case, or left to rough positions
 
 
 def place_by_branching(lines: Lines, points: Points, hints: Points, log: Log) -> Points:
@@ -60,7 +60,7 @@ def _forks(growth: Growth) -> Ints:
 
 
 def _survivors(part: Parts, growth: Growth, station: int) -> list[Points]:
-    """The solutions that the observations, and then the hints, leave of those branching here."""
+    """The solutions branching here that fit the observations, and then the rough positions."""
     branches = _both(growth, station)
     for _ in range(DEEPEST):
         branches = [b for b, fits in zip(branches, _fitting(part, growth, branches)) if fits]
@@ -94,7 +94,7 @@ def _fitting(part: Parts, trunk: Growth, branches: list[Growth]) -> Bools:
 
 
 def _favoured(part: Parts, solutions: list[Points]) -> list[Points]:
-    """Those solutions of a single part that the hints do not speak against."""
+    """Those solutions of a single part that the rough positions do not contradict."""
     if np.isnan(part.hints[np.isnan(part.points)]).all():
         return solutions
     best = solutions[0]

@@ -1,4 +1,4 @@
-"""What is left to place, split into parts that cannot help each other."""
+"""What is left to place, split into independent parts."""
 
 from __future__ import annotations
 

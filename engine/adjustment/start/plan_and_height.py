@@ -25,12 +25,12 @@ from .spheres import Spheres, own_frame, place_by_spheres
 from .ties import Lengths, Readings, lengths_of, readings_of
 from .trials import place_by_trials
 
-FEW_MISSING = 300  # coordinates; with more, the trials wait until a guess has had its turn
+FEW_MISSING = 300  # coordinates; with more, guessed level lengths are tried before iterating
 Placer = Callable[[Floats, Floats, Log], tuple[Floats, Bools]]
 
 
 class Search:
-    """One search for starting coordinates. What it finds on the way, it trusts from then on."""
+    """One search for starting coordinates. Coordinates once found are held in later rounds."""
 
     def __init__(
         self, network: Network, wanted: Bools, settings: Settings, log: Log, distrust: bool
@@ -111,7 +111,7 @@ class Search:
     def _plan(self, level_m: Floats, guess: bool) -> Points:
         readings, lengths = self._ties(level_m)
         known = as_points(self._trusted_m), as_points(self._given_m)
-        # A figure must not settle for a scale of its own while a guess could give it one.
+        # Slope distances may supply the scale on the next pass, so fix no arbitrary one yet.
         unused = np.isnan(level_m) & self._observed.are(Kind.SLOPE_DIST, Kind.ZENITH)
         home = self._home if guess or len(lengths) or not unused.any() else None
         priors = Priors(*known, self._wanted[:, :2].any(axis=1), home)
@@ -126,7 +126,7 @@ class Search:
         return readings, lengths_of(self._observed, level_m * self._scale, self._vectors)
 
     def _begin_in_space(self) -> None:
-        """Slope distances go first, or given coordinates would stand in for what they can find."""
+        """Slope distances are used first, so that rough coordinates do not replace their result."""
         if np.isnan(self._given_m).all() and self._sights.bare_slopes.all():
             frame_m = own_frame(self._spheres, len(self._given_m), self._log)
             self._trust(frame_m * self._stretch + [self._home.imag, self._home.real, 0])

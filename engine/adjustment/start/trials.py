@@ -56,7 +56,7 @@ def place_in_plan(lines: Lines, points: Points, hints: Points, log: Log) -> tupl
 
 
 def _figures(measures: Measures, unknown: Bools) -> Iterator[tuple[Ints, Measures]]:
-    """The parts that cannot help each other: their stations, and measures numbered to match."""
+    """The independent parts: their stations, and measures numbered to match."""
     axes = BEARS_ON[measures.kind]
     measures = measures.take(((unknown[measures.a] | unknown[measures.b]) & axes).any(axis=1))
     new = _borne_on(measures, len(unknown)) & unknown
@@ -138,7 +138,7 @@ def _solutions(fit: Fit, known_m: Floats, log: Log) -> list[Floats]:
 
 
 def _thrown(fit: Fit, points_m: Floats, chance: Floats | float, rng: np.random.Generator) -> Floats:
-    """With each station, by this chance, thrown to somewhere around one of its neighbours."""
+    """With each station, at this probability, put at random near one of its neighbours."""
     starts, count, _ = points_m.shape
     near, far = np.append(fit.measures.a, fit.measures.b), np.append(fit.measures.b, fit.measures.a)
     around_m = np.stack([each[far[best_by(near, rng.random(len(far)))]] for each in points_m])
@@ -158,7 +158,7 @@ def _blame(fit: Fit, points_m: Floats) -> Floats:
 
 
 def _costs(fit: Fit, points_m: Floats) -> Floats:
-    """The sum of squared misfits in standard deviations; beyond all use if they are gross."""
+    """The sum of squared misfits in standard deviations; huge if they are gross."""
     misfits = fit.misfits(points_m)
     cost = ((misfits / fit.measures.noise) ** 2).sum(axis=1)
     gross = (misfits**2).mean(axis=1) > WORST_MISFIT**2
@@ -170,7 +170,7 @@ def _fitting(cost: Floats) -> Bools:
 
 
 def _favoured(solutions_m: list[Floats], hints_m: Floats, noise_m: float) -> list[Floats]:
-    """The solutions that the rough positions do not speak against."""
+    """The solutions that the rough positions do not contradict."""
     away_m = np.nansum((np.array(solutions_m) - hints_m) ** 2, axis=2) ** 0.5
     votes = favours(away_m[np.sqrt(away_m).sum(axis=1).argmin()], away_m, noise_m).sum(axis=1)
     return [solution_m for solution_m, against in zip(solutions_m, votes) if against <= 0]
