@@ -59,13 +59,13 @@ class Search:
         guess = False
         while True:
             found_m, heights = self._plan_and_heights(guess)
-            lacking, self._two_in_space[:] = self._lacking(found_m), False
-            if lacking == 0:
+            missing, self._two_in_space[:] = self._missing_count(found_m), False
+            if missing == 0:
                 return found_m
-            attempts = self._in_space(found_m, heights, guess or lacking <= FEW_MISSING)
-            more_m = next((each for each in attempts if self._lacking(each) < lacking), None)
+            attempts = self._in_space(found_m, heights, guess or missing <= FEW_MISSING)
+            more_m = next((each for each in attempts if self._missing_count(each) < missing), None)
             if more_m is not None:
-                if self._lacking(more_m) == 0:
+                if self._missing_count(more_m) == 0:
                     return more_m
                 self._trust(more_m)
             elif guess or self._two_in_space.any() or not self._has_tilts:
@@ -85,7 +85,7 @@ class Search:
         height_m = np.where(floating, heights.value_m, found_m[:, 2])
         yield np.column_stack([found_m[:, :2], height_m])
 
-    def _lacking(self, found_m: Floats) -> int:
+    def _missing_count(self, found_m: Floats) -> int:
         return int((self._wanted & np.isnan(found_m)).sum())
 
     def _trust(self, found_m: Floats) -> None:
