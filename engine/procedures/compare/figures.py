@@ -59,7 +59,7 @@ def fit_parameters(comparison: Comparison, part: Part) -> dict[str, tuple[float,
     found = {axis: (motion.translation_m[i], sds[i]) for axis, i in zip(part.axes, order)}
     scale, turn_rad = cmath.polar(motion.factor)
     if len(sds) > 2:
-        found["rotation"] = (-turn_rad, sds[2])
+        found["rotation"] = (turn_rad, sds[2])
     if len(sds) > 3:
         found["scale_ppm"] = (1e6 * (scale - 1), 1e6 * scale * sds[3])
     return found

@@ -12,6 +12,8 @@ from scipy import special
 from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...i18n import tr
+from ...maths.groups import as_points
+from ...maths.similarity import least_squares_factor
 from ...settings.compare import Fit
 from .axes import propagated
 from .pairs import Sample
@@ -27,7 +29,7 @@ class Motion:
 
     centre_m: Floats
     translation_m: Floats
-    factor: complex  # on east + i·north
+    factor: complex  # on north + i·east
     cofactor: Floats  # of the translation, then the angle and the logarithm of the factor
 
 
@@ -111,8 +113,8 @@ def fitted_shifts(sample: Sample, has_precision: bool, fit: Fit, is_stable: Bool
 
 
 def as_complex(vectors: Floats) -> NDArray[np.complex128]:
-    """East + i·north; a height is real."""
-    return vectors @ np.array([1, 1j])[: vectors.shape[1]]
+    """As `as_points`; a height is real."""
+    return as_points(vectors) if vectors.shape[1] == 2 else vectors[:, 0] + 0j
 
 
 def _least_squares(stable: Sample, fit: Fit) -> Motion:
@@ -120,16 +122,15 @@ def _least_squares(stable: Sample, fit: Fit) -> Motion:
     centre_m, goal_m = stable.input_m.mean(axis=0), stable.reference_m.mean(axis=0)
     factor = 1 + 0j
     if count > size:
-        arms_m = as_complex(stable.input_m - centre_m)
-        moment_m2 = complex(np.vdot(arms_m, as_complex(stable.reference_m - goal_m)))
-        if abs(moment_m2) < 1e-6:
+        factor = least_squares_factor(as_points(stable.input_m), as_points(stable.reference_m))
+        if np.isnan(factor):
             raise InputError(
                 tr(
                     "The stable stations give no rotation, because they lie at one point or one "
                     "layer is the mirror image of the other. Choose others, or fit a translation."
                 )
             )
-        factor = moment_m2 / (abs(moment_m2) if fit == Fit.RIGID else np.sum(np.abs(arms_m) ** 2))
+        factor /= abs(factor) if fit == Fit.RIGID else 1
     motion = Motion(centre_m, goal_m - centre_m, factor, np.eye(count))
     for _ in range(ITERATIONS if count > size else 1):
         shift_m, covariance, design = _linearised(stable, motion, fit)
@@ -144,12 +145,12 @@ def _least_squares(stable: Sample, fit: Fit) -> Motion:
 def _linearised(sample: Sample, motion: Motion, fit: Fit) -> tuple[Floats, Floats, Floats]:
     """The shifts, their covariance were the motion errorless, and their derivatives by it."""
     size, factor = sample.size, motion.factor
-    matrix = np.array([[factor.real, -factor.imag], [factor.imag, factor.real]])[:size, :size]
+    matrix = np.array([[factor.real, factor.imag], [-factor.imag, factor.real]])[:size, :size]
     arms_m = (sample.input_m - motion.centre_m) @ matrix.T
     shift_m = arms_m - (sample.reference_m - motion.centre_m - motion.translation_m)
     columns = [np.broadcast_to(axis, arms_m.shape) for axis in np.eye(size)]
     if size == 2:
-        columns += [arms_m[:, ::-1] * (-1, 1), arms_m]
+        columns += [arms_m[:, ::-1] * (1, -1), arms_m]
     design = np.stack(columns[: unknown_count(fit, size)], axis=2)
     return shift_m, propagated(matrix, sample.input_m2) + sample.reference_m2, design
 
