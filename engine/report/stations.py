@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints
 from ..i18n import tr
 from ..maths.ellipses import bar_factor, ellipse_factor
 from ..results.blocks import Block, Column, Facts, Grid, Paragraph, Section
+from ..results.columns import small_column
 from ..results.precision import Precision
 from ..results.statistics import mean_standard_errors_m
 from ..results.view import SolutionView
@@ -152,8 +153,7 @@ def _regions(view: SolutionView, precision: Precision, rows: Ints) -> Iterator[C
 
 
 def _small(view: SolutionView, heading: str, metres: Floats, extra_decimals: int = 0) -> Column:
-    decimals = view.units.small_length_decimals + max(extra_decimals, not view.has_plan)
-    return Column(heading, view.units.small_length(metres), decimals)
+    return small_column(heading, metres, view.units, max(extra_decimals, not view.has_plan))
 
 
 def _key(view: SolutionView) -> str:

@@ -13,6 +13,7 @@ from ...i18n import tr
 from ...report.map_plot import MAX_LABELS, MapPlot
 from ...report.svg import GREEN, GREY, INK, RED, Pen
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
+from ...results.columns import small_column
 from ...results.layer import Field, Layer
 from ...results.type_names import type_label
 from ...results.view import SolutionView
@@ -75,7 +76,7 @@ def target_section(assessment: Assessment, view: SolutionView) -> Section:
 
 def control_section(ranking: Sequence[Alternative], view: SolutionView) -> Section:
     units, layer = view.units, ranking_layer(ranking, view)
-    decimals, confidence = units.small_length_decimals + 1, f"{view.settings.confidence:g}"
+    confidence = f"{view.settings.confidence:g}"
     columns = [Column(tr("Rank"), layer["rank"], 0), Column(tr("Control"), layer["stations"])]
     for heading, metres in (
         (tr("Mean standard error"), [each.mean_sd_m for each in ranking]),
@@ -84,7 +85,7 @@ def control_section(ranking: Sequence[Alternative], view: SolutionView) -> Secti
             [each.largest_m for each in ranking],
         ),
     ):
-        columns.append(Column(heading, units.small_length(np.array(metres)), decimals))
+        columns.append(small_column(heading, metres, units, 1))
     caption = tr(
         "Choices of control, best first ({unit}). A blank does not determine the plan.",
         unit=units.small_length_symbol,

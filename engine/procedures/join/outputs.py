@@ -11,6 +11,7 @@ from ...arrays import Floats, Texts, texts
 from ...i18n import tr, translatable
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.canvas import turned
+from ...results.columns import small_column
 from ...results.layer import Field, Layer
 from ...results.view import SolutionView
 from ...settings.join import METHOD_NAMES, Method
@@ -112,22 +113,17 @@ def join_section(junctions: Junctions, costs: Costs, units: Units) -> Section:
     return Section(tr("The join"), blocks)
 
 
-def _small(heading: str, metres: Any, units: Units) -> Column:
-    """The caption gives the unit."""
-    return Column(heading, units.small_length(np.asarray(metres)), units.small_length_decimals)
-
-
 def _cost_blocks(costs: Costs, units: Units) -> Iterator[Block]:
     rows = costs.rows
     columns = [
         Column(tr("Method"), [tr(METHOD_NAMES[row.method]) for row in rows]),
         Column(tr("DOF"), [row.dof for row in rows], 0),
         Column(tr("Variance factor"), [row.variance_factor for row in rows], 3),
-        _small(tr("Largest"), [row.largest_m for row in rows], units),
-        _small(tr("RMS"), [row.rms_m for row in rows], units),
-        _small(tr("Largest in the first"), [row.largest_in_first_m for row in rows], units),
-        _small(tr("Mean σ"), [row.mean_sd_m for row in rows], units),
-        _small(tr("Mean σ a priori"), [row.mean_prior_sd_m for row in rows], units),
+        small_column(tr("Largest"), [row.largest_m for row in rows], units),
+        small_column(tr("RMS"), [row.rms_m for row in rows], units),
+        small_column(tr("Largest in the first"), [row.largest_in_first_m for row in rows], units),
+        small_column(tr("Mean σ"), [row.mean_sd_m for row in rows], units),
+        small_column(tr("Mean σ a priori"), [row.mean_prior_sd_m for row in rows], units),
     ]
     yield Grid(columns, tr("What each method costs ({unit})", unit=units.small_length_symbol))
     yield Paragraph(
@@ -153,10 +149,10 @@ def _junction_blocks(junctions: Junctions, units: Units) -> Iterator[Block]:
     columns = [
         Column(tr("Rank"), order + 1, 0),
         Column(tr("Station"), shown.name),
-        _small(tr("Difference"), shown.distance_m, units),
-        _small(tr("σ of the difference"), shown.difference_sd_m, units),
-        _small(tr("σ first"), shown.first_sd_m, units),
-        _small(tr("σ second"), shown.second_sd_m, units),
+        small_column(tr("Difference"), shown.distance_m, units),
+        small_column(tr("σ of the difference"), shown.difference_sd_m, units),
+        small_column(tr("σ first"), shown.first_sd_m, units),
+        small_column(tr("σ second"), shown.second_sd_m, units),
         Column(tr("χ² over its limit"), shown.statistic, 2),
         Column(tr("Status"), [tr(_STATUS_NAMES[status]) for status in shown.status]),
     ]

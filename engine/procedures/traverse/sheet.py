@@ -10,6 +10,7 @@ from ...i18n import tr
 from ...log import Log
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.canvas import Canvas
+from ...results.columns import small_column
 from ...results.verdict import significant
 from .outcome import Outcome
 
@@ -44,9 +45,7 @@ def comparison_section(outcome: Outcome) -> Section:
         apart_m.append(np.hypot(*(plane_m - classical_m[shown]).T))
         heading = tr("Apart ({unit})", unit=units.small_length_symbol)
         columns += _position_columns(plane_m, outcome.canvas, label, 3)
-        columns.append(
-            Column(heading, units.small_length(apart_m[-1]), units.small_length_decimals)
-        )
+        columns.append(small_column(heading, apart_m[-1], units))
     method = tr(
         "Least squares weighs every observation by its precision, with the control either fixed "
         "or weighted. Weighted control has its own standard deviations, or else {sd}. “Apart” is "
