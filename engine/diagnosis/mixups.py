@@ -74,7 +74,7 @@ def _other_axes(job: Job) -> Iterator[Trial]:
         )
         yield advice, replace(job, network=swapped)
     if network.system.is_geographic:
-        flat = CoordinateSystem(None, LengthUnit(job.settings.length_unit).metres)
+        flat = CoordinateSystem(None, job.settings.length_unit.metres)
         plane_m = flat.to_plane(network.system.from_plane(network.stations.plane_m))
         local = replace(network, system=flat, stations=network.stations.replace(plane_m=plane_m))
         advice = tr(
@@ -93,7 +93,7 @@ def _other_axes(job: Job) -> Iterator[Trial]:
 def _other_angles(job: Job) -> Iterator[Trial]:
     if not _has(job, *ANGULAR):
         return
-    declared, observations = AngleUnit(job.settings.angle_unit), job.network.observations
+    declared, observations = job.settings.angle_unit, job.network.observations
     written = _numbers_as_written(observations.value, declared)
     readings = {
         AngleUnit.DEGREES: (
@@ -130,7 +130,7 @@ def _other_lengths(job: Job) -> Iterator[Trial]:
     lengths = (Kind.DISTANCE, Kind.SLOPE_DIST, Kind.DH, *BASELINE)
     if not _has(job, *lengths):
         return
-    unit = LengthUnit(job.settings.length_unit)
+    unit = job.settings.length_unit
     feet_m = (unit.metres, job.network.system.unit_m, LengthUnit.FOOT.metres)
     foot_m = next(each for each in feet_m if each != 1)
     if unit == LengthUnit.METRE:

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
-from ..settings import AngleUnit, LengthUnit, XyOrder
+from ..settings import AngleUnit, XyOrder
 from .sheet import Sheet
 
 ECEF = ("ecef_x", "ecef_y", "ecef_z")
@@ -33,7 +33,7 @@ def _columns(sheet: Sheet, *fields: str) -> Floats:
 
 def geocentric_columns(sheet: Sheet) -> Floats:
     xyz_m = _columns(sheet, *ECEF)
-    in_length_unit_m = xyz_m * LengthUnit(sheet.settings.length_unit).metres
+    in_length_unit_m = xyz_m * sheet.settings.length_unit.metres
     if are_on_earth(in_length_unit_m):  # their size leaves no doubt of their unit
         return in_length_unit_m
     off_earth = _off_earth(xyz_m)

@@ -9,7 +9,6 @@ import numpy as np
 from ..arrays import Bools, Columns, Floats, Ints, Texts
 from ..i18n import tr, translatable
 from ..network import Kind, Observations, Use
-from ..settings import LengthUnit
 from .positions import in_crs
 from .register import Register
 from .sheet import Sheet
@@ -121,7 +120,7 @@ def _snap(sheet: Sheet, register: Register, end: int, names: Texts, xy: Floats) 
     wanted = (names == "") & np.isfinite(xy).all(axis=1)
     if not wanted.any():
         return
-    system, unit_m = register.system, LengthUnit(sheet.settings.length_unit).metres
+    system, unit_m = register.system, sheet.settings.length_unit.metres
     plane_m = system.to_plane(in_crs(xy, sheet.table.crs, system.crs, sheet.log))
     usable = wanted & np.isfinite(plane_m).all(axis=1)
     distance, nearest = np.full((len(sheet), 2), np.inf), np.full((len(sheet), 2), "", object)

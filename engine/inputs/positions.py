@@ -13,7 +13,7 @@ from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, horizontal_crs
 from ..geodesy.transform import Transformation
 from ..i18n import tr, translatable
 from ..log import Log
-from ..settings import LengthUnit, XyOrder
+from ..settings import XyOrder
 from .coordinates import (
     are_on_earth,
     check_stated_unit,
@@ -63,7 +63,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
                 layer=table.name,
             )
         )
-    own = CoordinateSystem(crs, LengthUnit(settings.length_unit).metres)
+    own = CoordinateSystem(crs, settings.length_unit.metres)
     check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], table.crs, own.crs, sheet.log)
     _compare_geometry(sheet, own, grid, [geometry, points[:, :2]])
@@ -80,7 +80,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
         "",
         tr("The position cannot be converted to {crs}. Check the CRS.", crs=system.name),
     )
-    z_m = points[:, 2] * LengthUnit(settings.length_unit).metres
+    z_m = points[:, 2] * settings.length_unit.metres
     return Positions(system, plane_m, z_m, ellipsoidal_m, height_is_z)
 
 

@@ -25,7 +25,7 @@ def scale_of(holds: Holds, unit: str, settings: Settings) -> float | None:
 
     Coordinates and geographic degrees keep their unit.
     """
-    angle_unit, length_m = AngleUnit(settings.angle_unit), LengthUnit(settings.length_unit).metres
+    angle_unit, length_m = settings.angle_unit, settings.length_unit.metres
     # "ft" does not say which foot.
     lengths_m = _LENGTHS_M if length_m == 1 else {**_LENGTHS_M, "ft": length_m}
     angles = ("gon",) if angle_unit == AngleUnit.GON else ("°", "dms")

@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints, Texts, texts
 from ..errors import NAMES_SHOWN, listed
 from ..i18n import tr
 from ..log import Log
-from ..settings import AngleUnit, Settings
+from ..settings import Settings
 from ..tables.aliases import SD_OF
 from ..tables.angles import parse_angles, parse_geographic
 from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of
@@ -198,7 +198,7 @@ class Sheet:
     def _parse(self, field: str) -> Parsed:
         holds, cells = self.fields[field].holds, self.cells(field)
         if holds == Holds.ANGLE:
-            return parse_angles(cells, AngleUnit(self.settings.angle_unit), self.log)
+            return parse_angles(cells, self.settings.angle_unit, self.log)
         if holds == Holds.GEOGRAPHIC:
             return parse_geographic(cells, "NS" if field == "lat" else "EW", self.log)
         columns = self._numeric_columns

@@ -43,7 +43,7 @@ def frame_at(
     geoid_m = geoid_at(plane_m)
     if space == Space.PLAN and np.isfinite(geoid_m).any():
         geoid_m = np.where(np.isnan(geoid_m), np.nanmean(geoid_m), geoid_m)
-    surface = Surface(settings.surface)
+    surface = settings.surface
     reductions = Reductions(system, surface, plane_m, height_m + np.nan_to_num(geoid_m))
     if surface == Surface.GRID and system.is_geographic:
         raise InputError(

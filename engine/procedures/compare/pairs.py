@@ -15,7 +15,7 @@ from ...inputs.register import without_zeros
 from ...log import Log
 from ...network import Network, Role, Stations
 from ...results.canvas import Canvas
-from ...settings import LengthUnit, Settings
+from ...settings import Settings
 from ...settings.compare import CompareOptions
 from .axes import ground_stretch, propagated, stating_matrices
 
@@ -57,7 +57,7 @@ class Pairs:
     ) -> None:
         self.layers, self.system = layers, system
         self._options, self._log = options, log
-        self._unit_m = LengthUnit(settings.length_unit).metres
+        self._unit_m = settings.length_unit.metres
         ours, theirs = (layer.stations for layer in layers)
         found = theirs.find(ours.name)
         self.sides = (ours.take(found >= 0), theirs.take(found[found >= 0]))

@@ -13,7 +13,7 @@ from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
 from ...results.canvas import Canvas
-from ...settings import LengthUnit, Settings
+from ...settings import Settings
 from ...settings.compare import CompareOptions, Fit
 from .axes import propagated, stating_matrices
 from .fitting import Shifts, fewest_stations, fitted_shifts, plain_shifts, weighted
@@ -104,7 +104,7 @@ class Part:
 
     def _length_m(self, name: str) -> float | None:
         length = self._options.length(name, self.is_height)
-        return None if length is None else length * LengthUnit(self._settings.length_unit).metres
+        return None if length is None else length * self._settings.length_unit.metres
 
     @cached_property
     def _stating(self) -> Floats:

@@ -12,7 +12,7 @@ from ...inputs.matching import field_map_for
 from ...log import Log
 from ...network import Network
 from ...network.stations import is_control
-from ...settings import LengthUnit, Settings
+from ...settings import Settings
 from ...settings.join import JoinOptions, Method, SecondFrame
 from ...tables.table import Table
 
@@ -47,7 +47,7 @@ class Layers:
             for table in (self.stations, self.observations)
         )
         plain = Layers(stations, observations, replace(self.settings, crs=None, geoid=None))
-        unit_m = LengthUnit(self.settings.length_unit).metres
+        unit_m = self.settings.length_unit.metres
         return replace(plain.read(log, CoordinateSystem(None, unit_m)), system=system)
 
 

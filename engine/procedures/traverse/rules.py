@@ -38,7 +38,7 @@ class Rounding:
     def of(cls, settings: Settings, options: TraverseOptions) -> Rounding:
         if not options.rounded:
             return cls()
-        unit = AngleUnit(settings.angle_unit)
+        unit = settings.angle_unit
         step_rad = unit.small_rad / (10 if unit == AngleUnit.GON else 1)
         return cls(step_rad, settings.length_unit.metres / 100)
 
