@@ -1,7 +1,6 @@
 """Finding the route, following one that is named, and refusing what makes no traverse."""
 
 import random
-from contextlib import suppress
 from functools import partial
 
 import numpy as np
@@ -124,8 +123,8 @@ def test_a_loop_without_control_is_free(role):
     assert book.largest_error(result, names) < 1e-6
 
 
-@pytest.mark.parametrize("seed", range(30))
-def test_a_mangled_exact_book_is_refused_or_gives_the_truth(seed):
+def mangled_book(seed):
+    """Error-free, with a few rows and control stations added, and a few rows lost."""
     book, names = ring(seed, noise=0) if seed % 2 else winding(seed, 6, noise=0)
     book.run(names, "R", "R" if seed % 2 else "S")
     chance = random.Random(seed)
@@ -135,9 +134,24 @@ def test_a_mangled_exact_book_is_refused_or_gives_the_truth(seed):
     for _ in range(chance.randrange(3)):
         book.rows.remove(chance.choice(book.rows))
     book.control += chance.sample(names[1:-1], chance.randrange(3))
-    with suppress(InputError):
-        result = book.compute()
+    return book
+
+
+def test_a_mangled_exact_book_is_refused_or_gives_the_truth():
+    exact, assumed, refused = [], [], []
+    for seed in range(30):
+        book = mangled_book(seed)
+        try:
+            result = book.compute()
+        except InputError:
+            refused.append(seed)
+            continue
         placed = [name for name, xy in coordinates(result).items() if np.isfinite(xy[0])]
-        assert book.largest_error(result, placed) < 1e-5 or said(result.log.warnings, "assumed")
-        assert not result.values["SUSPECT_STATION"] + result.values["SUSPECT_LEGS"]
-        assert "Computation sheet" in report_html(result)
+        if book.largest_error(result, placed) < 1e-5:
+            exact.append(seed)
+        else:
+            assumed.append(seed)
+            assert said(result.log.warnings, "assumed"), seed
+        assert not result.values["SUSPECT_STATION"] + result.values["SUSPECT_LEGS"], seed
+        assert "Computation sheet" in report_html(result), seed
+    assert len(exact) >= 10, (assumed, refused)
