@@ -10,7 +10,7 @@ from pathlib import Path
 from ..engine.i18n import tr
 
 ROOT = Path(__file__).resolve().parents[1]
-LIBRARIES = ("numpy", "scipy", "pyproj", "shapely")
+LIBRARIES = ("numpy", "scipy", "pyproj")
 
 
 def version() -> str:

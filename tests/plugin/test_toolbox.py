@@ -102,4 +102,4 @@ print(len(provider.algorithms()) > 3, provider.algorithm("gnss").shortHelpString
         timeout=120,
     )
     assert done.stdout.startswith("True NetAdjust cannot load"), done.stderr
-    assert "numpy, scipy, pyproj, shapely" in done.stdout
+    assert "numpy, scipy, pyproj." in done.stdout
