@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import html
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsProcessingAlgorithm,
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
@@ -17,13 +16,11 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..engine.errors import Cancelled, NetAdjustError
 from ..engine.i18n import tr, translatable
+from .declaration import Declaration
 from .installation import LIBRARIES, how_to_install, icon_path, missing_libraries_message
-from .parameters.kinds import Input, Parameter, Values, is_given
-from .parameters.outputs import Value
+from .parameters.kinds import Input, Values, is_given
 
 if TYPE_CHECKING:
-    from ..engine.results.result import Result
-    from .job import Job
     from .run import Run
 
 GROUPS = {
@@ -33,22 +30,10 @@ GROUPS = {
 }
 
 
-class Algorithm(QgsProcessingAlgorithm):
-    """Subclasses set the attributes, with texts marked `translatable`, and write `compute`."""
-
-    key = ""  # the id, and the name of the icon
-    title = ""
-    about = ""  # the help; a blank line parts paragraphs, and the first sums it up
-    keywords = ""  # for the toolbox's search, separated by commas
-    group_key = "adjust"
-    parameters: Sequence[Parameter] = ()  # Inputs, Options, Sinks and Documents, in dialog order
-    values: Sequence[Value] = ()
+class Algorithm(Declaration):
+    """Shows a Declaration in the toolbox, and runs it."""
 
     _run: Run | Exception
-
-    def compute(self, job: Job) -> Result:
-        """Import the engine's procedure and call it. Runs in a thread where QGIS is off limits."""
-        raise NotImplementedError
 
     def name(self) -> str:
         return self.key

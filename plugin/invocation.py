@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import (
     QgsProcessingContext,
@@ -19,16 +19,14 @@ from qgis.core import (
 from ..engine.i18n import tr
 from ..engine.results.result import Invocation
 from . import compat
+from .declaration import Declaration
 from .location import Location
 from .parameters.kinds import Choice, Input, Option, Text, Values, crs_text, is_given
 from .parameters.outputs import Document, Sink
 
-if TYPE_CHECKING:
-    from .algorithm import Algorithm
-
 
 def invocation_of(
-    algorithm: Algorithm,
+    algorithm: Declaration,
     parameters: Values,
     options: Values,
     locations: Mapping[str, Location],

@@ -6,7 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
@@ -14,19 +14,20 @@ from ..engine.i18n import tr
 from ..engine.log import Log
 from ..engine.results.layer import Layer
 from . import compat
+from .declaration import Declaration
 from .invocation import invocation_of
 from .job import Job
 from .location import Location
 from .parameters.kinds import File, GeoidRaster, Input, Option, Values
 from .parameters.outputs import REPORT, Document, Sink
 from .presentation import present
+from .reading.geoid import geoid_of
 from .reading.sources import open_source
+from .styles import style_qml
 from .worker import feedback_log, in_python_thread
 from .writing.destinations import checked, destination_of
+from .writing.files import fitted
 from .writing.writer import Output, Writer, Written
-
-if TYPE_CHECKING:
-    from .algorithm import Algorithm
 
 READ, COMPUTED, BUILT = 0.1, 0.7, 0.8  # where the stages end on the progress bar
 
@@ -43,7 +44,7 @@ class Products:
 
 class Run:
     def __init__(
-        self, algorithm: Algorithm, parameters: Values, context: QgsProcessingContext
+        self, algorithm: Declaration, parameters: Values, context: QgsProcessingContext
     ) -> None:
         """In the thread that owns the layers."""
         declared = algorithm.parameters
@@ -63,7 +64,8 @@ class Run:
             if isinstance(option, File):
                 self.inputs[option.name] = Location(Path(self.values[option.name]))
             elif isinstance(option, GeoidRaster):
-                raster = algorithm.parameterAsRasterLayer(parameters, option.name, context)
+                raster = self.values[option.name]
+                self.values[option.name] = geoid_of(raster)
                 self.inputs[option.name] = Location.of_layer(raster)
         self.outputs = [p for p in given if isinstance(p, (Sink, Document))]
         wanted = {
@@ -77,7 +79,7 @@ class Run:
 
     def execute(
         self,
-        algorithm: Algorithm,
+        algorithm: Declaration,
         parameters: Values,
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
@@ -121,7 +123,7 @@ class Run:
     def _write(self, products: Products, writer: Writer, log: Log) -> dict[str, str]:
         """Returns where each output went."""
         outputs = [
-            Output.of(p.name, self.destinations[p.name], layer, p.style or p.name, log)
+            self._output(p, layer, log)
             for p in self.outputs
             if isinstance(p, Sink) and (layer := products.layers.get(p.name)) is not None
         ]
@@ -130,7 +132,13 @@ class Run:
         self.title, self.written = products.title, writer.write(outputs, documents, log)
         return {**paths, **{layer.name: layer.uri for layer in self.written}}
 
-    def _compute(self, algorithm: Algorithm, job: Job, log: Log) -> Products:
+    def _output(self, sink: Sink, layer: Layer, log: Log) -> Output:
+        destination = self.destinations[sink.name]
+        layer, renamed = fitted(layer, destination.location.suffix, log)
+        qml = style_qml(sink.style or sink.name, layer, renamed)
+        return Output(sink.name, destination, layer, qml)
+
+    def _compute(self, algorithm: Declaration, job: Job, log: Log) -> Products:
         result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
         result.invocation = self.invocation
         layers, documents = {}, {}

@@ -206,20 +206,20 @@ class Crs(Option):
 
 @dataclass(frozen=True)
 class GeoidRaster(Option):
+    """Read as a raster layer, which the run turns into the engine's Geoid."""
+
     def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
         return QgsProcessingParameterRasterLayer(self.name, label, optional=True)
 
     def read(self, definition: Any, values: Values, context: QgsProcessingContext) -> Any:
         if not is_given(values.get(self.name)):
             return None
-        from ..reading.geoid import geoid_of
-
         layer = QgsProcessingParameters.parameterAsRasterLayer(definition, values, context)
         if layer is None:
             raise InputError(
                 tr("The geoid raster {name} cannot be opened.", name=values[self.name])
             )
-        return geoid_of(layer)
+        return layer
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,9 @@ from ...engine.errors import NetAdjustError
 from ...engine.i18n import tr
 from ...engine.log import Log
 from ...engine.results.layer import Layer, Shape
-from ..styles import style_qml
 from . import sinks
 from .destinations import Destination, Kind
-from .files import StagedFile, fitted
+from .files import StagedFile
 
 
 @dataclass(frozen=True)
@@ -38,11 +37,6 @@ class Output:
     destination: Destination
     layer: Layer
     qml: str
-
-    @classmethod
-    def of(cls, name: str, destination: Destination, layer: Layer, style: str, log: Log) -> Output:
-        layer, renamed = fitted(layer, destination.location.suffix, log)
-        return cls(name, destination, layer, style_qml(style, layer, renamed))
 
     @property
     def table(self) -> str:
