@@ -7,6 +7,7 @@ from itertools import count
 from typing import Any
 
 from qgis.core import (
+    QgsCoordinateReferenceSystem,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
@@ -16,6 +17,7 @@ from qgis.core import (
 from ..engine.results.layer import Shape
 from . import compat
 from .styles import apply_qml
+from .writing.destinations import Kind
 from .writing.writer import Written
 
 TOP_TO_BOTTOM = (Shape.POINT, Shape.POLYGON, Shape.LINE, Shape.NONE)
@@ -30,8 +32,10 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
     for rank, layer in enumerate(reversed(stacked)):
         if layer.destination.appends:
             continue  # the user's own layer keeps its name and style
-        in_memory = context.temporaryLayerStore().mapLayer(layer.uri)
-        if in_memory is not None:
+        if layer.destination.kind == Kind.MEMORY:
+            in_memory = context.getMapLayer(layer.uri)
+            if not layer.has_crs:
+                in_memory.setCrs(QgsCoordinateReferenceSystem())  # QGIS 3.22 assumes WGS 84
             in_memory.setName(layer.destination.title or layer.title)
             apply_qml(in_memory, layer.qml)
         project = layer.destination.project

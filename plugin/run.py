@@ -84,7 +84,11 @@ class Run:
         context: QgsProcessingContext,
         feedback: QgsProcessingFeedback,
     ) -> Values:
-        """In whichever thread QGIS chooses. Nothing is written until everything is computed."""
+        """In whichever thread QGIS chooses. Nothing is written until everything is computed.
+
+        No layer or other QObject may reach Python here. PyQt hears of its end only later, in the
+        main thread, and then marks as deleted whichever object has taken its address.
+        """
         log = feedback_log(feedback)
         try:
             feedback.setProgressText(tr("Reading"))

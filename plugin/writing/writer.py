@@ -27,6 +27,7 @@ class Written:
     uri: str
     title: str
     shape: Shape
+    has_crs: bool
     qml: str
     destination: Destination
 
@@ -44,9 +45,8 @@ class Output:
         return location.table or (location.path.stem if location.path else "")
 
     def written(self, uri: str) -> Written:
-        return Written(
-            self.name, uri, self.layer.title, self.layer.shape, self.qml, self.destination
-        )
+        title, shape, has_crs = self.layer.title, self.layer.shape, bool(self.layer.crs)
+        return Written(self.name, uri, title, shape, has_crs, self.qml, self.destination)
 
 
 @dataclass(frozen=True)
@@ -87,12 +87,9 @@ class Writer:
         return sorted(written, key=lambda layer: order.index(layer.name))
 
     def _to_sink(self, output: Output, log: Log, undo: ExitStack) -> Written:
-        fields, shape, crs = sinks.schema(output.layer)
-        sink, uri = self.open_sink(output.name, fields, shape, crs)
+        sink, uri = self.open_sink(output.name, *sinks.schema(output.layer))
         if not output.destination.appends:
             undo.callback(self._withdraw, uri)
-        if output.destination.kind == Kind.MEMORY:
-            self.context.getMapLayer(uri).setCrs(crs)  # given none, QGIS 3.22 assumes WGS 84
         with _explained(output.name):
             sinks.fill(sink, output.layer, log)
         return output.written(uri)
