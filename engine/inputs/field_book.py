@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Texts
-from ..i18n import translatable
+from ..i18n import tr, translatable
 from ..tables.aliases import DITTO_MARKS
 from .sheet import Sheet
 
@@ -17,6 +17,7 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     origins, targets = sheet.stations
     dittoed = _ditto_marks(targets)
     if dittoed.any():
+        _require_order(sheet, dittoed, "to_id")
         targets[:] = np.where(dittoed, "", targets)[_source_rows(~dittoed, dittoed)]
     dittoed = _ditto_marks(origins)
     origins[dittoed] = ""
@@ -26,6 +27,7 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     blank |= dittoed
     if not blank.any():
         return sheet.merged("from_id")
+    _require_order(sheet, blank & (targets != ""), "from_id")
     origins[:] = origins[_source_rows(~blank, blank)]
     filled = blank & ~dittoed & (origins != "") & (targets != "")
     sheet.mention(
@@ -43,12 +45,25 @@ def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
     if field not in sheet:
         return words
     dittoed = _ditto_marks(words)
+    _require_order(sheet, dittoed, field)
     words[dittoed] = ""
     return words[_source_rows(words != "", continues | dittoed)]
 
 
 def carried_numbers(sheet: Sheet, field: str, continues: Bools) -> Floats:
     return sheet.numbers(field)[_source_rows(sheet.filled(field), continues)]
+
+
+def _require_order(sheet: Sheet, carried: Bools, field: str) -> None:
+    if not sheet.table.is_ordered:
+        sheet.refuse(
+            carried,
+            field,
+            tr(
+                "It cannot be taken from the row above, because this database table has no "
+                "numeric primary key to keep its rows in order. Fill it in on every row."
+            ),
+        )
 
 
 def _ditto_marks(words: Texts) -> Bools:

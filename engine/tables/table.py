@@ -29,6 +29,7 @@ class Table:
     line_ends: Floats | None = None  # (rows, 2, 2) first and last x, y of line geometry
     delimiter: str = ""  # of a text file: a hint to what a comma in a number means
     merged: Mapping[int, Ints] = field(default_factory=dict)  # column: rows merged with that above
+    is_ordered: bool = True  # False for a database table with nothing to tell the order of entry
 
     def __len__(self) -> int:
         return len(self.row_numbers)
