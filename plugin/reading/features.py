@@ -18,6 +18,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import Qt, QVariant
 
+from ...engine.arrays import Ints
 from ...engine.errors import InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
@@ -51,7 +52,11 @@ class LayerSource:
         self.crs = crs_text(layer.crs())
         self._shape = layer.geometryType()
         self._expected = max(layer.featureCount(), 1)
-        self._limit = subset.limit
+        self._limit = subset.limit if subset.limit >= 0 else None
+        # A server's rows come in no set order, and QGIS may number them as they come.
+        self._key = layer.primaryKeyAttributes() if self.location.database else []
+        is_numbered = bool(self._key) and all(layer.fields()[i].isNumeric() for i in self._key)
+        self._is_ordered = is_numbered or not self.location.database
         self._selected = set(layer.selectedFeatureIds()) if subset.selected_only else None
         if self._selected == set():
             raise InputError(
@@ -77,28 +82,28 @@ class LayerSource:
 
     def read(self, encoding: str, log: Log) -> Table:
         locate = {compat.POINT_GEOMETRY: _point, compat.LINE_GEOMETRY: _ends}.get(self._shape)
-        ids, rows, places = [], [], []
+        ids, keys, rows, places = [], [], [], []
         filled = sorted(set(range(len(self._headings))) - self._empty_fields(log))
         is_full = len(filled) == len(self._headings)
         for feature in self._chosen(log):
             ids.append(feature.id())
+            if self._key:
+                keys.append(list(map(feature.attribute, self._key)))
             rows.append(feature.attributes() if is_full else list(map(feature.attribute, filled)))
             if locate is not None:
                 places.append(self._place(feature, locate))
-        order = np.arange(len(ids))
-        if self._selected or min(ids, default=0) < 0:
-            # Selections come in no set order, and rows not yet saved count down from -1.
-            order = np.lexsort((np.abs(ids), np.less(ids, 0)))
+        order = _entry_order(ids, keys)[: self._limit]
         columns = dict(zip(filled, map(_plain, zip(*(rows[row] for row in order.tolist())))))
         xy = np.array(places, float).reshape(-1, 4)[order] if locate else np.empty((0, 4))
         return Table(
             self.name,
             self._headings,
-            [columns.get(field, [None] * len(ids)) for field in range(len(self._headings))],
+            [columns.get(field, [None] * len(order)) for field in range(len(self._headings))],
             np.array(ids, np.int64)[order],
             self.crs,
             points=xy[:, :3] if locate is _point else None,
             line_ends=xy.reshape(-1, 2, 2) if locate is _ends else None,
+            is_ordered=self._is_ordered,
         )
 
     def _empty_fields(self, log: Log) -> set[int]:
@@ -124,8 +129,6 @@ class LayerSource:
     def _chosen(self, log: Log) -> Iterator[QgsFeature]:
         count = 0
         for feature in self._features.getFeatures(self._request):
-            if count == self._limit:
-                return
             if self._selected is None or feature.id() in self._selected:
                 if count % ROWS_BETWEEN_REPORTS == 0:
                     log.progress(min(count / self._expected, 1))
@@ -146,6 +149,17 @@ class LayerSource:
                 )
             )
         return locate(geometry)
+
+
+def _entry_order(ids: Sequence[int], keys: Sequence[Sequence[Any]]) -> Ints:
+    """By primary key, or else by feature id. Rows not yet saved count down from -1, and go last."""
+    order = np.lexsort((np.abs(ids), np.less(ids, 0)))
+    if keys:
+        columns = [_plain(column) for column in zip(*keys)]
+        saved = [row for row in order.tolist() if ids[row] >= 0]
+        saved.sort(key=lambda row: [(cells[row] is None, cells[row]) for cells in columns])
+        order[: len(saved)] = saved
+    return order
 
 
 def _point(geometry: QgsGeometry) -> tuple[float, ...]:
