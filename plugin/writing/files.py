@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import shutil
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
 from uuid import uuid4
@@ -26,8 +27,12 @@ DBASE_NAME_LENGTH = 10
 COMPANIONS = {
     ".shp": (".prj", ".qpj", ".qix", ".sbn", ".sbx", ".shp", ".shx"),
     ".csv": (".prj",),
+    ".gml": (".gfs",),
+    ".tab": (".ind",),
     ".gpkg": (".gpkg-wal", ".gpkg-shm"),
+    ".sqlite": (".sqlite-wal", ".sqlite-shm"),
 }
+COPY_BYTES = 1 << 20
 ODS_FORMULA = "of:="  # GDAL writes text that begins so as a formula
 
 
@@ -37,6 +42,7 @@ class StagedFile:
         # Not tempfile: on Windows, files keep the private permissions of its folders.
         self.draft = self.path.with_name(f".netadjust-{uuid4().hex[:8]}") / self.path.name
         self.draft.parent.mkdir(parents=True)
+        self._earlier = self.draft.parent.with_name(f"{self.draft.parent.name}-earlier")
         self._owns_prj = path.suffix.lower() != ".csv" or not path.with_suffix(".shp").exists()
         self._update: geopackage.Update | None = None
         self._needs_table_name = False
@@ -64,26 +70,37 @@ class StagedFile:
         is_bare_table = not self.draft.exists() and self.draft.with_suffix(".dbf").exists()
         return str(self.path.with_suffix(".dbf") if is_bare_table else self.path)
 
-    def check_replaceable(self) -> None:
-        """Windows locks a file that a spreadsheet has open; find that out before moving any."""
-        for file in self.draft.parent.iterdir():
-            old = self.path.with_name(file.name)
-            if old.is_file() and self._update is None:
-                old.open("r+b").close()
+    def publish(self, undo: ExitStack) -> None:
+        """Move the new files in. Until `drop_earlier`, `undo` can put the earlier ones back.
 
-    def publish(self) -> None:
+        Windows moves no file that is open, and which of them are shows only on trying.
+        """
+        if self._update is not None:
+            return
+        drafts = sorted(self.draft.parent.iterdir())
+        companions = COMPANIONS.get(self.path.suffix.lower(), ()) if self._owns_prj else ()
+        places = [self.path.with_name(draft.name) for draft in drafts]
+        for old in (*places, *map(self.path.with_suffix, companions)):
+            if old.is_file():
+                self._earlier.mkdir(exist_ok=True)
+                _move(old, self._earlier / old.name, undo)
+        for draft, place in zip(drafts, places):
+            _move(draft, place, undo)
+
+    def commit(self) -> None:
+        """Of the tables that join an existing GeoPackage. It cannot be undone."""
         if self._update is not None:
             self._update.commit()
-            return
-        for suffix in COMPANIONS.get(self.path.suffix.lower(), ()) if self._owns_prj else ():
-            self.path.with_suffix(suffix).unlink(missing_ok=True)
-        for file in self.draft.parent.iterdir():
-            file.replace(self.path.with_name(file.name))
+
+    def drop_earlier(self) -> None:
+        shutil.rmtree(self._earlier, ignore_errors=True)
 
     def discard(self) -> None:
         if self._update is not None:
             self._update.close()
         shutil.rmtree(self.draft.parent, ignore_errors=True)
+        with suppress(OSError):  # a file that could not be put back is kept
+            self._earlier.rmdir()
 
     def _write_geopackage(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
         if not (self.path.exists() and self.path.stat().st_size):
@@ -113,9 +130,9 @@ class StagedFile:
         if not any(layer.crs for layer in tables.values()):
             options += ["-a_srs", "None"]
         try:
-            with gdal_errors():
+            with _through_memory(self.draft) as target, gdal_errors():
                 gdal.VectorTranslate(
-                    str(self.draft),
+                    target,
                     str(source),
                     options=options,
                     format=driver,
@@ -125,6 +142,35 @@ class StagedFile:
         finally:
             log.check_cancelled()
         source.unlink()
+
+
+def _move(source: Path, target: Path, undo: ExitStack) -> None:
+    source.replace(target)
+    undo.callback(target.replace, source)
+
+
+@contextmanager
+def _through_memory(path: Path) -> Iterator[str]:
+    """A name for GDAL to write to, whose files Python then saves as `path` and beside it.
+
+    Many of GDAL's drivers do not notice a full disk, and leave a file cut off.
+    """
+    folder = f"/vsimem/{path.parent.name}"
+    gdal.Mkdir(folder, 0o700)
+    try:
+        yield f"{folder}/{path.name}"
+        for name in gdal.ReadDirRecursive(folder) or ():
+            if name.endswith("/"):
+                (path.parent / name).mkdir()
+                continue
+            with ExitStack() as files:
+                source = gdal.VSIFOpenL(f"{folder}/{name}", "rb")
+                files.callback(gdal.VSIFCloseL, source)
+                target = files.enter_context((path.parent / name).open("wb"))
+                while block := gdal.VSIFReadL(1, COPY_BYTES, source):
+                    target.write(block)
+    finally:
+        gdal.RmdirRecursive(folder)
 
 
 def fitted(layer: Layer, suffix: str, log: Log) -> tuple[Layer, dict[str, str]]:

@@ -4,6 +4,9 @@ be fed from Python. sqlite3 never opens a file of the user's, which QGIS may hav
 
 from __future__ import annotations
 
+import errno
+import os
+import shutil
 import sqlite3
 import struct
 from collections.abc import Mapping
@@ -22,6 +25,7 @@ from .sql import insert, literal, without_triggers
 
 GEOMETRY, STYLES, STYLE_NAME = "geom", "layer_styles", "NetAdjust"
 TABLE_OPTIONS = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]  # it is faster to index last
+ROOM_FACTOR = 4  # for the new tables, their looser indexes and the journal of what they replace
 FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, bool: ogr.OFTInteger, str: ogr.OFTString}
 STYLE_FIELDS = {
     **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), str),
@@ -65,7 +69,11 @@ class Update:
         self._is_pending = True
 
     def copy(self, source: Path, styles: Mapping[str, str], log: Log) -> None:
-        """Add or replace the tables of a file that `create` made."""
+        """Add or replace the tables of a file that `create` made, on the same disk."""
+        # On a full disk SQLite ends the transaction, and GDAL goes on writing without one.
+        size = source.stat().st_size + sum(map(len, styles.values()))
+        if shutil.disk_usage(source.parent).free < ROOM_FACTOR * size:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         with gdal_errors():
             new = _open(source)
             tables = _tables(new)

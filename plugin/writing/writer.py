@@ -72,17 +72,21 @@ class Writer:
                         staged[-1].write_text(documents[path])
                     else:
                         written += _stage(staged[-1], files[path], next(parts))
-                    staged[-1].check_replaceable()
             written += [self._to_sink(output, next(parts), undo) for output in in_memory]
             log.progress(1)
             unstoppable = replace(log.part(1, 1), is_cancelled=lambda: False)
+            for file in staged:
+                with _explained(file.path):
+                    file.publish(undo)
             for output in outputs:
                 if output.destination.kind == Kind.PROVIDER:
                     written.append(self._to_sink(output, unstoppable, undo))
             for file in staged:
                 with _explained(file.path):
-                    file.publish()
+                    file.commit()
             undo.pop_all()
+            for file in staged:
+                file.drop_earlier()
         order = [output.name for output in outputs]
         return sorted(written, key=lambda layer: order.index(layer.name))
 
@@ -124,8 +128,9 @@ def _explained(place: object) -> Iterator[None]:
     except OSError as error:
         raise NetAdjustError(
             tr(
-                "{place} could not be written: {reason}. Close any program that has it open, and "
-                "check that there is room on the disk.",
+                "{place} could not be written: {reason}. If it is loaded in QGIS, remove its "
+                "layer. Close any program that has it open, and check that there is room on the "
+                "disk.",
                 place=place,
                 reason=str(error.strerror or error).rstrip(". "),
             )
