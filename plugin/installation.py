@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import configparser
 import sys
+from contextlib import suppress
+from importlib import metadata as distributions
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -31,15 +33,22 @@ def missing_libraries_message() -> str:
 
 
 def how_to_install(libraries: list[str]) -> str:
+    """Left to itself, pip may replace the numpy that QGIS and GDAL were built with."""
+    requirements = list(libraries)
+    if "numpy" not in libraries:
+        with suppress(distributions.PackageNotFoundError):
+            requirements.append(f"numpy=={distributions.version('numpy')}")
     return tr(
         "NetAdjust cannot load these Python libraries: {names}. Install them, then restart QGIS.\n"
-        "Windows: open the OSGeo4W Shell from the Start menu and run: python -m pip install {pip}\n"
+        "Windows: open OSGeo4W Setup from the Start menu, choose Advanced Install, and select "
+        "{packages}. Do not use pip, which may replace the numpy that QGIS needs.\n"
         "macOS: in Terminal, with the python3 that is inside the QGIS application, run: "
         "python3 -m pip install {pip}\n"
         "Debian or Ubuntu: sudo apt install {packages}\n"
         "Fedora: sudo dnf install {packages}\n"
-        "conda: conda install {pip}",
+        "conda: conda install {conda}",
         names=", ".join(libraries),
-        pip=" ".join(libraries),
+        pip=" ".join(requirements),
+        conda=" ".join(libraries),
         packages=" ".join(f"python3-{name}" for name in libraries),
     )

@@ -6,9 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy
 import pytest
 from netadjust.engine.settings import Instrument, Settings
 from netadjust.plugin import compat
+from netadjust.plugin.installation import how_to_install
 from netadjust.plugin.parameters.kinds import Choice, Option
 from qgis.core import QgsApplication, QgsProcessingException
 from support.qgis_app import INCHEON, ROOT, TEMPORARY
@@ -82,6 +84,12 @@ def test_a_missing_library_gets_instructions(run, provider, monkeypatch):
     assert "sudo apt install python3-scipy" in provider.warningMessage()
     with pytest.raises(QgsProcessingException, match="pip install scipy"):
         run("horizontal", **INCHEON, ADJUSTED=TEMPORARY)
+
+
+def test_the_advice_never_lets_pip_replace_numpy():
+    advice = dict(line.split(": ", 1) for line in how_to_install(["scipy"]).splitlines())
+    assert "python3-scipy" in advice["Windows"] and "pip install" not in advice["Windows"]
+    assert advice["macOS"].endswith(f"pip install scipy numpy=={numpy.__version__}")
 
 
 def test_loading_needs_no_numerical_library():
