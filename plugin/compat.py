@@ -82,9 +82,13 @@ def new_field(name: str, kind: type, length: int = 0, precision: int = 0) -> Qgs
     return QgsField(name, types.get(kind, _TEXT), "", length, precision)
 
 
-def is_batch(feedback: Any) -> bool:
-    """The batch dialog's feedback is a class of its own in QGIS 3.22, and of the core later."""
-    return type(feedback).__name__ in ("BatchFeedback", "QgsProcessingBatchFeedback")
+def fit_for_batch(results: dict[str, Any], algorithm: Any, feedback: Any) -> dict[str, Any]:
+    """Given the path of an HTML file, the batch dialog raises an error and stays locked."""
+    # Its feedback is a Python class in 3.22, and in 3.44 reaches Python as its base class.
+    if not (feedback.inherits("QgsProcessingBatchFeedback") or feedback.inherits("BatchFeedback")):
+        return results
+    reports = {out.name() for out in algorithm.outputDefinitions() if out.type() == "outputHtml"}
+    return {name: value for name, value in results.items() if name not in reports}
 
 
 def filter_expression(source_definition: Any) -> str:

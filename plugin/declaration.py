@@ -25,6 +25,7 @@ class Declaration(QgsProcessingAlgorithm):
     group_key = "adjust"
     parameters: Sequence[Parameter] = ()  # Inputs, Options, Sinks and Documents, in dialog order
     values: Sequence[Value] = ()
+    may_replace_rows = True  # as results replace those of an earlier run
 
     def compute(self, job: Job) -> Result:
         """Import the engine's procedure and call it. Runs in a thread where QGIS is off limits."""

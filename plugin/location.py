@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProviderRegistry
+from qgis.core import QgsDataSourceUri, QgsMapLayer, QgsProject, QgsProviderRegistry, QgsVectorLayer
 
 HOLD_MANY_TABLES = (".gpkg", ".xlsx", ".ods")
+POSTGRES = "postgres"
 
 
 @dataclass(frozen=True)
@@ -17,27 +18,40 @@ class Location:
 
     path: Path | None = None
     table: str = ""  # "": the whole file
-    database: str = ""
+    database: str = ""  # as it was spelt: one server can have several names
+    provider: str = field(default="", compare=False)  # with `uri`, the way to a database
+    uri: str = field(default="", compare=False, repr=False)  # it may hold a password
+    drawn_from: tuple[Location, ...] = field(default=(), compare=False)  # such as a joined layer
 
     @classmethod
     def of_layer(cls, layer: QgsMapLayer) -> Location:
-        if layer.providerType() == "memory":
-            return cls()
-        parts = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source())
-        if parts.get("path"):
-            table = str(parts.get("layerName") or "")
-            if not table and layer.providerType() == "ogr":
-                table = _opened_table(layer)
-            return cls(Path(parts["path"]), table)
-        return cls.in_database(layer.source())
+        others = map(cls.of_layer, _layers_behind(layer))
+        drawn_from = tuple(place for other in others for place in (other, *other.drawn_from))
+        return replace(cls._of_provider(layer), drawn_from=drawn_from)
 
     @classmethod
-    def in_database(cls, source: str) -> Location:
+    def _of_provider(cls, layer: QgsMapLayer) -> Location:
+        provider, source = layer.providerType(), layer.source()
+        if provider == "memory":
+            return cls()
+        if provider == "ogr" and source.startswith("PG:"):
+            return cls.in_database(POSTGRES, _postgres_uri(source))
+        parts = QgsProviderRegistry.instance().decodeUri(provider, source)
+        if parts.get("path"):
+            table = str(parts.get("layerName") or "")
+            if not table and provider == "ogr":
+                table = _opened_table(layer)
+            return cls(Path(parts["path"]), table)
+        return cls.in_database(provider, source)
+
+    @classmethod
+    def in_database(cls, provider: str, source: str) -> Location:
         uri = QgsDataSourceUri(source)
-        if os.path.isfile(uri.database()):
-            return cls(Path(uri.database()), uri.table())
-        database = f"{uri.service()}{uri.host()}/{uri.database()}/{uri.schema() or 'public'}"
-        return cls(None, uri.table(), database) if uri.table() else cls()
+        if provider == "spatialite":
+            return cls(Path(uri.database()).absolute(), uri.table())
+        server = ":".join(filter(None, [uri.service(), uri.host(), uri.port()]))
+        database = f"{server}/{uri.database()}/{uri.schema() or 'public'}"
+        return cls(None, uri.table(), database, provider, source) if uri.table() else cls()
 
     @property
     def suffix(self) -> str:
@@ -59,6 +73,26 @@ class Location:
     def __str__(self) -> str:
         store = str(self.path or self.database)
         return f"{store} ({self.table})" if self.table else store
+
+
+def _layers_behind(layer: QgsMapLayer) -> list[QgsMapLayer]:
+    """Those that are joined to it, and those of the project that a virtual layer queries."""
+    if not isinstance(layer, QgsVectorLayer):
+        return []
+    layers = [join.joinLayer() for join in layer.vectorJoins()]
+    if layer.providerType() == "virtual":
+        needs = layer.dataProvider().dependencies()
+        layers += [QgsProject.instance().mapLayer(need.layerId()) for need in needs]
+    return [other for other in layers if other is not None]
+
+
+def _postgres_uri(source: str) -> str:
+    """From GDAL's spelling to that of QGIS's own provider."""
+    uri = QgsDataSourceUri(source.removeprefix("PG:").partition("|")[0])
+    name = QgsProviderRegistry.instance().decodeUri("ogr", source).get("layerName") or ""
+    schema, _, table = name.partition("(")[0].rpartition(".")
+    uri.setDataSource(schema, table, "")
+    return str(uri.uri(False))
 
 
 def _opened_table(layer: QgsMapLayer) -> str:

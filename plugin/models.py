@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import html
+from typing import Any
 
 from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.i18n import tr, translatable
+from . import compat
 from .installation import ROOT, icon_path
 
 # By file name, which is also the id: the title, and the help in paragraphs.
@@ -105,6 +107,10 @@ class Model(QgsProcessingModelAlgorithm):
 
     def shortHelpString(self) -> str:
         return html.escape(tr(self.about), quote=False).replace("\n\n", "\n")
+
+    def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
+        results = super().processAlgorithm(parameters, context, feedback)
+        return compat.fit_for_batch(results, self, feedback)
 
     def createInstance(self) -> Model:
         return Model(self.key)

@@ -19,13 +19,13 @@ from .invocation import invocation_of
 from .job import Job
 from .location import Location
 from .parameters.kinds import File, GeoidRaster, Input, Option, Values
-from .parameters.outputs import REPORT, Document, Sink
+from .parameters.outputs import Document, Sink
 from .presentation import present
 from .reading.geoid import geoid_of
 from .reading.sources import open_source
 from .styles import style_qml
 from .worker import feedback_log, in_python_thread
-from .writing.destinations import checked, destination_of
+from .writing.destinations import checked, destination_of, spare_rows
 from .writing.files import fitted
 from .writing.writer import Output, Writer, Written
 
@@ -73,6 +73,8 @@ class Run:
             for p in self.outputs
         }
         self.destinations = checked(wanted, self.inputs)
+        if not algorithm.may_replace_rows:
+            spare_rows(self.destinations)
         self.invocation = invocation_of(algorithm, parameters, self.values, self.inputs, context)
         self.title = ""
         self.written: list[Written] = []
@@ -104,10 +106,7 @@ class Run:
             return algorithm.parameterAsSink(parameters, name, context, *schema)
 
         places = self._write(products, Writer(open_sink, context), log.part(BUILT, 1))
-        if compat.is_batch(feedback):
-            # Given the path of an HTML file, the batch dialog raises an error and stays locked.
-            places.pop(REPORT.name, None)
-        return {**products.values, **places}
+        return compat.fit_for_batch({**products.values, **places}, algorithm, feedback)
 
     def present(self, context: QgsProcessingContext) -> None:
         """Back in the thread that owns the layers."""

@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+os.environ["PROJ_NETWORK"] = "OFF"  # conda turns it on, and results must not depend on downloads
+
 ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 

@@ -17,6 +17,7 @@ class CreateLayers(Algorithm):
     key = "createlayers"
     title = translatable("Create empty input layers")
     group_key = "data"
+    may_replace_rows = False
     about = translatable(
         "Creates empty layers with the fields that the adjustments read.\n\n"
         "Draw the stations or type their coordinates, and choose their roles from the lists. Draw "

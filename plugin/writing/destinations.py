@@ -24,7 +24,8 @@ from qgis.core import (
 
 from ...engine.errors import InputError
 from ...engine.i18n import tr
-from ..location import HOLD_MANY_TABLES, Location
+from ..location import HOLD_MANY_TABLES, POSTGRES, Location
+from .occupants import holds_rows, is_read_by
 
 
 class Kind(Enum):
@@ -80,6 +81,23 @@ def checked(
     return settled
 
 
+def spare_rows(destinations: Mapping[str, Destination]) -> None:
+    """Refuse to replace any table that is not empty."""
+    for name, destination in destinations.items():
+        location = destination.location
+        if destination.kind == Kind.FILE and location.suffix != ".gpkg":
+            location = replace(location, table="")  # the whole file is replaced
+        if not destination.appends and holds_rows(location):
+            raise InputError(
+                tr(
+                    "{name}: {place} already holds data, which an empty layer would replace. "
+                    "Choose another file or table, or delete that one first.",
+                    name=name,
+                    place=location,
+                )
+            )
+
+
 def driver_for(path: Path) -> str:
     return str(QgsVectorFileWriter.driverForExtension(path.suffix.lower()))
 
@@ -93,14 +111,14 @@ def _text(value: Any, context: QgsProcessingContext) -> str:
 def _parse(text: str, definition: Any) -> Destination:
     if text in ("", QgsProcessing.TEMPORARY_OUTPUT) or text.startswith("memory:"):
         return Destination(Kind.MEMORY, Location())
-    prefixed = re.fullmatch(r"([a-z]{3,}):(.*)", text, re.DOTALL)
-    if prefixed and prefixed[1] != "ogr":
-        return Destination(Kind.PROVIDER, Location.in_database(prefixed[2]))
-    if prefixed:
-        uri = QgsDataSourceUri(prefixed[2])
-        file, table = uri.database() or prefixed[2], uri.table()
-    else:
-        file, _, table = text.partition("|layername=")
+    prefixed = re.fullmatch(r"([a-z]{3,}):(?://)?(.*)", text, re.DOTALL)
+    provider, source = prefixed.groups() if prefixed else ("", text)
+    if provider not in ("", "ogr"):
+        provider = POSTGRES if provider == "postgis" else provider
+        return Destination(Kind.PROVIDER, Location.in_database(provider, source))
+    file, _, table = source.partition("|layername=")
+    if provider and (uri := QgsDataSourceUri(source)).database():
+        file, table = uri.database(), uri.table()
     path = Path(file).absolute()
     if not path.suffix:
         path = path.with_name(f"{path.name}.{definition.defaultFileExtension()}")
@@ -112,12 +130,13 @@ def _parse(text: str, definition: Any) -> Destination:
 
 
 def _spare_inputs(name: str, location: Location, inputs: Mapping[str, Location]) -> None:
-    for source, occupied in inputs.items():
-        if location.overlaps(occupied):
+    places = [(key, place) for key, own in inputs.items() for place in (own, *own.drawn_from)]
+    for source, occupied in places:
+        if is_read_by(location, occupied):
             raise InputError(
                 tr(
                     "{name} would overwrite the input {source}, which is in {place}. Choose "
-                    "another file, or another table of a GeoPackage.",
+                    "another file or table.",
                     name=name,
                     source=source,
                     place=occupied,

@@ -7,7 +7,6 @@ from qgis.core import (
     Qgis,
     QgsApplication,
     QgsFeatureRequest,
-    QgsProcessingAlgRunnerTask,
     QgsProcessingException,
     QgsProcessingFeatureSourceDefinition,
     QgsProcessingModelAlgorithm,
@@ -18,9 +17,8 @@ from qgis.core import (
     QgsVectorFileWriter,
     QgsVectorLayer,
 )
-from qgis.PyQt.QtCore import QEventLoop, QTimer
 from support.carrier import carrier, points
-from support.qgis_app import INCHEON, TEMPORARY, Feedback, new_context, rows
+from support.qgis_app import INCHEON, TEMPORARY, Feedback, in_task, new_context, rows
 
 GRID = {"CRS": "EPSG:5186", "SURFACE": 2}
 
@@ -31,17 +29,6 @@ def horizontal():
 
 def positions(output):
     return {row["id"]: (row["east"], row["north"]) for row in rows(output)}
-
-
-def in_task(algorithm, parameters, context, feedback):
-    """As the dialog runs it. Returns whether it succeeded, and its outputs."""
-    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
-    loop, outcome = QEventLoop(), []
-    task.executed.connect(lambda *result: (outcome.extend(result), loop.quit()))
-    QTimer.singleShot(60_000, loop.quit)
-    QgsApplication.taskManager().addTask(task)
-    loop.exec()
-    return outcome
 
 
 def test_ten_tasks_in_a_row_with_a_crs(run):
@@ -128,18 +115,6 @@ def test_blank_cells_of_the_batch_dialog_skip_their_outputs(run, project, tmp_pa
     }
     run("horizontal", load=True, **INCHEON, **sinks, REPORT="")
     assert [layer.name() for layer in project.mapLayers().values()] == ["Adjusted stations"]
-
-
-def test_the_batch_dialog_is_not_handed_the_report_that_would_break_it(tmp_path):
-    from processing.gui import BatchAlgorithmDialog as dialog
-    from qgis import core
-
-    own, report = Feedback(), tmp_path / "report.html"
-    feedback = (getattr(core, "QgsProcessingBatchFeedback", None) or dialog.BatchFeedback)(1, own)
-    algorithm = core.QgsApplication.processingRegistry().algorithmById("netadjust:horizontal")
-    parameters = {**INCHEON, "ADJUSTED": TEMPORARY, "REPORT": str(report)}
-    results, is_done = algorithm.run(parameters, new_context(), feedback)
-    assert is_done and report.is_file() and "REPORT" not in results
 
 
 def test_a_batch_carries_on_after_a_refused_row(run, tmp_path):

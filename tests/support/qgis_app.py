@@ -15,11 +15,13 @@ from qgis.core import (
     QgsApplication,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingAlgRunnerTask,
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QEventLoop, QTimer
 
 ROOT = Path(__file__).resolve().parents[2]
 TEMPORARY = "TEMPORARY_OUTPUT"
@@ -87,6 +89,17 @@ def run(algorithm, feedback=None, load=False, **parameters):
     results = Results(runner(algorithm, parameters, feedback=feedback, context=new_context()))
     results.notes, results.warnings = feedback.notes, feedback.warnings
     return results
+
+
+def in_task(algorithm, parameters, context, feedback):
+    """As the dialog runs it. Returns whether it succeeded, and its outputs."""
+    task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, feedback)
+    loop, outcome = QEventLoop(), []
+    task.executed.connect(lambda *result: (outcome.extend(result), loop.quit()))
+    QTimer.singleShot(60_000, loop.quit)
+    QgsApplication.taskManager().addTask(task)
+    loop.exec()
+    return outcome
 
 
 def as_layer(output):
