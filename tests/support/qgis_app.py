@@ -13,6 +13,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 from qgis.core import (
     NULL,
     QgsApplication,
+    QgsCoordinateTransform,
     QgsFeature,
     QgsGeometry,
     QgsProcessingAlgRunnerTask,
@@ -45,6 +46,8 @@ def start():
     app = QgsApplication([], True)
     sip.transferto(app, app)  # QGIS can crash if Python destroys it while shutting down
     app.initQgis()
+    # Else QGIS 3.44 frees its transforms after PROJ has shut down, and crashes at exit.
+    atexit.register(QgsCoordinateTransform.invalidateCache)
     sys.path.append(str(Path(app.pkgDataPath()) / "python" / "plugins"))
     plugin = netadjust.classFactory(None)
     plugin.initProcessing()
