@@ -23,6 +23,11 @@ def batches(layer: Layer, log: Log) -> Iterator[slice]:
         yield slice(start, min(start + BATCH_ROWS, len(layer)))
 
 
+def rough_bytes(layer: Layer) -> int:
+    """Its size in a database, at a generous 32 bytes for a cell and for a vertex."""
+    return 32 * (len(layer) * len(layer.fields) + sum(map(len, layer.vertices)))
+
+
 def kind_of(field: Field) -> type:
     return {"f": float, "i": int, "u": int, "b": bool}.get(field.values.dtype.kind, str)
 

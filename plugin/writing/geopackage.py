@@ -4,9 +4,6 @@ be fed from Python. sqlite3 never opens a file of the user's, which QGIS may hav
 
 from __future__ import annotations
 
-import errno
-import os
-import shutil
 import sqlite3
 import struct
 from collections.abc import Mapping
@@ -21,11 +18,10 @@ from ...engine.results.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
 from . import rtree
 from .columns import BATCH_ROWS, WKB_CODES, batches, bounding_boxes, cells, geometries, kind_of
-from .sql import insert, literal, without_triggers
+from .sql import insert, literal, require_room, without_triggers
 
 GEOMETRY, STYLES, STYLE_NAME = "geom", "layer_styles", "NetAdjust"
 TABLE_OPTIONS = ["SPATIAL_INDEX=NO", f"GEOMETRY_NAME={GEOMETRY}"]  # it is faster to index last
-ROOM_FACTOR = 4  # for the new tables, their looser indexes and the journal of what they replace
 FIELD_TYPES = {float: ogr.OFTReal, int: ogr.OFTInteger64, bool: ogr.OFTInteger, str: ogr.OFTString}
 STYLE_FIELDS = {
     **dict.fromkeys(("f_table_catalog", "f_table_schema", "f_table_name"), str),
@@ -71,9 +67,7 @@ class Update:
     def copy(self, source: Path, styles: Mapping[str, str], log: Log) -> None:
         """Add or replace the tables of a file that `create` made, on the same disk."""
         # On a full disk SQLite ends the transaction, and GDAL goes on writing without one.
-        size = source.stat().st_size + sum(map(len, styles.values()))
-        if shutil.disk_usage(source.parent).free < ROOM_FACTOR * size:
-            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        require_room(source, source.stat().st_size + sum(map(len, styles.values())))
         with gdal_errors():
             new = _open(source)
             tables = _tables(new)

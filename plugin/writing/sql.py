@@ -1,11 +1,24 @@
-"""The little SQL that GeoPackages need."""
+"""The little that writing to SQLite files needs."""
 
 from __future__ import annotations
 
+import errno
+import os
+import shutil
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any
+
+ROOM_FACTOR = 4  # for the new tables, their indexes and the journal of what they replace
+SPARE_BYTES = 200_000  # for the file's own records of them
+
+
+def require_room(file: Path, table_bytes: int) -> None:
+    """Before a table is replaced in a user's file, where a full disk would lose the old one."""
+    if shutil.disk_usage(file.parent).free < ROOM_FACTOR * table_bytes + SPARE_BYTES:
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
 
 def identifier(name: str) -> str:

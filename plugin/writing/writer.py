@@ -15,8 +15,10 @@ from ...engine.i18n import tr
 from ...engine.log import Log
 from ...engine.results.layer import Layer, Shape
 from . import sinks
+from .columns import rough_bytes
 from .destinations import Destination, Kind
 from .files import StagedFile
+from .sql import require_room
 
 
 @dataclass(frozen=True)
@@ -91,6 +93,10 @@ class Writer:
         return sorted(written, key=lambda layer: order.index(layer.name))
 
     def _to_sink(self, output: Output, log: Log, undo: ExitStack) -> Written:
+        file = output.destination.location.path
+        if file is not None and file.is_file():
+            with _explained(file):
+                require_room(file, rough_bytes(output.layer))
         sink, uri = self.open_sink(output.name, *sinks.schema(output.layer))
         if not output.destination.appends:
             undo.callback(self._withdraw, uri)

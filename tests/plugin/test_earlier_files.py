@@ -5,6 +5,7 @@ import shutil
 import subprocess
 
 import pytest
+from osgeo import gdal
 from qgis.core import QgsProcessingException
 from support.carrier import carrier, points
 from support.qgis_app import as_layer, rows
@@ -27,6 +28,11 @@ def disk(tmp_path):
     subprocess.run(["umount", "--lazy", tmp_path], check=True)
 
 
+def leave_room(filler, size):
+    with filler.open("wb") as file:
+        os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(filler.parent).free - size)
+
+
 @pytest.mark.parametrize("suffix", FORMATS)
 def test_a_full_disk_gives_the_new_results_or_keeps_the_old(run, disk, suffix):
     """Bisects for the least room with which a run succeeds, where a file would be cut off."""
@@ -39,8 +45,7 @@ def test_a_full_disk_gives_the_new_results_or_keeps_the_old(run, disk, suffix):
     refusals = successes = 0
     while enough - too_little > 1:
         room = (too_little + enough) // 2
-        with filler.open("wb") as file:
-            os.posix_fallocate(file.fileno(), 0, shutil.disk_usage(disk).free - 4096 * room)
+        leave_room(filler, 4096 * room)
         try:
             run(carrier(A=new), **outputs)
         except QgsProcessingException as error:
@@ -59,6 +64,17 @@ def test_a_full_disk_gives_the_new_results_or_keeps_the_old(run, disk, suffix):
                 (folder / name).write_bytes(data)
             enough, successes = room, successes + 1
     assert refusals and successes
+
+
+def test_a_full_disk_keeps_a_spatialite_table(run, disk):
+    path = disk / "job.sqlite"
+    gdal.GetDriverByName("SQLite").Create(str(path), 0, 0, 0, 0, ["SPATIALITE=YES"])
+    table = f"spatialite://dbname='{path}' table=\"a\" (geom)"
+    run(carrier(A=points(["earlier"])), A=table)
+    leave_room(disk / "filler", 80_000)  # enough to drop the old table, but not to fill the new
+    with pytest.raises(QgsProcessingException, match="room on the disk"):
+        run(carrier(A=points([f"P{number}" for number in range(2000)])), A=table)
+    assert [row["id"] for row in rows(f"{path}|layername=a")] == ["earlier"]
 
 
 @pytest.fixture
