@@ -3,6 +3,7 @@
 # QGIS uses the system's Python, which may not be the first python3 on the PATH.
 PYTHON = /usr/bin/python3
 export PYTHONDONTWRITEBYTECODE = 1
+export PROJ_NETWORK = OFF
 
 .PHONY: help demo test lint pytest package docs bench clean
 .NOTPARALLEL:
