@@ -84,4 +84,4 @@ def test_loading_the_plugin_imports_no_numerical_library(profile):
 def test_without_its_libraries_the_plugin_loads_and_says_how_to_get_them(profile):
     loaded = load_plugin(profile, "scipy", "shapely", "pyproj")
     assert "horizontal" in loaded["algorithms"]
-    assert "pip install scipy pyproj\n" in loaded["warning"]
+    assert "pip install scipy pyproj numpy==" in loaded["warning"]
