@@ -22,7 +22,9 @@ class Finding:
     text: str
     action: str = ""  # what to do next
     code: str = "warning"  # a stable word for scripts, such as "assumed"
-    is_cause: bool = False
+    is_cause: bool = False  # it explains other findings, so it opens the verdict
+    cause: int = 0  # 1, 2, … for each separate fault; those that share a number are alternatives
+    symptom_of: int = 0  # the cause that it follows from. A symptom has no action of its own
 
     # Where it is: at a station, at an observation, or neither for the job as a whole.
     station: str = ""
@@ -39,6 +41,11 @@ class Finding:
     @property
     def needs_attention(self) -> bool:
         return self.severity > Severity.PASSED
+
+    @property
+    def is_alternative(self) -> bool:
+        """The first finding of its cause tells of it already."""
+        return self.cause > 0 and not self.is_cause
 
     @property
     def full_text(self) -> str:

@@ -23,7 +23,7 @@ from .determinacy import warn_of_weak_stations
 from .frames import Space
 from .preparation import Preparation, leave_out
 from .solution import Solution
-from .solving import linear_tests, readjust, solve, solve_plan
+from .solving import readjust, solve, solve_plan
 
 GROSS_MISFIT = 1e-3  # radians, or of a distance: what a false minimum leaves
 GROSS_VARIANCE_FACTOR = 9.0
@@ -55,15 +55,6 @@ def try_adjusting(network: Network, settings: Settings, space: Space, log: Log) 
 
     with suppress(NetAdjustError):
         return _without_loose_control(network, settings, space, run, quiet)
-    return None
-
-
-def tests_at_start(network: Network, settings: Settings, space: Space, log: Log) -> Floats | None:
-    """Baarda's w before any iteration, which a gross error cannot upset. None if it fails."""
-    quiet = log.quiet()
-    with suppress(NetAdjustError):
-        preparation = Preparation.of(network, settings, space, quiet)
-        return linear_tests(preparation.problem(preparation.starting_values(quiet), quiet), quiet)
     return None
 
 

@@ -13,6 +13,7 @@ from ..network import Use
 from .cofactors import Cofactors
 from .equations import Block, Equations
 from .frames import Frame, Space
+from .unknowns import Batch
 
 UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
 ROWS_AT_ONCE = 20_000
@@ -92,6 +93,24 @@ def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -
         by_end = moves[:, :, : shape[2] * shape[3]].reshape(shape)
         shifts[batch.rows] = np.linalg.norm(by_end, axis=3).max(axis=2)
     return shifts
+
+
+def influences(
+    equations: Equations, cofactors: Cofactors, log: Log
+) -> Iterator[tuple[Batch, Floats, Floats]]:
+    """What a whitened error in each of k observations of b rows does, some at a time.
+
+    The (k, b, b) share of it that shows in its residuals, and the (k, b, ends, axes) moves of its
+    own stations.
+    """
+    for block in _weighted_blocks(equations, log):
+        batch, design = block.batch, block.whitened(block.jacobian)
+        moves = design @ cofactors.blocks(batch.columns)
+        shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
+        shares = np.eye(shape[1]) - np.einsum("kic,kjc->kij", moves, design)
+        by_end = np.zeros((*shape[:3], 3))
+        by_end[..., batch.model.bears_on.axes] = moves[:, :, : shape[2] * shape[3]].reshape(shape)
+        yield batch, shares, by_end
 
 
 def _sandwich(jacobian: Floats, cofactor: Floats) -> Floats:

@@ -59,12 +59,14 @@ class Solution:
     w: Floats
     bias_sd: Floats  # a priori, of the blunder estimated in a row; that blunder is -w · bias_sd
 
+    auxiliary: Floats  # orientations and baseline parameters
     equations: Equations  # the last linearisation, with the next for tests and updates
     cofactors: Cofactors
     analysis: Analysis
 
     is_plan: bool = False  # there are no values: residuals, w and vᵀPv are NaN
     weight_factor: Floats | None = None  # of robust re-weighting; under 1 where down-weighted
+    suspect: Bools | None = None  # the rows that the diagnosis names
 
     @property
     def unknown_count(self) -> int:
@@ -77,13 +79,26 @@ class Solution:
 
     @property
     def is_a_posteriori(self) -> bool:
-        """Whether precision is scaled by the variance factor, and τ is the test, not w."""
-        return self.settings.variance == Variance.A_POSTERIORI and self.dof > 0 and not self.is_plan
+        """Whether precision is scaled by the variance factor, and τ is shown, not w.
+
+        A fit that is closer than the last digits of any survey says nothing of precision.
+        """
+        is_telling = self.variance_factor >= self.least_variance
+        return self.settings.variance == Variance.A_POSTERIORI and is_telling
 
     @property
     def precision_factor(self) -> float:
         """What turns a cofactor into the covariance that is reported."""
         return self.variance_factor if self.is_a_posteriori else 1.0
+
+    @property
+    def factor_dof(self) -> int | None:
+        """The degrees of freedom of F-based confidence factors; None for those of χ²."""
+        return self.dof if self.settings.f_factor and self.is_a_posteriori else None
+
+    def borrowed(self, *stations: Ints) -> tuple[Bools, int | None] | None:
+        """Which stations, or pairs, have their precision from another adjustment, and its DOF."""
+        return None
 
     @property
     def covariance_m2(self) -> Floats:
@@ -135,7 +150,8 @@ class Solution:
         use = self.network.observations.use
         status = np.full(len(use), Status.OK, np.int8)
         status[np.isnan(self.bias_sd)] = Status.UNCHECKED
-        status[np.abs(self.test_statistic) > self.critical_value] = Status.SUSPECT
+        if self.suspect is not None:
+            status[self.suspect] = Status.SUSPECT
         status[use == Use.NO] = Status.UNUSED
         status[use == Use.REMOVED] = Status.REMOVED
         return status

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Bools, Floats
+from ..arrays import Bools
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
@@ -15,7 +16,7 @@ from ..maths.sparse import Analysis, analyse
 from ..network import Network, Observations, Role, Use
 from ..settings import Settings
 from .cofactors import Cofactors
-from .datum import define_datum
+from .datum import DatumDefinition, define_datum
 from .equations import HOLD_SD_M, Equations
 from .floating import FloatingHeights
 from .frames import Frame
@@ -28,7 +29,6 @@ from .unknowns import Unknowns, observed_coordinates
 MAX_ITERATIONS = 80
 BYTES_PER_ROW = 700  # three sets of equations, the normal matrix and the tests
 HOLD_TOLERANCE_M = 1e-4
-LINEAR_SHARE = 1e-5
 
 
 @dataclass(frozen=True)
@@ -41,6 +41,14 @@ class Problem:
     earlier: Solution | None = None  # of the same stations and rows; lends its ordering
     most_iterations: int = MAX_ITERATIONS
 
+    @cached_property
+    def observed(self) -> Bools:
+        return observed_coordinates(self.network, self.frame.space)
+
+    @cached_property
+    def floating(self) -> FloatingHeights:
+        return FloatingHeights.of(self.network, self.frame.space)
+
 
 def readjust(solution: Solution, observations: Observations, log: Log) -> Solution:
     """Adjust again from where `solution` stands, with other values, weights or `use`."""
@@ -48,16 +56,21 @@ def readjust(solution: Solution, observations: Observations, log: Log) -> Soluti
     return solve(Problem(network, solution.settings, solution.frame, solution), log)
 
 
-def solve(problem: Problem, log: Log) -> Solution:
-    network, frame = problem.network, problem.frame
-    observed = observed_coordinates(network, frame.space)
-    floating = FloatingHeights.of(network, frame.space)
+def set_up(problem: Problem, log: Log) -> tuple[State, DatumDefinition, Analysis]:
+    """All that comes before the first factorisation."""
+    network, frame, floating = problem.network, problem.frame, problem.floating
     held = _held(network, frame) | floating.held
-    unknowns = Unknowns.of(network, problem.settings, frame.space, observed & ~held, held)
-    analysis = _analysis(problem, unknowns, log.part(0, 0.12))
+    unknowns = Unknowns.of(network, problem.settings, frame.space, problem.observed & ~held, held)
+    analysis = _analysis(problem, unknowns, log.part(0, 0.8))
     datum = define_datum(network, frame, unknowns, floating.members, log)
-    log.progress(0.15)
-    state = State.starting(network, frame, unknowns, log)
+    log.progress(1)
+    return State.starting(network, frame, unknowns, log), datum, analysis
+
+
+def solve(problem: Problem, log: Log) -> Solution:
+    network, frame, observed = problem.network, problem.frame, problem.observed
+    state, datum, analysis = set_up(problem, log.part(0, 0.15))
+    unknowns = state.equations.unknowns
     state, cofactors, iterations = iterate(
         network, state, datum, analysis, problem.most_iterations, log.part(0.18, 0.7)
     )
@@ -66,7 +79,8 @@ def solve(problem: Problem, log: Log) -> Solution:
     _refuse_broken_holds(network, equations)
     cofactors.invert(log.part(0.7, 0.85))
     tests = residual_tests(equations, cofactors, log.part(0.85, 0.97))
-    weighted, known = network.observations.use == Use.YES, (observed | held) & ~floating.members
+    weighted = network.observations.use == Use.YES
+    known = (observed | _held(network, frame)) & ~problem.floating.members
     return Solution(
         network=network,
         settings=problem.settings,
@@ -84,6 +98,7 @@ def solve(problem: Problem, log: Log) -> Solution:
         redundancy=tests.redundancy,
         w=tests.w,
         bias_sd=tests.bias_sd,
+        auxiliary=state.auxiliary,
         equations=equations,
         cofactors=cofactors,
         analysis=analysis,
@@ -143,7 +158,7 @@ def solve_plan(problem: Problem, log: Log) -> Solution:
     """The precision of observations that have no values yet: those of the plan itself serve."""
     network, planned = problem.network, problem.network.observations
     blank = network.with_observations(planned.replace(value=np.nan_to_num(planned.value)))
-    solution = _solve_with_less_misfit(replace(problem, network=blank), 0.0, log)
+    solution = _solve_without_misfit(replace(problem, network=blank), log)
     nothing = np.full(len(planned), np.nan)
     return replace(
         solution,
@@ -155,16 +170,11 @@ def solve_plan(problem: Problem, log: Log) -> Solution:
     )
 
 
-def linear_tests(problem: Problem, log: Log) -> Floats:
-    """Baarda's w as linearised at the starting values, however large the misclosures are."""
-    return _solve_with_less_misfit(problem, LINEAR_SHARE, log).w / LINEAR_SHARE
-
-
-def _solve_with_less_misfit(problem: Problem, share: float, log: Log) -> Solution:
-    """With each value moved towards what the frame gives, until `share` of the gap is left."""
-    network, frame = problem.network, problem.frame
-    observed, given = observed_coordinates(network, frame.space), network.observations
-    unknowns = Unknowns.of(network, problem.settings, frame.space, observed, _held(network, frame))
+def _solve_without_misfit(problem: Problem, log: Log) -> Solution:
+    """With each value replaced by what the frame gives."""
+    network, frame, given = problem.network, problem.frame, problem.network.observations
+    held = _held(network, frame)
+    unknowns = Unknowns.of(network, problem.settings, frame.space, problem.observed, held)
     misfit = State.starting(network, frame, unknowns, log).equations.residual
-    closer = given.replace(value=given.value + (1 - share) * misfit)
-    return solve(replace(problem, network=network.with_observations(closer)), log)
+    exact = given.replace(value=given.value + misfit)
+    return solve(replace(problem, network=network.with_observations(exact)), log)

@@ -36,7 +36,7 @@ def estimate_components(
 ) -> tuple[Components, Solution]:
     """The estimates, and the solution that is weighted by those of the last round but one."""
     stated = solution.equations.observations
-    names, group = _groups(stated)
+    names, group = variance_groups(stated)
     weighted = stated.use == Use.YES
 
     def sums(values: Floats) -> Floats:
@@ -61,7 +61,7 @@ def estimate_components(
     return Components(names, counts, redundancy, factor, is_settled), solution
 
 
-def _groups(observations: Observations) -> tuple[Texts, Ints]:
+def variance_groups(observations: Observations) -> tuple[Texts, Ints]:
     """The `group` of each row or, without one, its type."""
     label = observations.type_names
     label[observations.are(*BASELINE)] = "baseline"

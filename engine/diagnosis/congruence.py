@@ -9,7 +9,8 @@ from scipy import linalg, special
 
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
-from .influence import LIKELIHOOD_GAP
+
+LIKELIHOOD_GAP = 6.0
 
 FLOOR_M = 1e-5  # keeps the covariance regular where both surveys hold a point
 UNCHECKED = 1e-9  # of the largest weight

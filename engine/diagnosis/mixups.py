@@ -1,54 +1,103 @@
-"""Mix-ups that spoil a whole job. Each is tried and reported; none is ever applied."""
+"""Mix-ups that spoil a whole job. Each is undone on trial and costed; none is ever applied."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..adjustment import Solution, readjust
+from ..adjustment import Solution
 from ..arrays import Floats
-from ..errors import NetAdjustError
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind
 from ..network.observations import ANGULAR, BASELINE
-from ..network.stations import is_control
 from ..settings import AngleUnit, Azimuths, LengthUnit, Surface
-from .gross import GOOD_FIT, Job
+from .causes import Fault
+from .duplicate_names import duplicate_names
+from .explanation import GOOD_VARIANCE, Explanation, Job, explain_solution
+from .hypotheses import HORIZONTAL, LENGTHS, FaultKind
+from .selection import CANDIDATE_GAP, misfit_cost
 
+MIXUP_COST = 6.0  # less than a fault's, since a mix-up has no size to be fitted
+DUPLICATE_NAME_COST = 25.0
 VERY_BAD_FIT = 50.0
-WIDESPREAD_W = 2.0  # the median |w|; one blunder in a large network leaves it under 1
-TRIAL_SCALE = 1e-5
-LARGEST_SCALE = 2e-3  # of any map grid in use for surveying
-Trial = tuple[str, Job]  # what to tell the user, and the job with that mended
+WIDESPREAD_W = 2.0  # the median |w|; a few blunders in a large network leave it smaller
+SMALL_DOF, SMALL_ROWS = 10, 500
+_MIRRORING = ("axes_swapped", "counter_clockwise")
+Trial = tuple[Fault, Job]  # the mix-up, and the job without it
 
 
-def mixups_that_mend(job: Job, solution: Solution | None, log: Log) -> list[tuple[str, float]]:
-    """Each with the variance factor that it gives. `solution` is None if the job failed."""
+@dataclass(frozen=True)
+class Mixup:
+    cost: float
+    fits: bool  # with it undone, nothing else is wrong
+    faults: list[Fault]  # the likeliest first
+
+
+def best_mixup(
+    job: Job, solution: Solution | None, faults: Explanation | None, log: Log
+) -> Mixup | None:
+    """`solution` is None if the job failed; `faults` is the best explanation so far."""
     factor = np.inf if solution is None else solution.variance_factor
-    if solution is not None and not (factor > GOOD_FIT and _is_widespread(solution)):
-        return []
-    trials = list(_other_reductions(job)) if solution is not None else []
-    if factor > VERY_BAD_FIT:
-        trials += [*_other_axes(job), *_other_angles(job), *_other_lengths(job), *_other_signs(job)]
-    enough = min(factor / GOOD_FIT, max(GOOD_FIT, min(factor / 1000, 2 * VERY_BAD_FIT)))
-    mended = []
-    for index, (advice, trial) in enumerate(trials):
-        found = trial.attempt(log.part(index / len(trials), (index + 1) / len(trials)))
-        if found is not None and found.variance_factor < enough:
-            mended.append((advice, found.variance_factor))
-    if not mended and solution is not None:
-        mended = [each for each in _other_scale(job, solution, log.part(1, 1)) if each[1] < enough]
-    best = min((factor for _, factor in mended), default=0.0)
-    return [each for each in mended if each[1] <= max(2 * best, 1.0)]
+    trials: list[Trial] = []
+    if solution is None or faults is None or _leaves_room(solution, faults):
+        trials += [*_other_axes(job), *(_other_reductions(job) if solution else ())]
+        if factor > VERY_BAD_FIT:
+            trials += [*_other_angles(job), *_other_lengths(job), *_other_signs(job)]
+    found = [each for fault, trial in trials if (each := _tried(fault, trial, factor, log))]
+    if faults and factor > VERY_BAD_FIT and not any(each.fits for each in found):
+        for fault, split in duplicate_names(job, faults, log):
+            cost = misfit_cost(split.weighted_square_sum, split.dof) + DUPLICATE_NAME_COST
+            found.append(Mixup(cost, split.variance_factor < GOOD_VARIANCE, [fault]))
+    if not found:
+        return None
+    found.sort(key=lambda each: each.cost)
+    close = [each.faults[0] for each in found if each.cost < found[0].cost + CANDIDATE_GAP]
+    # On two control stations a mirror image fits too, so any other advice could lead to one.
+    mirroring = [each for each in close if each.code in _MIRRORING]
+    is_swapped = any(each.code == _MIRRORING[0] for each in close)
+    named = sorted(mirroring, key=lambda each: each.code) if is_swapped else close
+    return replace(found[0], faults=named)
 
 
-def _is_widespread(solution: Solution) -> bool:
+def _leaves_room(solution: Solution, explanation: Explanation) -> bool:
+    """Whether a mix-up could explain the misfit better than these faults do."""
+    selection = explanation.selection
+    kinds = selection.model.hypotheses.kind[selection.hypotheses]
     w = np.abs(solution.w[np.isfinite(solution.w)])
-    return len(w) < 500 or bool(np.median(w) > WIDESPREAD_W)
+    if (not len(kinds) and selection.variance == 1) or not solution.variance_factor > 2:
+        return False
+    is_plain = explanation.is_convincing and selection.variance == 1
+    is_plain &= selection.dof >= max(SMALL_DOF, 5 * len(kinds))
+    if not np.isin(kinds, (FaultKind.CONTROL, FaultKind.DISTANCE_SCALE)).any() and is_plain:
+        return False
+    return len(w) < SMALL_ROWS or bool(np.median(w) > WIDESPREAD_W)
+
+
+def _tried(fault: Fault, job: Job, factor: float, log: Log) -> Mixup | None:
+    trial = job.attempt(log)
+    # Shorter lengths have smaller residuals too, which proves nothing.
+    gain = 100 if fault.code == "length_unit" else 4
+    if trial is None or not trial.variance_factor < factor / gain:
+        return None
+    cost, variance = misfit_cost(trial.weighted_square_sum, trial.dof), trial.variance_factor
+    if variance > 2 and (rest := explain_solution(trial, log)).is_convincing:  # and a blunder
+        cost, variance = rest.cost, rest.selection.variance
+    if variance > 2 * VERY_BAD_FIT:
+        return None
+    text = tr(
+        "Read that way, the variance factor is {factor}. Nothing has been changed.",
+        factor=f"{trial.variance_factor:.3g}",
+    )
+    told = replace(fault, text=f"{fault.text} {text}")
+    return Mixup(cost + MIXUP_COST, trial.variance_factor < GOOD_VARIANCE, [told])
+
+
+def _mixup(code: str, text: str, action: str) -> Fault:
+    return Fault(None, code=code, text=text, action=action)
 
 
 def _has(job: Job, *kinds: Kind) -> bool:
@@ -57,9 +106,8 @@ def _has(job: Job, *kinds: Kind) -> bool:
 
 
 def _with_values(job: Job, kinds: tuple[Kind, ...], values: Floats) -> Job:
-    observations = job.network.observations
-    value = np.where(observations.are(*kinds), values, observations.value)
-    return replace(job, network=job.network.with_observations(observations.replace(value=value)))
+    read = job.network.observations
+    return job.with_observations(value=np.where(read.are(*kinds), values, read.value))
 
 
 def _other_axes(job: Job) -> Iterator[Trial]:
@@ -68,55 +116,39 @@ def _other_axes(job: Job) -> Iterator[Trial]:
         system = network.system
         swapped_m = system.to_plane(system.from_plane(network.stations.plane_m)[:, ::-1])
         swapped = network.with_stations(network.stations.replace(plane_m=swapped_m))
-        advice = tr(
-            "East and north seem to be swapped in the stations. Exchange the two columns, or "
-            "change XY_ORDER if they are named x and y."
-        )
-        yield advice, replace(job, network=swapped)
+        text = tr("East and north seem to be swapped in the stations.")
+        action = tr("Exchange the two columns, or change “Columns named X and Y” (XY_ORDER).")
+        yield _mixup("axes_swapped", text, action), replace(job, network=swapped)
     if network.system.is_geographic:
         flat = CoordinateSystem(None, job.settings.length_unit.metres)
         plane_m = flat.to_plane(network.system.from_plane(network.stations.plane_m))
         local = replace(network, system=flat, stations=network.stations.replace(plane_m=plane_m))
-        advice = tr(
-            "The coordinates seem to be in a plane, although their CRS is in degrees. Give the "
-            "stations layer its true CRS, or none."
-        )
-        yield advice, replace(job, network=local)
-    if _has(job, *(horizontal := (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH))):
-        advice = tr(
+        text = tr("The coordinates seem to be in a plane, although their CRS is in degrees.")
+        action = tr("Give the stations layer its true CRS, or none.")
+        yield _mixup("crs", text, action), replace(job, network=local)
+    if _has(job, *HORIZONTAL):
+        text = tr(
             "The angles seem to run counter-clockwise, or back and fore sights are exchanged "
-            "throughout. They must run clockwise."
+            "throughout."
         )
-        yield advice, _with_values(job, horizontal, -network.observations.value)
+        fault = _mixup("counter_clockwise", text, tr("Give the angles clockwise."))
+        yield fault, _with_values(job, HORIZONTAL, -network.observations.value)
 
 
 def _other_angles(job: Job) -> Iterator[Trial]:
-    if not _has(job, *ANGULAR):
-        return
-    declared, observations = job.settings.angle_unit, job.network.observations
-    written = _numbers_as_written(observations.value, declared)
-    readings = {
-        AngleUnit.DEGREES: (
-            tr("The angles seem to be in decimal degrees. Set ANGLE_UNIT to degrees."),
-            np.radians(written),
-        ),
-        AngleUnit.PACKED_DMS: (
-            tr("The angles seem to be packed as DDD.MMSS. Set ANGLE_UNIT to packed."),
-            np.radians(_regrouped(written, 100, 60)),
-        ),
-        AngleUnit.GON: (
-            tr("The angles seem to be in gon. Set ANGLE_UNIT to gon."),
-            written * AngleUnit.GON.rad,
-        ),
-    }
-    for unit, (advice, values) in readings.items():
-        if unit != declared:
-            yield advice, _with_values(job, ANGULAR, values)
-
-
-def _numbers_as_written(angle_rad: Floats, unit: AngleUnit) -> Floats:
-    number = angle_rad / unit.rad
-    return _regrouped(number, 60, 100) if unit == AngleUnit.PACKED_DMS else number
+    declared = job.settings.angle_unit
+    written = job.network.observations.value / declared.rad
+    if declared == AngleUnit.PACKED_DMS:
+        written = _regrouped(written, 60, 100)
+    readings = (  # in the order of AngleUnit
+        (tr("The angles seem to be in decimal degrees."), np.radians(written)),
+        (tr("The angles seem to be packed as DDD.MMSS."), np.radians(_regrouped(written, 100, 60))),
+        (tr("The angles seem to be in gon."), written * AngleUnit.GON.rad),
+    )
+    action = tr("Set “Angle unit” (ANGLE_UNIT) to match.")
+    for unit, (text, values) in zip(AngleUnit, readings):
+        if unit != declared and _has(job, *ANGULAR):
+            yield _mixup("angle_unit", text, action), _with_values(job, ANGULAR, values)
 
 
 def _regrouped(number: Floats, base: int, new_base: int) -> Floats:
@@ -127,88 +159,55 @@ def _regrouped(number: Floats, base: int, new_base: int) -> Floats:
 
 
 def _other_lengths(job: Job) -> Iterator[Trial]:
-    lengths = (Kind.DISTANCE, Kind.SLOPE_DIST, Kind.DH, *BASELINE)
+    lengths, read = (*LENGTHS, Kind.DH, *BASELINE), job.network.observations
     if not _has(job, *lengths):
         return
-    unit = job.settings.length_unit
+
+    def scaled(factor: float) -> Job:
+        heights = {"inst_h_m": read.inst_h_m * factor, "target_h_m": read.target_h_m * factor}
+        return _with_values(job.with_observations(**heights), lengths, read.value * factor)
+
+    unit, action = job.settings.length_unit, tr("Check “Length unit” (LENGTH_UNIT) and the CRS.")
     feet_m = (unit.metres, job.network.system.unit_m, LengthUnit.FOOT.metres)
     foot_m = next(each for each in feet_m if each != 1)
     if unit == LengthUnit.METRE:
-        advice = tr("The observed lengths seem to be in feet. Set LENGTH_UNIT, or convert them.")
-        yield advice, (in_feet := _scaled(job, lengths, foot_m))
+        text = tr("The observed lengths seem to be in feet.")
+        yield _mixup("length_unit", text, action), (in_feet := scaled(foot_m))
         stations = job.network.stations
         if np.isfinite(stations.height_m).any() and not job.network.system.is_local:
-            advice = tr("The lengths and the heights seem to be in feet. Set LENGTH_UNIT.")
-            lower = stations.replace(height_m=stations.height_m * foot_m)
-            yield advice, replace(job, network=in_feet.network.with_stations(lower))
-    advice = tr(
-        "The observed lengths seem to be in metres, and either the coordinates are in feet or "
-        "LENGTH_UNIT says feet. Check LENGTH_UNIT and the CRS."
-    )
-    yield advice, _scaled(job, lengths, 1 / foot_m)
-
-
-def _scaled(job: Job, kinds: tuple[Kind, ...], factor: float) -> Job:
-    old = job.network.observations
-    new = old.replace(inst_h_m=old.inst_h_m * factor, target_h_m=old.target_h_m * factor)
-    scaled = replace(job, network=job.network.with_observations(new))
-    return _with_values(scaled, kinds, old.value * factor)
+            text = tr("The lengths and the heights seem to be in feet.")
+            lower = in_feet.network.with_stations(
+                stations.replace(height_m=stations.height_m * foot_m)
+            )
+            yield _mixup("length_unit", text, action), replace(job, network=lower)
+    text = tr("The observed lengths seem to be in metres, in a job or a CRS that is in feet.")
+    yield _mixup("length_unit", text, action), scaled(1 / foot_m)
 
 
 def _other_signs(job: Job) -> Iterator[Trial]:
-    values = job.network.observations.value
-    if _has(job, Kind.DH):
-        advice = tr("The height differences seem to have the wrong sign: dh is to minus from.")
-        yield advice, _with_values(job, (Kind.DH,), -values)
-    if _has(job, *BASELINE):
-        advice = tr("The baselines seem to be reversed: dx, dy and dz are to minus from.")
-        yield advice, _with_values(job, BASELINE, -values)
-
-
-def _other_scale(job: Job, solution: Solution, log: Log) -> Iterator[tuple[str, float]]:
-    """With under three control stations, a scale cannot be told from an error in one of them."""
-    lengths = (Kind.DISTANCE, Kind.SLOPE_DIST)
-    control = is_control(solution.network.stations.role) & solution.observed[:, 0]
-    if control.sum() < 3 or not _has(job, *lengths):
-        return
-    observations = solution.network.observations
-    step = TRIAL_SCALE * observations.value * observations.are(*lengths)
-    try:
-        trial = readjust(
-            solution, observations.replace(value=observations.value + step), log.quiet()
-        )
-    except NetAdjustError:
-        return
-    before = solution.equations.whitened_residual
-    change = trial.equations.whitened_residual - before
-    steps = -(before @ change) / max(change @ change, 1e-30)
-    left = before + steps * change
-    # In a straight traverse one wrong distance looks just like a scale, and is likelier.
-    without_worst = solution.weighted_square_sum - np.nan_to_num(solution.w**2).max()
-    if abs(steps * TRIAL_SCALE) < LARGEST_SCALE and GOOD_FIT * (left @ left) < without_worst:
-        advice = tr(
-            "The distances fit the control once they are scaled by {ppm} ppm, as ground distances "
-            "on a map grid would. Check CRS, SURFACE and the heights, then the distance meter.",
-            ppm=f"{1e6 * steps * TRIAL_SCALE:+.0f}",
-        )
-        yield advice, float(left @ left) / solution.dof
+    for kinds, text in (
+        ((Kind.DH,), tr("The height differences seem to have the wrong sign.")),
+        (BASELINE, tr("The baselines seem to be reversed.")),
+    ):
+        if _has(job, *kinds):
+            fault = _mixup("reversed", text, tr("Give each as to_id minus from_id."))
+            yield fault, _with_values(job, kinds, -job.network.observations.value)
 
 
 def _other_reductions(job: Job) -> Iterator[Trial]:
     settings, system = job.settings, job.network.system
     if system.is_local or system.is_geographic:
         return
-    if _has(job, Kind.DISTANCE, Kind.SLOPE_DIST):
-        if settings.surface != Surface.GROUND:
-            advice = tr("The distances seem to be ground distances. Set SURFACE to ground.")
-            yield advice, replace(job, settings=replace(settings, surface=Surface.GROUND))
-        if settings.surface != Surface.GRID:
-            advice = tr(
-                "The distances seem to be reduced to the grid already, rather than ground "
-                "distances. Set SURFACE to grid."
-            )
-            yield advice, replace(job, settings=replace(settings, surface=Surface.GRID))
+    action = tr("Set “Distances and directions are on the” (SURFACE) to match.")
+    if _has(job, *LENGTHS) and settings.surface != Surface.GROUND:
+        fault = _mixup("surface", tr("The distances seem to be ground distances."), action)
+        yield fault, replace(job, settings=replace(settings, surface=Surface.GROUND))
+    if _has(job, Kind.DISTANCE) and settings.surface != Surface.GRID:
+        text = tr("The distances seem to be reduced to the grid already.")
+        grid = replace(settings, surface=Surface.GRID)
+        yield _mixup("surface", text, action), replace(job, settings=grid)
     if _has(job, Kind.AZIMUTH):
-        advice = tr("Grid bearings and geodetic azimuths seem to be confused. Change AZIMUTHS.")
-        other = Azimuths(1 - settings.azimuths)
-        yield advice, replace(job, settings=replace(settings, azimuths=other))
+        text = tr("Grid bearings and geodetic azimuths seem to be confused.")
+        other = replace(settings, azimuths=Azimuths(1 - settings.azimuths))
+        fault = _mixup("azimuths", text, tr("Change “Azimuths” (AZIMUTHS)."))
+        yield fault, replace(job, settings=other)

@@ -1,226 +1,219 @@
-"""An adjustment with its outliers dealt with as OUTLIERS says, and what explains them."""
+"""An adjustment with its diagnosis, and with its faults dealt with as OUTLIERS says."""
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
-from ..adjustment import Solution, adjust
+from ..adjustment import Solution, adjust, readjust
 from ..adjustment.determinacy import warn_of_weak_stations
+from ..adjustment.estimator import fits_grossly
 from ..adjustment.frames import Space
+from ..adjustment.solving import Problem
 from ..adjustment.variance_components import Components, estimate_components
-from ..errors import DivergenceError, NetAdjustError, TwofoldError, UndeterminedError, listed
-from ..i18n import tr
+from ..arrays import Bools
+from ..errors import DivergenceError, NetAdjustError, TwofoldError, UndeterminedError
 from ..log import Log
-from ..network import Kind, Network, Role, Use
+from ..network import Network, Observations, Use
+from ..network.observations import CONTROL
 from ..settings import Outliers, Settings, VarianceComponents
-from .control import ControlTest, control_tests
-from .given import unlike_given
-from .gross import (
-    GOOD_FIT,
-    MAX_BLIND_REMOVALS,
-    WELL_BRACED_DOF,
+from ..settings.units import Units
+from .causes import Cause, causes_of, with_rivals
+from .explanation import (
+    Explanation,
     Job,
-    remove_gross_errors,
-    restore_all_but_gross,
+    explain_from_start,
+    explain_problem,
+    explain_solution,
+    restarts,
 )
-from .influence import affordable_solves
-from .masking import snoop_all
-from .mixups import mixups_that_mend
-from .namesakes import find_namesake
-from .robust import down_weight
-from .slips import TELLING, slip_in
-from .snooping import Removal, snoop
+from .given import unlike_given
+from .mixups import best_mixup
+from .outliers import down_weight, remove, with_removed_control_new
+from .reliability import Reliability
+from .selection import CANDIDATE_GAP
+from .wording import cause_findings
 
-MAX_TRIED_OUT = 6  # when outliers are only flagged
-MAX_EXPLAINED = 50
-MAX_REWEIGHTINGS = 4
-Search = Callable[..., tuple[Solution, list[Removal]]]
-
-
-@dataclass(frozen=True)
-class Culprits:
-    """The outliers that were taken out, whether for good or only to see what they are."""
-
-    removals: list[Removal] = field(default_factory=list)
-    misfit: dict[int, float] = field(default_factory=dict)  # by row; to all the others
-    slips: dict[int, str] = field(default_factory=dict)
-    variance_factor: float = np.nan  # without them
+MAX_ROUNDS = 20  # of removal, where there are too many faults for one factorisation
+FEW_UNPLACED = 6
+MAX_REFUSED = 5  # causes named in a refusal
 
 
 @dataclass(frozen=True)
 class Screened:
     solution: Solution
-    culprits: Culprits = field(default_factory=Culprits)
-    control: list[ControlTest] = field(default_factory=list)
-    mixups: list[str] = field(default_factory=list)
+    causes: list[Cause] = field(default_factory=list)
+    explanation: Explanation | None = None  # None where a mix-up or nothing explains the misfit
     components: Components | None = None  # if they were applied
 
+    @property
+    def variance(self) -> float:
+        """The variance factor that is left without the faults if it is clearly over 1, else 1."""
+        return self.explanation.selection.variance if self.explanation else 1.0
 
-def adjust_and_screen(network: Network, settings: Settings, space: Space, log: Log) -> Screened:
-    job = Job(network, settings, space)
-    only_flags = settings.outliers == Outliers.FLAG
-    adjusted_at = 0.9 if only_flags else 0.3
-    first, rest = log.part(0, adjusted_at), log.part(adjusted_at, 1)
-    try:
-        solution = adjust(network, settings, space, first)
-    except (DivergenceError, UndeterminedError) as error:
-        return _cleaned(*_rescued(job, error, rest.part(0, 0.3)), rest.part(0.3, 1))
-    mixups = _mixups(job, solution, rest.part(0, 0.1))
-    mixups += _lone_blunder(job, solution, log) if mixups else unlike_given(solution)
-    namesake = None if mixups else find_namesake(job, solution, rest.part(0.1, 0.1))
-    mixups += [namesake.advice] if namesake else []
-    rest.progress(0.1)
-    control = [] if mixups else control_tests(solution, log)
-    rest.progress(0.3 if only_flags else 0.1)
-    is_explained = bool(mixups) or any(test.is_suspect for test in control)
-    search = snoop if is_explained else snoop_all
-    if only_flags:
-        culprits = Culprits() if mixups else _tried_out(job, solution, rest.part(0.3, 0.5), search)
-        solution, components = _with_components(solution, rest.part(0.5, 1))
-        return Screened(solution, culprits, control, mixups, components)
-    stage = rest.part(0.1, 0.3)
-    parted = namesake.removed(job, stage) if namesake else None
-    cleared, removals = parted or remove_gross_errors(job, solution, stage)
-    screened = _cleaned(cleared or solution, removals, rest.part(0.3, 1), search)
-    # Removal would hide a bad control station, by taking away the observations to it.
-    return replace(screened, mixups=mixups, control=control if is_explained else screened.control)
+    @cached_property
+    def reliability(self) -> Reliability:
+        model = self.explanation.selection.model if self.explanation else None
+        is_same = model and model.equations is self.solution.equations
+        return Reliability(self.solution, self.variance, model if is_same else None)
 
 
-def _mixups(job: Job, solution: Solution | None, log: Log) -> list[str]:
-    return [
-        advice
-        + " "
-        + tr(
-            "Read that way, the variance factor is {factor}. Nothing has been changed.",
-            factor=f"{factor:.3g}",
-        )
-        for advice, factor in mixups_that_mend(job, solution, log)
-    ]
-
-
-def _lone_blunder(job: Job, solution: Solution, log: Log) -> list[str]:
-    """On a straight traverse, one wrong distance looks just like a wrong scale."""
-    if not 1 < solution.dof <= WELL_BRACED_DOF:
-        return []
-    row = int(np.argmax(np.abs(np.nan_to_num(solution.w[: len(job.network.observations)]))))
-    without = job.without(row).attempt(log.part(1, 1))
-    if without is None or not without.variance_factor < GOOD_FIT:
-        return []
-    return [
-        tr(
-            "A single blunder would explain the misfit as well: without {observation}, the "
-            "variance factor is {factor}. Other observations may be as likely.",
-            observation=job.network.describe(row),
-            factor=f"{without.variance_factor:.3g}",
-        )
-    ]
-
-
-def _rescued(job: Job, error: NetAdjustError, log: Log) -> tuple[Solution, list[Removal]]:
-    """A job that failed, without its gross errors; or the failure, with its likely cause."""
-    is_twofold = isinstance(error, TwofoldError)  # nothing misfits, so no mix-up is to be found
-    if is_twofold and job.settings.outliers == Outliers.FLAG:
-        raise error
-    hints = [] if is_twofold else _mixups(job, None, log.part(0, 0.5))
-    if not hints and (namesake := find_namesake(job, None, log.part(0.5, 0.5))):
-        hints = [namesake.advice]
-        if job.settings.outliers != Outliers.FLAG and (rest := namesake.removed(job, log)):
-            log.warn(namesake.advice)
-            return rest
-    if not hints:
-        most = MAX_BLIND_REMOVALS if job.settings.outliers == Outliers.FLAG else np.inf
-        unplaced = error.stations if isinstance(error, UndeterminedError) else ()
-        solution, removals = remove_gross_errors(job, None, log.part(0.5, 1), most, unplaced)
-        if solution is not None and job.settings.outliers != Outliers.FLAG:
-            return solution, removals
-        if solution is not None and removals:
-            hints = [
-                tr(
-                    "It converges without {observations}. Correct that, or set OUTLIERS to remove.",
-                    observations=listed([job.network.describe(each.row) for each in removals], 5),
-                ),
-                *_culprits(solution, removals, log).slips.values(),
-            ]
-    error.args = ("\n".join([str(error), *hints]),)
-    raise error
-
-
-def _cleaned(
-    solution: Solution, removals: list[Removal], log: Log, search: Search = snoop_all
+def adjust_and_screen(
+    network: Network, settings: Settings, space: Space, log: Log, first: Solution | None = None
 ) -> Screened:
-    solution, found = search(solution, log.part(0, 0.6))
-    removals = removals + found
-    solution, components = _with_components(solution, log.part(0.6, 0.7))
-    for _ in range(MAX_REWEIGHTINGS):  # the old weights may have condemned the wrong rows
-        if components is None:
-            break
-        stage, before = log.part(0.75, 0.75), solution.network.observations.use
-        solution, removals = restore_all_but_gross(solution, removals, stage)
-        solution, found = snoop(solution, stage)
-        removals = removals + found
-        if np.array_equal(before, solution.network.observations.use):
-            break
-        solution, components = _with_components(solution, stage, components)
-    culprits, control = (
-        _culprits(solution, removals, log.part(0.8, 0.8)),
-        control_tests(solution, log),
-    )
-    if solution.settings.outliers == Outliers.DOWN_WEIGHT:
-        solution = down_weight(solution, log.part(0.8, 1))
-    warn_of_weak_stations(solution, log)
-    return Screened(_with_removed_control_new(solution), culprits, control, [], components)
-
-
-def _with_components(
-    solution: Solution, log: Log, earlier: Components | None = None
-) -> tuple[Solution, Components | None]:
-    if solution.settings.variance_components != VarianceComponents.APPLY or not solution.dof:
-        return solution, None
-    components, solution = estimate_components(solution, log)
-    factor = components.factor * (1 if earlier is None else earlier.factor)
-    return solution, replace(components, factor=factor, is_applied=True)
-
-
-def _tried_out(job: Job, solution: Solution, log: Log, search: Search) -> Culprits:
-    """A large blunder shows its true size, and so its kind, only once it is left out."""
-    if not (np.abs(solution.w) > TELLING).any():
-        return Culprits()
+    """`first` is the plain adjustment, if the caller has made it."""
+    job, adjusted_at = Job(network, settings, space), 0.6 if settings.outliers else 0.85
+    quiet, failure = log.part(adjusted_at, adjusted_at).quiet(), None
     try:
-        cleared, removals = remove_gross_errors(job, solution, log.part(0, 0.5), MAX_TRIED_OUT)
-        left = MAX_TRIED_OUT - len(removals)
-        cleared, found = search(cleared or solution, log.part(0.5, 0.9), left, TELLING)
-    except NetAdjustError:
-        return Culprits()
-    return _culprits(cleared, removals + found, log.part(0.9, 1))
+        first = first or adjust(network, settings, space, log.part(0, adjusted_at))
+    except (DivergenceError, UndeterminedError) as error:
+        if isinstance(error, TwofoldError) and not settings.outliers:
+            raise  # nothing misfits
+        failure = error
+    explanation, causes = _diagnosed(job, first, failure, quiet)
+    solution = None
+    if settings.outliers:
+        solution, causes = _without_faults(job, first, explanation, causes, quiet)
+    solution = solution or _with_faults(job, first, explanation, quiet)
+    if solution is None:
+        raise _with_causes(failure or DivergenceError(), job, explanation, causes)
+    screened = Screened(solution, causes or unlike_given(solution), explanation)
+    if settings.variance_components == VarianceComponents.APPLY and solution.dof:
+        screened = _with_components(screened, quiet)
+    if settings.outliers == Outliers.DOWN_WEIGHT:
+        screened = replace(screened, solution=down_weight(screened.solution, screened.causes, log))
+    if screened.solution is not first:
+        warn_of_weak_stations(screened.solution, log)
+    log.progress(1)
+    return marked(replace(screened, solution=with_removed_control_new(screened.solution)))
 
 
-def _culprits(without: Solution, removals: list[Removal], log: Log) -> Culprits:
-    rows = np.array([removal.row for removal in removals], np.intp)
-    misfit = dict(zip(rows.tolist(), without.residual[rows].tolist()))
-    sd = without.network.observations.sd
-    large = rows[np.abs(without.residual[rows]) > TELLING * sd[rows]]
-    large = large[: min(MAX_EXPLAINED, affordable_solves(without))]
-    slips = {}
-    if len(large):
-        design = without.equations.design_matrix()[large].toarray()
-        predicted = np.einsum("ku,uk->k", design, without.cofactors.times(design.T))
-        scale = max(1.0, without.variance_factor) if without.dof else 1.0
-        for row, misfit_sd in zip(large.tolist(), np.sqrt(scale * (sd[large] ** 2 + predicted))):
-            log.check_cancelled()
-            slips[row] = slip_in(without, row, misfit_sd)
-    slips = {row: sentence for row, sentence in slips.items() if sentence}
-    return Culprits(removals, misfit, slips, without.variance_factor)
+def marked(screened: Screened) -> Screened:
+    """With every candidate's rows marked as suspect in the solution."""
+    suspect = np.zeros(len(screened.solution.residual), bool)
+    for cause in screened.causes:
+        for fault in cause.candidates[: 1 if cause.is_removed else None]:
+            suspect[fault.rows] = True
+    return replace(screened, solution=replace(screened.solution, suspect=suspect))
 
 
-def _with_removed_control_new(solution: Solution) -> Solution:
-    """A station whose given coordinates were thrown out must not pass for control."""
-    stations, observations = solution.network.stations, solution.network.observations
-    role, h_role = stations.role.copy(), stations.h_role.copy()
-    removed = observations.use == Use.REMOVED
-    role[observations.origin[removed & (observations.kind == Kind.EAST)]] = Role.NEW
-    h_role[observations.origin[removed & (observations.kind == Kind.HEIGHT)]] = Role.NEW
-    network = solution.network.with_stations(stations.replace(role=role, h_role=h_role))
-    return replace(solution, network=network)
+def _diagnosed(
+    job: Job, solution: Solution | None, failure: NetAdjustError | None, log: Log
+) -> tuple[Explanation | None, list[Cause]]:
+    """Faults, from ever more starting points until they convince; unless a mix-up does better."""
+    found, units = [explain_solution(solution, log)] if solution else [], Units.of(job.settings)
+    is_gross = solution is None or found[0].passes > 1 or fits_grossly(solution)
+    if is_gross and not (found and found[0].is_convincing):
+        found += filter(None, [explain_from_start(job, log)])
+    best = min(found, key=lambda each: each.cost, default=None)
+    mixup = None if isinstance(failure, TwofoldError) else best_mixup(job, solution, best, log)
+    if is_gross and not (best and best.is_convincing) and not (mixup and mixup.fits):
+        for restarted in restarts(job, _worst_rows(job, found, failure), log):
+            found.append(restarted)
+            best = restarted if best is None or restarted.cost < best.cost - 0.5 else best
+            if best.is_convincing:
+                break
+    causes = []
+    if best and best.is_settled:
+        rivals = [
+            each for each in found if each is not best and each.cost < best.cost + CANDIDATE_GAP
+        ]
+        causes = with_rivals(causes_of(best, units), rivals, units)
+    if mixup and (not best or mixup.cost < best.cost):
+        is_close = best and len(causes) == 1 and best.cost < mixup.cost + CANDIDATE_GAP
+        return None, [Cause(mixup.faults + (causes[0].candidates if is_close else []))]
+    return (best if best and best.is_settled else None), causes
+
+
+def _worst_rows(job: Job, found: list[Explanation], failure: NetAdjustError | None) -> list[int]:
+    """By turns from the tests at each starting point; then those of stations that have no place."""
+    read = job.network.observations
+    ranked = [each.selection.worst_rows() for each in found]
+    rows = [row for own in zip(*ranked) for row in own if row < len(read)]
+    if isinstance(failure, UndeterminedError) and len(failure.stations) <= FEW_UNPLACED:
+        around = np.flatnonzero(read.touch(job.network.stations.among(failure.stations)))
+        rows += around.tolist() if len(around) > 2 * len(failure.stations) else []
+    return [row for row in dict.fromkeys(rows) if read.use[row] == Use.YES]
+
+
+def _with_faults(
+    job: Job, first: Solution | None, explanation: Explanation | None, log: Log
+) -> Solution | None:
+    """From near the truth, least squares may converge after all, or to a lower minimum."""
+    if explanation is None or (first and not (fits_grossly(first) and explanation.is_restarted)):
+        return first
+    with suppress(NetAdjustError):
+        again = adjust(job.network, job.settings, job.space, log, explanation.frame.coordinates_m)
+        if first is None or again.weighted_square_sum < 0.9 * first.weighted_square_sum:
+            return again
+    return first
+
+
+def _without_faults(
+    job: Job, first: Solution | None, explanation: Explanation | None, causes: list[Cause], log: Log
+) -> tuple[Solution | None, list[Cause]]:
+    prepared = (explanation.selection.model if explanation else first or job).network.observations
+
+    def adjusted(rows: Bools) -> Solution:
+        if first and explanation and explanation.passes == 1 and not explanation.is_restarted:
+            return readjust(first, _removed(prepared, rows), log)
+        # Weights and reductions are taken afresh, since the faults have moved the stations.
+        given = prepared.take(prepared.are(*CONTROL))
+        read = Observations.concatenate([job.network.observations, given])
+        network = job.network.with_observations(_removed(read, rows))
+        start_m = explanation.frame.coordinates_m if explanation else None
+        return adjust(network, job.settings, job.space, log, start_m)
+
+    solution, causes = remove(causes, len(prepared), adjusted)
+    for _ in range(MAX_ROUNDS):
+        if solution is None or explanation is None or explanation.selection.is_complete:
+            break
+        explanation = explain_solution(solution, log)
+        cleaner, more = _removed_from(solution, causes_of(explanation, Units.of(job.settings)), log)
+        causes = [each for each in causes if each.is_removed] + more
+        if cleaner is None:
+            break
+        solution = cleaner
+    return solution, causes
+
+
+def _removed(observations: Observations, rows: Bools) -> Observations:
+    return observations.replace(use=np.where(rows, Use.REMOVED, observations.use).astype(np.int8))
+
+
+def _removed_from(
+    solution: Solution, causes: list[Cause], log: Log, observations: Observations | None = None
+) -> tuple[Solution | None, list[Cause]]:
+    every = observations or solution.network.observations
+    return remove(causes, len(every), lambda rows: readjust(solution, _removed(every, rows), log))
+
+
+def _with_components(screened: Screened, log: Log) -> Screened:
+    """The stated weights may have condemned the wrong rows, so the diagnosis is made again."""
+    first, solution = estimate_components(screened.solution, log)
+    weighted = solution.network.observations
+    every = weighted.replace(use=np.where(weighted.use == Use.REMOVED, Use.YES, weighted.use))
+    network = solution.network.with_observations(every)
+    again = explain_problem(Problem(network, solution.settings, solution.frame, solution), log)
+    if not (screened.explanation and again and again.is_settled and again.selection.is_complete):
+        return replace(screened, solution=solution, components=replace(first, is_applied=True))
+    causes, factor = causes_of(again, Units.of(solution.settings)), np.ones(len(first.factor))
+    if solution.settings.outliers:
+        cleaned, causes = _removed_from(solution, causes, log, every)
+        factor = first.factor
+        first, solution = estimate_components(cleaned or readjust(solution, every, log), log)
+    components = replace(first, factor=first.factor * factor, is_applied=True)
+    return Screened(solution, causes, again, components)
+
+
+def _with_causes(
+    error: NetAdjustError, job: Job, explanation: Explanation | None, causes: list[Cause]
+) -> NetAdjustError:
+    """The refusal, opening with what explains it."""
+    network = explanation.selection.model.network if explanation else job.network
+    heads = (cause_findings(c, 0, network, job.settings)[0] for c in causes[:MAX_REFUSED])
+    error.args = ("\n".join([*(head.full_text for head in heads), str(error)]),)
+    return error

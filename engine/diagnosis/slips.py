@@ -7,144 +7,165 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..adjustment import Solution
-from ..adjustment.frames import Space
+from ..adjustment.frames import Frame, Space
 from ..adjustment.models import models_in
 from ..arrays import Bools, Floats, Ints, wrap_pi
 from ..i18n import tr
-from ..network import Kind
-from ..network.observations import ANGULAR, BASELINE, CONTROL
+from ..network import Kind, Network
+from ..network.observations import ANGULAR, BASELINE
 from ..settings import AngleUnit
 from ..settings.units import Units
 
 TELLING = 20.0  # in σ: anything smaller fits some slip by chance
 MATCH = 3.5
 NEAREST_STATIONS = 40
-TALLEST_POLE_M = 3.0
+EXACT_SLIPS = ("half_turn", "reversed", "misnamed")
 
 
 @dataclass(frozen=True)
-class _Case:
-    solution: Solution  # without the observation
-    row: int
-    sd: float  # of its misfit
+class Slip:
+    """One value, or all those of a sight or a baseline."""
+
+    network: Network
+    frame: Frame  # where the other observations put the stations
+    rows: Ints
+    error: Floats  # by how much each is too large
+    sd: Floats  # of that
+
+    def found(self, units: Units) -> tuple[str, str]:
+        """A code from EXACT_SLIPS if it is one of those, and a sentence; or nothing."""
+        if not self._is_telling:
+            return "", ""
+        for code, slip in zip(EXACT_SLIPS, (self._half_turn, self._reversed, self._misnamed)):
+            if text := slip():
+                return code, text
+        if len(self.rows) > 1:
+            return "", self._target_height(units)
+        return "", self._wrong_digits(units) or self._zenith()
+
+    def _misnamed(self) -> str:
+        observations, frame = self.network.observations, self.frame
+        first = observations.first_rows[self.rows]
+        models = {model.kind: model for model in models_in(frame.space)}
+        model = models[observations.kind[first[0]]]
+        for end in model.ends[1:]:
+            named = getattr(observations, end)[first[0]]
+            others = self._stations_near(observations.origin[first[0]], model.bears_on.axes)
+            changes = []
+            for row, start in zip(self.rows, first):
+                trials = observations.take(np.full(len(others) + 1, start))
+                trials = trials.replace(**{end: np.append(others, named).astype(np.int32)})
+                shares = np.full(len(trials), frame.level_share[start])
+                with np.errstate(all="ignore"):
+                    linear = models[trials.kind[0]].linearise(
+                        replace(frame, level_share=shares), trials, np.arange(len(trials))
+                    )
+                values = linear.computed.reshape(len(trials), -1)[:, row - start]
+                changes.append(values[:-1] - values[-1])
+            matches = others[self._fits(self._values - np.column_stack(changes))]
+            if len(matches) == 1:
+                names = self.network.stations.name
+                return tr(
+                    "It fits the wrong target named: {meant} rather than {named}.",
+                    meant=names[matches[0]],
+                    named=names[named],
+                )
+        return ""
 
     @property
-    def kind(self) -> Kind:
-        return Kind(self.solution.network.observations.kind[self.row])
+    def _kind(self) -> Kind:
+        return Kind(self.network.observations.kind[self.rows[0]])
 
     @property
-    def value(self) -> float:
-        return float(self.solution.network.observations.value[self.row])
+    def _values(self) -> Floats:
+        return self.network.observations.value[self.rows]
 
     @property
-    def misfit(self) -> float:
-        return float(self.solution.residual[self.row])
+    def _is_telling(self) -> bool:
+        return bool((np.abs(self.error) > TELLING * self.sd).any() and self.sd.all())
 
-    def fits(self, corrected: float | Floats) -> Bools:
-        """Whether the other observations agree with this in place of the value."""
-        gap = corrected - self.value - self.misfit
-        return np.abs(wrap_pi(gap) if self.kind in ANGULAR else gap) < MATCH * self.sd
+    def _fits(self, corrected: float | Floats) -> Bools:
+        """Whether the other observations agree with these in place of the values."""
+        gap = corrected - self._values + self.error
+        is_angle = self.network.observations.kind[self.rows] <= max(ANGULAR)
+        return (np.abs(np.where(is_angle, wrap_pi(gap), gap)) < MATCH * self.sd).all(axis=-1)
 
+    def _stations_near(self, origin: int, axes: list[int]) -> Ints:
+        coordinates_m = self.frame.coordinates_m[:, axes]
+        distance_m = np.linalg.norm(coordinates_m - coordinates_m[origin], axis=1)
+        distance_m[origin] = np.nan
+        nearest = np.argsort(distance_m)[:NEAREST_STATIONS]
+        return nearest[np.isfinite(distance_m[nearest])]
 
-def slip_in(solution: Solution, row: int, sd: float) -> str:
-    """A sentence, or "". The solution must be one that gives the row no weight."""
-    case = _Case(solution, row, sd)
-    if not abs(case.misfit) > TELLING * sd or case.kind in CONTROL:
-        return ""
-    for slip in (_half_turn, _reversed, _wrong_station, _wrong_digits, _companion):
-        if sentence := slip(case):
-            return sentence
-    return ""
+    def _half_turn(self) -> str:
+        kind = self._kind
+        if kind == Kind.ZENITH or kind not in ANGULAR or not self._fits(self._values + np.pi):
+            return ""
+        if kind == Kind.AZIMUTH:
+            return tr("It is half a turn out, which fits the azimuth of the opposite direction.")
+        return tr("It is half a turn out, which fits a face-two reading taken for face one.")
 
+    def _reversed(self) -> str:
+        kind = self._kind
+        if kind == Kind.ZENITH and self._fits(np.pi - self._values):
+            return tr("It fits a wrong sign: the line rises where it should fall.")
+        if kind == Kind.ZENITH and self._fits(np.pi / 2 - self._values):
+            return tr("It fits an elevation angle entered as a zenith angle.")
+        if not self._fits(-self._values):
+            return ""
+        if kind == Kind.ANGLE:
+            return tr("It fits back and fore sights exchanged.")
+        if kind == Kind.DH:
+            return tr("It fits a wrong sign, or back and fore sights exchanged.")
+        if kind in BASELINE:
+            return tr("It fits a wrong sign, or the two ends exchanged.")
+        return tr("It fits a wrong sign.") if kind in ANGULAR else ""
 
-def _half_turn(case: _Case) -> str:
-    if case.kind == Kind.ZENITH or case.kind not in ANGULAR or not case.fits(case.value + np.pi):
-        return ""
-    if case.kind == Kind.AZIMUTH:
-        return tr("It is half a turn out, which fits the azimuth of the opposite direction.")
-    return tr("It is half a turn out, which fits a face-two reading taken for face one.")
-
-
-def _reversed(case: _Case) -> str:
-    if case.kind == Kind.ZENITH and case.fits(np.pi - case.value):
-        return tr("It fits a wrong sign: the line rises where it should fall.")
-    if case.kind == Kind.ZENITH and case.fits(np.pi / 2 - case.value):
-        return tr("It fits an elevation angle entered as a zenith angle.")
-    if not case.fits(-case.value):
-        return ""
-    if case.kind == Kind.ANGLE:
-        return tr("It fits back and fore sights exchanged.")
-    if case.kind == Kind.DH:
-        return tr("It fits a wrong sign, or back and fore sights exchanged.")
-    if case.kind in BASELINE:
-        return tr("It fits a wrong sign, or the two ends exchanged.")
-    return tr("It fits a wrong sign.") if case.kind in ANGULAR else ""
-
-
-def _wrong_station(case: _Case) -> str:
-    solution = case.solution
-    observations, frame = solution.network.observations, solution.frame
-    first = observations.first_rows[case.row]
-    model = next(m for m in models_in(frame.space) if m.kind == observations.kind[first])
-    for end in model.ends[1:]:
-        named = getattr(observations, end)[first]
-        others = _stations_near(solution, observations.origin[first], model.bears_on.axes)
-        trials = observations.take(np.full(len(others) + 1, first))
-        trials = trials.replace(**{end: np.append(others, named).astype(np.int32)})
-        trial_frame = replace(frame, level_share=np.full(len(trials), frame.level_share[first]))
-        with np.errstate(all="ignore"):
-            computed = model.linearise(trial_frame, trials, np.arange(len(trials)))
-        values = computed.computed.reshape(len(trials), -1)[:, case.row - first]
-        matches = others[case.fits(case.value - (values[:-1] - values[-1]))]
-        if len(matches) == 1:
-            names = solution.network.stations.name
-            return tr(
-                "It fits the wrong target named: {meant} rather than {named}.",
-                meant=names[matches[0]],
-                named=names[named],
-            )
-    return ""
-
-
-def _stations_near(solution: Solution, origin: int, axes: list[int]) -> Ints:
-    offsets_m = solution.coordinates_m[:, axes] - solution.coordinates_m[origin, axes]
-    distance_m = np.linalg.norm(offsets_m, axis=1)
-    distance_m[origin] = np.nan
-    nearest = np.argsort(distance_m)[:NEAREST_STATIONS]
-    return nearest[np.isfinite(distance_m[nearest])]
-
-
-def _wrong_digits(case: _Case) -> str:
-    units, is_angle = Units.of(case.solution.settings), case.kind in ANGULAR
-    digits, value_of = _as_written(case.value, is_angle, units)
-    for written in _transpositions(digits):
-        if case.fits(corrected := value_of(written)):
+    def _wrong_digits(self, units: Units) -> str:
+        is_angle = self._kind in ANGULAR
+        digits, value_of = _as_written(float(self._values[0]), is_angle, units)
+        swapped = np.array([value_of(written) for written in _transpositions(digits)])
+        for corrected in swapped[self._fits(swapped[:, None])]:
             text = units.value_text(corrected, is_angle)
             return tr("It fits transposed digits: {value} would agree.", value=text)
-    for place, digit in np.ndindex(len(digits), 10):
-        step = value_of("1" + "0" * (len(digits) - 1 - place))
-        corrected = value_of(f"{digits[:place]}{digit}{digits[place + 1 :]}")
-        if abs(step) > 2 * TELLING * case.sd and case.fits(corrected):
+        places = range(len(digits))
+        steps = [abs(value_of("1" + "0" * (len(digits) - 1 - place))) for place in places]
+        changed = np.array(
+            [
+                value_of(f"{digits[:place]}{digit}{digits[place + 1 :]}")
+                for place in places
+                for digit in range(10 if steps[place] > 2 * TELLING * self.sd[0] else 0)
+            ]
+        )
+        for corrected in changed[self._fits(changed[:, None])]:
             text = units.value_text(corrected, is_angle)
             return tr("It fits one wrong digit: {value} would agree.", value=text)
-    return ""
+        return ""
 
-
-def _companion(case: _Case) -> str:
-    """The fault may lie in another entry of the same row."""
-    frame, observations = case.solution.frame, case.solution.network.observations
-    if case.kind == Kind.SLOPE_DIST and frame.space == Space.PLAN:
-        level_m = (case.value + case.misfit) * frame.level_share[case.row]
-        if level_m < case.value + MATCH * case.sd:  # no zenith angle makes a distance longer
+    def _zenith(self) -> str:
+        """In plan the fault may lie in the zenith angle, which cannot make a distance longer."""
+        if self._kind != Kind.SLOPE_DIST or self.frame.space != Space.PLAN:
+            return ""
+        level_m = (self._values - self.error) * self.frame.level_share[self.rows]
+        if (level_m < self._values + MATCH * self.sd).all():
             return tr("A wrong zenith angle would do the same, since it reduces the distance.")
-    if case.kind == Kind.ZENITH:
-        ends = observations.origin[[case.row]], observations.target[[case.row]]
-        rise_m = abs(case.misfit) * float(np.linalg.norm(frame.baseline_m(*ends)))
-        if rise_m < TALLEST_POLE_M:
-            size = Units.of(case.solution.settings).value_text(rise_m, False)
-            return tr("It fits an instrument or target height wrong by {size}.", size=size)
-    return ""
+        return ""
+
+    def _target_height(self, units: Units) -> str:
+        """On a short sight a wrong height is too far from linear to be found as one."""
+        kinds = self.network.observations.kind[self.rows].tolist()
+        if Kind.SLOPE_DIST not in kinds or Kind.ZENITH not in kinds:
+            return ""
+        own = [kinds.index(Kind.SLOPE_DIST), kinds.index(Kind.ZENITH)]
+        read, true = (
+            s * np.exp(1j * z) for s, z in (self._values[own], (self._values - self.error)[own])
+        )
+        corrected, moved = self._values.copy(), complex(true.real, read.imag)
+        corrected[own] = abs(moved), np.angle(moved)
+        if not self._fits(corrected):
+            return ""
+        size = units.error_text(abs(true.real - read.real), False)
+        return tr("It fits an instrument or target height wrong by {size}.", size=size)
 
 
 def _transpositions(digits: str) -> Iterator[str]:

@@ -47,6 +47,11 @@ class Network:
         if kind not in CONTROL:
             ends.append(observed.target[index])
         what = tr(_PHRASES[kind], stations=" → ".join(names[end] for end in ends if end >= 0))
+        return self.with_source(what, index)
+
+    def with_source(self, what: str, index: int) -> str:
+        """A name, with the layer and row of this observation after it."""
+        observed = self.observations
         if observed.row[index] < 0:
             return what
         layer = self.sources[observed.source[index]]

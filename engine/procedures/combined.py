@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from ..adjustment.flat_baselines import refuse_geocentric_without_crs
 from ..adjustment.frames import Space
+from ..diagnosis.misclosures.baselines import check_baselines
 from ..diagnosis.misclosures.closures import Checks
+from ..diagnosis.misclosures.levels import check_levels
 from ..i18n import tr
 from ..inputs import read_network
 from ..log import Log
 from ..network import Kind
-from ..results.misclosures.attach import add_baseline_checks, add_check_outputs, add_level_checks
+from ..results.misclosures.attach import add_checks, told_on_refusal
 from ..results.result import Result
 from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
@@ -39,7 +41,7 @@ def combined(
         log: Receives messages and progress, and can cancel.
         limits: The allowed misclosures of baselines and levels.
     """
-    reading, adjusting, *checking = log.shares([1, 8, 0.5, 0.5])
+    reading, *checking, adjusting = log.shares([1, 0.5, 0.5, 8])
     network = read_network(
         stations,
         observations=observations,
@@ -49,13 +51,14 @@ def combined(
         log=reading,
     )
     refuse_geocentric_without_crs(network, settings)
-    screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
-    result = screened_result("combined", tr("Combined 3D network"), screened, log)
-    result.options = limits
     every: list[Checks] = []
     if network.observations.are(Kind.DX).any():
-        every.append(add_baseline_checks(result, limits.baselines, checking[0]))
+        every.append(check_baselines(network, limits.baselines, checking[0]))
     if network.observations.are(Kind.DH).any():
-        every.append(add_level_checks(result, network.stations, limits.levels, checking[1]))
-    add_check_outputs(result, every)
+        every.append(check_levels(network, settings, limits.levels, checking[1]))
+    with told_on_refusal(every, network, settings):
+        screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
+    result = screened_result("combined", tr("Combined 3D network"), screened, log)
+    result.options = limits
+    add_checks(result, screened, every)
     return result

@@ -39,7 +39,10 @@ def procedure(function: Callable[..., Result]) -> Callable[..., Result]:
                 parameter.annotation == OPTIONAL_TABLE and given[name] is not None
             ):
                 given[name] = _table(name, given[name], settings, log.part(0, 0))
-        return function(**given)
+        result = function(**given)
+        if "FINDINGS" in result.layers:
+            result.values["VERDICT"] = result.verdict
+        return result
 
     run.__signature__ = signature  # type: ignore[attr-defined]
     return run

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import special
 
-from ..adjustment.solution import Solution
+from ..adjustment.solution import Solution, Status
 from ..i18n import tr, translatable
 from ..results.blocks import Block, Column, Facts, Figure, Grid, Section
 from ..results.statistics import baseline_parameters, observation_statistics
@@ -70,11 +70,13 @@ def _tests(solution: Solution) -> Iterator[tuple[str, str]]:
 
 def _histogram(solution: Solution) -> Figure:
     values = solution.test_statistic[solution.network.observations.in_use]
-    values, limit = values[np.isfinite(values)], solution.critical_value
+    is_suspect = (solution.status == Status.SUSPECT)[solution.network.observations.in_use]
+    is_suspect, limit = is_suspect[np.isfinite(values)], solution.critical_value
+    values = values[np.isfinite(values)]
     width = 0.5 if len(values) < 400 else 0.25
     edges = np.arange(-REACH, REACH + width / 2, width)
     inside = np.clip(values, -REACH, REACH)
-    counts, suspects = (np.histogram(v, edges)[0] for v in (inside, inside[np.abs(values) > limit]))
+    counts, suspects = (np.histogram(v, edges)[0] for v in (inside, inside[is_suspect]))
     x = np.linspace(-REACH, REACH, 161)
     normal = len(values) * (special.ndtr(x + width / 2) - special.ndtr(x - width / 2))
     top = 1.08 * max(counts.max(), normal.max(), 3)

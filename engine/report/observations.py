@@ -47,10 +47,11 @@ def _worst(view: SolutionView) -> Iterator[Block]:
     solution = view.solution
     tested = np.isin(solution.status, (Status.OK, Status.SUSPECT))
     suspects = len(with_status(solution, Status.SUSPECT))
-    worst = ranked(solution, tested, most=max(WORST, min(suspects, MAX_SUSPECTS)))
+    score = np.abs(solution.test_statistic) + 1e9 * (solution.status == Status.SUSPECT)
+    worst = ranked(solution, tested, score, most=max(WORST, min(suspects, MAX_SUSPECTS)))
     removed = with_status(solution, Status.REMOVED)
     for rows, caption in (
-        (worst, tr("The largest standardised residuals")),
+        (worst, tr("Suspects, then the largest standardised residuals")),
         (removed[:MAX_SUSPECTS], tr("Removed as outliers")),
     ):
         if len(rows):

@@ -11,16 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from ..adjustment.solution import Status
 from ..maths.ellipses import bar_factor, ellipse_factor
-from ..network.observations import ANGULAR, CONTROL
-from ..results.residuals import estimated_blunder, with_status
+from ..results.findings_layer import in_order
 from ..results.result import Result
 from ..results.statistics import baseline_parameters, mean_standard_errors_m, observation_statistics
 from ..results.view import SolutionView
 from .record import named_settings, versions
-
-MAX_LISTED = 1000  # suspect or removed observations; RESIDUALS has them all
 
 
 def summary_json(result: Result) -> str:
@@ -28,7 +24,7 @@ def summary_json(result: Result) -> str:
     summary = {
         "algorithm": result.algorithm,
         "values": result.values,
-        "findings": result.findings,
+        "findings": [{**vars(each), "advice": each.action} for each in in_order(result.findings)],
         **(_adjustment(result.view) if result.solution is not None else {}),
         **{key: figure() for key, figure in result.figures.items()},
         "warnings": result.log.warnings,
@@ -71,8 +67,8 @@ def _adjustment(view: SolutionView) -> dict[str, Any]:
             name: {"value": value, "sd": sd}
             for name, (value, sd) in baseline_parameters(view).items()
         },
-        "suspects": _listed(view, Status.SUSPECT),
-        "removed": _listed(view, Status.REMOVED),
+        "suspects": [],
+        "removed": [],
         "precision": _precision(view),
     }
 
@@ -90,25 +86,6 @@ def _types(view: SolutionView) -> dict[str, Any]:
             "suspects": row.suspects,
         }
     return types
-
-
-def _listed(view: SolutionView, status: Status) -> list[dict[str, Any]]:
-    solution, names = view.solution, [*view.stations.name, None]
-    rows = with_status(solution, status)[:MAX_LISTED]
-    observed = view.observations.take(rows)
-    is_angle = observed.are(*ANGULAR)
-    columns = {
-        "type": observed.type_names,
-        "from_id": [names[i] for i in observed.origin],
-        "to_id": [names[i] for i in np.where(observed.are(*CONTROL), -1, observed.target)],
-        "back_id": [names[i] for i in observed.back],
-        "layer": [solution.network.sources[i] for i in observed.source],
-        "source_row": observed.row,
-        "residual": view.units.error(solution.residual[rows], is_angle),
-        "statistic": solution.test_statistic[rows],
-        "blunder": view.units.error(estimated_blunder(solution)[rows], is_angle),
-    }
-    return [dict(zip(columns, cells)) for cells in zip(*columns.values())]
 
 
 def _precision(view: SolutionView) -> dict[str, Any]:

@@ -10,11 +10,10 @@ from ..log import Log
 from . import stations
 from .residuals import residuals_layer, with_status
 from .result import Result
-from .verdict import adjustment_findings
 
 
 def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) -> Result:
-    """The shared values, layers and verdict. A procedure then adds its own.
+    """The shared values and layers. A procedure then adds its own.
 
     result = adjustment_result("gnss", tr("GNSS network"), solution, log)
     result.layers["LOOPS"] = lambda: result.view.canvas.paths(title, fields, plane_m, loops)
@@ -37,6 +36,4 @@ def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) 
         builders.update(BARS=stations.bars_layer)
     builders.update(RELATIVE=stations.relative_layer, RESIDUALS=residuals_layer)
     result.layers.update({name: partial(build, view) for name, build in builders.items()})
-    for finding in adjustment_findings(solution):
-        result.add_finding(finding)
     return result

@@ -28,6 +28,7 @@ class Field:
     alias: str  # translated, with the unit: "Semi-major axis, 95 % (m)"
     values: NDArray[Any]
     choices: Mapping[str, str] = field(default_factory=dict)  # for editing; value: its label
+    blank: int | None = None  # an integer that is NULL
 
     def take(self, rows: Any) -> Field:
         return replace(self, values=self.values[rows])

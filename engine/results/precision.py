@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..i18n import tr
 from ..maths.ellipses import Regions, confidence_regions
 from ..settings.units import Units
@@ -21,10 +21,16 @@ class Precision:
     confidence: float
     dof: int | None  # asks for the F-based factors
     axes: list[int]  # see Canvas.axes
+    borrowed: tuple[Bools, int | None] | None = None  # rows of another adjustment, and its `dof`
 
     @cached_property
     def regions(self) -> Regions:
-        return confidence_regions(self.covariance_m2, self.confidence, self.dof)
+        regions = confidence_regions(self.covariance_m2, self.confidence, self.dof)
+        if self.borrowed is None:
+            return regions
+        rows, dof = self.borrowed
+        other = vars(confidence_regions(self.covariance_m2, self.confidence, dof))
+        return Regions(**{k: np.where(rows, other[k], own) for k, own in vars(regions).items()})
 
     @cached_property
     def sd_m(self) -> Floats:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..findings import Finding
+from ..findings import Finding, Severity
 from ..log import Log
 from ..settings import Settings
 from .blocks import Section
@@ -43,10 +43,19 @@ class Result:
     options: Any = None  # the algorithm's own settings, a dataclass
     values: dict[str, Any] = field(default_factory=dict)  # DOF, TEST_PASSED, ...
     layers: dict[str, Callable[[], Layer]] = field(default_factory=dict)
-    findings: list[Finding] = field(default_factory=list)  # the verdict, and what to do next
     sections: list[Callable[[], Section]] = field(default_factory=list)  # the algorithm's own
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
     invocation: Invocation | None = None  # None where the engine is called from Python
+
+    @property
+    def findings(self) -> list[Finding]:
+        """All that any stage of the job has reported."""
+        return self.log.findings
+
+    @property
+    def verdict(self) -> str:
+        worst = max((finding.severity for finding in self.findings), default=Severity.PASSED)
+        return {Severity.FAILED: "fail", Severity.CAUTION: "caution"}.get(worst, "pass")
 
     def layer(self, name: str, log: Log | None = None) -> Layer:
         """`log` follows the progress of building it."""
@@ -74,5 +83,4 @@ class Result:
 
     def add_finding(self, finding: Finding) -> None:
         """Put a finding in the report's verdict and, if it needs attention, in the log."""
-        self.findings.append(finding)
         self.log.report(finding)

@@ -1,41 +1,38 @@
-"""The steps that every adjustment takes."""
+"""The result of an adjustment with its diagnosis, which every adjusting procedure starts from."""
 
 from __future__ import annotations
 
-from ..adjustment import Solution
+from dataclasses import replace
+from functools import partial
+
+from ..adjustment import Solution, Status
 from ..diagnosis.screening import Screened, adjust_and_screen
 from ..log import Log
 from .adjustment import adjustment_result
+from .diagnosis_fields import DiagnosisView
 from .diagnosis_section import diagnosis_section
-from .explanation import Explanation
+from .findings_layer import add_findings_layer
 from .result import Result
+from .verdict import diagnosis_findings, report_findings, unchecked_control, unchecked_observations
 
 __all__ = ["Screened", "adjust_and_screen", "screened_result"]
 
 
 def screened_result(
-    algorithm: str,
-    title: str,
-    screened: Screened,
-    log: Log,
-    shown: Solution | None = None,
-    with_control: bool = True,
+    algorithm: str, title: str, screened: Screened, log: Log, shown: Solution | None = None
 ) -> Result:
-    """The shared layers, values and verdict, with what explains a bad fit.
-
-    `shown` has the same stations and rows as the screened solution, and is output in its place.
-    Without `with_control` the caller words the findings on the control itself.
-    """
-    result = adjustment_result(algorithm, title, shown or screened.solution, log)
-    explanation = Explanation(screened, log)
-    for finding in explanation.findings(with_control):
-        result.add_finding(finding)
-    result.findings.sort(key=lambda finding: not finding.is_cause)
-    names = explanation.control_names(explanation.suspect_control)
-    result.values["SUSPECT_CONTROL"] = ", ".join(names)
-    result.add_fields("ADJUSTED", explanation.station_fields)
-    result.add_fields("RESIDUALS", explanation.residual_fields)
-    result.sections.append(lambda: diagnosis_section(explanation))
-    result.figures["suspects"] = explanation.suspect_figures
-    result.figures["variance_components"] = explanation.component_figures
+    """`shown` has the same stations and rows as the screened solution, and is output instead."""
+    solution = replace(shown, suspect=screened.solution.suspect) if shown else screened.solution
+    result = adjustment_result(algorithm, title, solution, log)
+    view, diagnosis = result.view, DiagnosisView(screened, result.view)
+    unchecked = (*unchecked_control(screened.reliability), *unchecked_observations(solution))
+    report_findings([*diagnosis_findings(screened), *unchecked], log)
+    add_findings_layer(result, view.canvas, view.stations.name, view.drawn_m)
+    result.values["SUSPECT_CONTROL"] = diagnosis.suspect_control
+    result.add_fields("ADJUSTED", diagnosis.station_fields)
+    result.add_fields("RESIDUALS", diagnosis.residual_fields)
+    result.sections.append(partial(diagnosis_section, diagnosis))
+    result.figures["suspects"] = partial(diagnosis.records, Status.SUSPECT)
+    result.figures["removed"] = partial(diagnosis.records, Status.REMOVED)
+    result.figures["variance_components"] = diagnosis.component_figures
     return result

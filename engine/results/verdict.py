@@ -1,50 +1,131 @@
-"""What the tests of an adjustment say, in plain words, and what to do next."""
+"""What the diagnosis of an adjustment says, in plain words, and what to do next."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from ..adjustment.solution import Solution, Status
-from ..arrays import Ints
+from ..adjustment.variance_components import variance_groups
+from ..arrays import Floats
+from ..diagnosis.reliability import Reliability
+from ..diagnosis.screening import Screened
+from ..diagnosis.wording import cause_findings
 from ..errors import listed
 from ..findings import Finding, Severity
 from ..i18n import tr
-from ..maths.distributions import EXACT_FIT, local_limit
-from ..network.observations import ANGULAR, BASELINE, CONTROL, Use
-from ..network.stations import is_control
-from ..settings.units import Units
-from .residuals import estimated_blunder, ranked, with_status
+from ..log import Log
+from ..maths.distributions import EXACT_FIT
+from ..network.observations import BASELINE, CONTROL, Use
+from ..settings import Datum
+from .residuals import ranked
+from .type_names import type_label
 
-NAMED = 4  # observations in one finding
-NETWORK_ALPHA = 0.01  # the chance that any one of a sound network's observations stands out
-MASKING_FACTOR = 25.0
-GENERAL_MISFIT_W = 1.35  # twice the median |w| of sound observations
+NAMED = 4  # observations or stations in one finding
+MAX_TOLD = 10  # causes in the log, and control stations that nothing checks
 NEGLIGIBLE_MISFIT = 0.03  # no standard deviation is known better than to this share
-DOWN_WEIGHTED = 0.5  # a weight factor under this is worth the user's attention
+TOLERABLE_RATIO = 2.0  # of residuals to their σ, where precision is scaled to match
+BELIEVABLE_RATIO = 10.0  # but for baselines, whose covariances are often smaller still
+SQUARE = 0.1  # the cosine, or sine, within which a direction is across a line, or along it
 
 
-def adjustment_findings(solution: Solution) -> Iterator[Finding]:
-    if solution.dof == 0:
-        yield _no_redundancy()
-    elif not solution.is_plan:
-        suspects = with_status(solution, Status.SUSPECT)
-        yield _global_test(solution, suspects)
-        yield _suspects(solution, suspects) if len(suspects) else _no_suspects(solution)
-    if len(removed := with_status(solution, Status.REMOVED)):
-        yield _removed(solution, removed)
-    if solution.weight_factor is not None:
-        factor = solution.weight_factor
-        if len(weakened := ranked(solution, factor < DOWN_WEIGHTED, 1 - factor)):
-            yield _down_weighted(solution, weakened)
-    not_held = solution.network.observations.use != Use.HOLD
-    unchecked = ranked(solution, (solution.status == Status.UNCHECKED) & not_held)
-    if solution.dof and len(unchecked):
-        yield _unchecked(solution, unchecked)
+def report_findings(findings: list[Finding], log: Log) -> None:
+    """All go to the verdict, but the log tells of each cause once, and of the first ones only."""
+    told = sum(each.is_cause for each in log.findings)
+    for finding in findings:
+        told += finding.cause > 0 and finding.is_cause
+        if finding.is_alternative or (finding.cause and told > MAX_TOLD):
+            log.findings.append(finding)
+        else:
+            log.report(finding)
+    if told > MAX_TOLD:
+        text = tr("Further causes: {count}. FINDINGS has them all.", count=told - MAX_TOLD)
+        log.report(Finding(Severity.NOTE, text, code="more"))
 
 
-def _no_redundancy() -> Finding:
+def diagnosis_findings(screened: Screened, first_number: int = 1) -> list[Finding]:
+    """The causes, numbered from `first_number`, and the fit."""
+    solution, findings = screened.solution, []
+    for number, cause in enumerate(screened.causes, first_number):
+        findings += cause_findings(cause, number, solution.network, solution.settings)
+    if not solution.dof:
+        return [*findings, no_redundancy()]
+    present = [each.cause for each in findings if each.severity == Severity.FAILED]
+    return [*findings, *_fit(screened, present[0] if present else 0), *_components(screened)]
+
+
+def unchecked_observations(solution: Solution) -> Iterator[Finding]:
+    observations = solution.network.observations
+    is_weighted = (observations.use != Use.HOLD) & ~observations.are(*CONTROL)
+    rows = ranked(solution, (solution.status == Status.UNCHECKED) & is_weighted)
+    if solution.dof and len(rows):
+        text = tr(
+            "Observations that no other checks, so that a blunder in them cannot show "
+            "({count}): {names}.",
+            count=len(rows),
+            names=listed(map(solution.network.describe, rows[:NAMED]), NAMED, len(rows)),
+        )
+        action = tr("Tie in the stations that depend on unchecked observations a second time.")
+        yield Finding(Severity.CAUTION, text, action, "unchecked")
+
+
+def unchecked_control(reliability: Reliability) -> Iterator[Finding]:
+    solution, blind = reliability.solution, reliability.blind_control
+    stations = solution.network.stations
+    is_chosen = solution.settings.datum in (Datum.MINIMAL, Datum.FREE)
+    for place in np.flatnonzero(blind.any(axis=(1, 2)))[: MAX_TOLD if solution.dof else 0]:
+        station = reliability.control_stations[place]
+        moved = reliability.moved_by(reliability.control[[place]], blind[[place]])
+        moved[station] = False
+        if moved.any():
+            where = _blind_direction(solution, station, blind[place])
+            effect = tr(
+                "An error there would move or turn {names} unseen.",
+                names=listed(stations.name[moved][:NAMED], NAMED, int(moved.sum())),
+            )
+            yield Finding(
+                Severity.NOTE if is_chosen else Severity.CAUTION,
+                f"{where} {effect}",
+                "" if is_chosen else tr("Tie the network to further control."),
+                "unchecked",
+                station=stations.name[station],
+                layer=solution.network.sources[0],
+                source_row=int(stations.row[station]),
+            )
+
+
+def _blind_direction(solution: Solution, station: int, faults: Floats) -> str:
+    names = solution.network.stations.name
+    axes, sizes, _ = np.linalg.svd(faults / np.maximum(np.linalg.norm(faults, axis=0), 1e-300))
+    axes = axes[:, sizes > 1e-3]
+    plan, in_height = np.linalg.svd(axes[:2])[:2], np.linalg.norm(axes[2]) > 0.5
+    plan_count, name = int((plan[1] > 0.5).sum()), names[station]
+    if not plan_count:
+        return tr("Nothing checks the height of {name}.", name=name)
+    if plan_count == 2:
+        return tr("Nothing checks the control station {name}.", name=name)
+    height = " " + tr("Nor does anything check its height.") if in_height else ""
+    roles, plane_m = solution.network.stations.role, solution.coordinates_m[:, :2]
+    read = solution.network.observations
+    near = read.take(read.touch(np.arange(len(names)) == station) & read.in_use)
+    others = np.concatenate([np.flatnonzero(roles > 0), near.origin, near.target])
+    others = others[(others != station) & solution.observed[others, 0]]
+    lines = plane_m[others] - plane_m[station]
+    cosine = np.nan_to_num(np.abs(lines @ plan[0][:, 0]) / np.hypot(*lines.T), nan=0.5)
+    if len(others) and cosine.min() < SQUARE:
+        other = names[others[np.argmin(cosine)]]
+        text = tr("Nothing checks {name} across the line from {other}.", name=name, other=other)
+    elif len(others) and cosine.max() > 1 - SQUARE**2 / 2:
+        other = names[others[np.argmax(cosine)]]
+        text = tr("Nothing checks {name} along the line from {other}.", name=name, other=other)
+    else:
+        text = tr("The control station {name} is checked in one direction only.", name=name)
+    return text + height
+
+
+def no_redundancy() -> Finding:
     return Finding(
         Severity.CAUTION,
         tr(
@@ -52,10 +133,13 @@ def _no_redundancy() -> Finding:
             "blunder passes straight into the coordinates. Precision is a priori."
         ),
         tr("Add observations that close a figure or tie to further control."),
+        "unchecked",
     )
 
 
-def _global_test(solution: Solution, suspects: Ints) -> Finding:
+def _fit(screened: Screened, cause: int) -> Iterator[Finding]:
+    """`cause` is the first whose fault is still in the result, or 0."""
+    solution = screened.solution
     test, factor = solution.global_test, solution.variance_factor
     figures = {
         "factor": significant(factor),
@@ -63,183 +147,103 @@ def _global_test(solution: Solution, suspects: Ints) -> Finding:
         "high": significant(test.accepted[1]),
         "ratio": significant(factor**0.5, 2),
     }
+    severity, action = Severity.NOTE, ""
     if test.passed:
-        text = tr(
-            "The global test is passed: the observations agree with their standard deviations "
-            "(variance factor {factor}, accepted from {low} to {high}).",
-            **figures,
+        severity, text = (
+            Severity.PASSED,
+            tr(
+                "The global test is passed: the observations agree with their standard deviations "
+                "(variance factor {factor}, accepted from {low} to {high}).",
+                **figures,
+            ),
         )
-        return Finding(Severity.PASSED, text)
-    if abs(factor**0.5 - 1) < NEGLIGIBLE_MISFIT:
+    elif abs(factor**0.5 - 1) < NEGLIGIBLE_MISFIT:
         text = tr(
             "The global test failed narrowly (variance factor {factor}, accepted from {low} to "
             "{high}). With so much redundancy it finds misfits too small to matter.",
             **figures,
         )
-        return Finding(Severity.NOTE, text)
-    if test.too_large:
+    elif test.too_large:
         text = tr(
             "The global test failed: the residuals are {ratio} times as large as the standard "
             "deviations lead one to expect (variance factor {factor}, accepted up to {high}).",
             **figures,
         )
-        return Finding(Severity.FAILED, text, _advice_on_misfit(solution, suspects))
-    text = tr(
-        "The global test failed on the safe side: the residuals are smaller than the standard "
-        "deviations lead one to expect (variance factor {factor}, accepted from {low}).",
-        **figures,
-    )
-    if factor < EXACT_FIT:
-        advice = tr(
-            "The observations fit exactly. Check that they were measured, and not computed from "
-            "coordinates or entered twice."
-        )
+        if not cause:
+            yield _spread_misfit(screened, factor**0.5, text)
+            return
+        severity = Severity.FAILED
     else:
-        advice = tr(
-            "The standard deviations are probably pessimistic. Check them, and that no "
-            "observation is entered twice."
-        )
-    return Finding(Severity.CAUTION, text, advice)
-
-
-def _advice_on_misfit(solution: Solution, suspects: Ints) -> str:
-    excess = solution.weighted_square_sum - solution.dof
-    observed = solution.network.observations
-    rows = np.isin(observed.first_rows, observed.first_rows[suspects])
-    if np.nansum(solution.w[rows] ** 2) > excess / 2:  # leaving a row out takes its w² off vᵀPv
-        return tr("Deal with the suspect observations first: one blunder can fail this test.")
-    if observed.are(*BASELINE, *CONTROL).all() and _misfit_is_general(solution):
-        return tr(
-            "The misfit is spread over the whole network. Covariances from GNSS processing are "
-            "usually too small: scale them with STOCHASTIC_MODEL in the GNSS adjustment, which "
-            "also tests the control apart from the baselines."
-        )
-    controlled = is_control(solution.network.stations.roles)
-    if (controlled & solution.observed).any(axis=1).sum() > 1:
-        return tr(
-            "Adjust again with a minimally constrained datum. If that passes, the control is at "
-            "fault; if not, check the standard deviations, the units and the reductions."
-        )
-    return tr("Check the standard deviations, the units and the reductions.")
-
-
-def _misfit_is_general(solution: Solution) -> bool:
-    """The typical residual is too large, and not only the few that a blunder would strain."""
-    tested = np.isin(solution.status, (Status.OK, Status.SUSPECT))
-    return bool(tested.any() and np.median(np.abs(solution.w[tested])) > GENERAL_MISFIT_W)
-
-
-def _no_suspects(solution: Solution) -> Finding:
-    limit = solution.critical_value
-    # |τ| cannot exceed √DOF, so with very little redundancy that test is blind.
-    if solution.is_a_posteriori and limit > 0.99 * solution.dof**0.5:
-        return _by_w_instead(solution)
-    if solution.is_a_posteriori and solution.variance_factor > MASKING_FACTOR:
         text = tr(
-            "No observation stands out by τ, but with so bad a fit that clears none of them: "
-            "several blunders can hide each other."
-        )
-        return Finding(Severity.CAUTION, text, tr("Set VARIANCE to a priori to test them by w."))
-    text = tr(
-        "No observation is suspect: every |{statistic}| is within {limit}.",
-        statistic=statistic_symbol(solution),
-        limit=f"{limit:.2f}",
-    )
-    return Finding(Severity.PASSED, text)
-
-
-def _by_w_instead(solution: Solution) -> Finding:
-    limit = local_limit(solution.settings.alpha)
-    figures = {"dof": solution.dof, "limit": f"{limit:.2f}"}
-    beyond = ranked(solution, np.abs(solution.w) > limit, np.abs(solution.w))
-    if not len(beyond):
-        text = tr(
-            "No observation is suspect: every |w| is within {limit}. The τ test needs more "
-            "degrees of freedom than {dof}.",
+            "The observations fit more closely than their standard deviations lead one to expect "
+            "(variance factor {factor}, accepted from {low}). That is no fault.",
             **figures,
         )
-        return Finding(Severity.PASSED, text)
-    text = tr(
-        "The τ test needs more degrees of freedom than {dof}, but by the standard deviations as "
-        "given, |w| exceeds {limit} for {names}.",
-        **figures,
-        **_named(solution, beyond),
-    )
-    advice = tr("So little redundancy cannot single out a blunder. Check each, or observe more.")
-    return Finding(Severity.CAUTION, text, advice)
-
-
-def _suspects(solution: Solution, rows: Ints) -> Finding:
-    worst = int(rows[0])
-    is_angle = solution.network.observations.kind[worst] in ANGULAR
-    value, limit = abs(solution.test_statistic[worst]), solution.critical_value
-    decimals = 2 if value - limit > 0.01 else 4  # with little redundancy τ barely passes its limit
-    text = tr(
-        "Suspect observations: {count}. The worst is {observation}, with |{statistic}| = {value} "
-        "against a limit of {limit} and an estimated error of {size}.",
-        count=len(rows),
-        observation=solution.network.describe(worst),
-        statistic=statistic_symbol(solution),
-        value=f"{value:.{decimals}f}",
-        limit=f"{limit:.{decimals}f}",
-        size=Units.of(solution.settings).error_text(estimated_blunder(solution)[worst], is_angle),
-    )
-    if (expected := _expected_by_chance(solution, worst)) >= 1:
-        chance = tr(
-            "Among so many observations, about {count} exceed the limit by chance, and none "
-            "stands out from those.",
-            count=round(expected),
+        if factor < solution.least_variance:
+            text += " " + tr("So close a fit says nothing of precision, which is stated a priori.")
+        if factor < EXACT_FIT:
+            severity, action = (
+                Severity.CAUTION,
+                tr(
+                    "The observations fit exactly. Check that they were measured, and not computed "
+                    "from coordinates or entered twice."
+                ),
+            )
+    is_symptom = severity == Severity.FAILED
+    yield Finding(severity, text, action, "global_test", symptom_of=cause if is_symptom else 0)
+    if cause and screened.variance > 1:
+        text = tr(
+            "Without the faults that are named, the residuals would still be {ratio} times as "
+            "large as the standard deviations lead one to expect.",
+            ratio=significant(screened.variance**0.5, 2),
         )
-        return Finding(Severity.NOTE, f"{text} {chance}")
-    advice = tr(
-        "Check the worst observation against the field record, then correct it or set its use to "
-        "“no”, and adjust again. One blunder often makes its neighbours suspect too."
+        spread = _spread_misfit(screened, screened.variance**0.5, text)
+        yield replace(spread, severity=Severity.CAUTION)
+    if not screened.causes:
+        text = tr("No observation and no control station is suspect.")
+        yield Finding(Severity.PASSED, text, code="no_fault")
+
+
+def _spread_misfit(screened: Screened, ratio: float, opening: str) -> Finding:
+    solution = screened.solution
+    is_gnss = solution.network.observations.are(*BASELINE, *CONTROL).all()
+    if screened.explanation is None or (ratio > BELIEVABLE_RATIO and not is_gnss):
+        text = tr("No fault or mix-up that was tried explains it, so several things may be wrong.")
+        action = tr("Check the names, the units and the control.")
+        return Finding(Severity.FAILED, f"{opening} {text}", action, "unexplained", size=ratio)
+    text = tr(
+        "The misfit is spread over the network, and points to no blunder: the standard "
+        "deviations are too optimistic."
     )
-    return Finding(Severity.FAILED, text, advice)
+    names, group = variance_groups(solution.network.observations)
+    share = np.bincount(group, np.nan_to_num(solution.redundancy))
+    factors = np.bincount(group, screened.explanation.selection.residual**2) / np.maximum(share, 3)
+    if len(names) > 1 and factors.max() > 1.5 * ratio**2:
+        worst = type_label(names[np.argmax(factors)])
+        text += " " + tr("It is largest in this group: {group}.", group=worst)
+    action = tr("Give the instrument's real precision and centring errors, and adjust again.")
+    if is_gnss:
+        action = tr(
+            "Covariances from GNSS processing are usually too small. Scale them with “Covariances "
+            "of the baselines” (STOCHASTIC_MODEL) in the GNSS adjustment."
+        )
+    is_allowed_for = ratio < TOLERABLE_RATIO and solution.is_a_posteriori
+    severity = Severity.CAUTION if is_allowed_for or screened.variance == 1 else Severity.FAILED
+    return Finding(severity, f"{opening} {text}", action, "optimistic", size=ratio)
 
 
-def _expected_by_chance(solution: Solution, worst: int) -> float:
-    """The number of false alarms to expect; 0 if the suspects are too many or too large for it."""
-    tested = int(np.isin(solution.status, (Status.OK, Status.SUSPECT)).sum())
-    expected, found = solution.settings.alpha * tested, (solution.status == Status.SUSPECT).sum()
-    stands_out = abs(solution.test_statistic[worst]) > local_limit(NETWORK_ALPHA / tested)
-    return 0.0 if stands_out or found > expected + 3 * expected**0.5 else expected
-
-
-def _removed(solution: Solution, rows: Ints) -> Finding:
-    return Finding(
-        Severity.CAUTION,
-        tr("Observations removed as outliers ({count}): {names}.", **_named(solution, rows)),
-        tr("Check the removed observations against the field record, and observe them again."),
+def _components(screened: Screened) -> Iterator[Finding]:
+    if screened.components is None:
+        return
+    if not screened.components.is_settled:
+        text = tr("The variance components did not settle.")
+        action = tr("Merge the small groups, or adjust without applying them.")
+        yield Finding(Severity.CAUTION, text, action, "variance_components")
+    text = tr(
+        "The standard deviations were rescaled by their variance components, so the global test "
+        "no longer checks them."
     )
-
-
-def _down_weighted(solution: Solution, rows: Ints) -> Finding:
-    return Finding(
-        Severity.CAUTION,
-        tr(
-            "Observations left with less than half their weight ({count}): {names}.",
-            **_named(solution, rows),
-        ),
-        tr("Check the down-weighted observations against the field record."),
-    )
-
-
-def _unchecked(solution: Solution, rows: Ints) -> Finding:
-    return Finding(
-        Severity.CAUTION,
-        tr(
-            "Observations that no other checks, so that a blunder in them cannot show "
-            "({count}): {names}.",
-            **_named(solution, rows),
-        ),
-        tr("Tie in the stations that depend on unchecked observations a second time."),
-    )
-
-
-def _named(solution: Solution, rows: Ints) -> dict[str, object]:
-    names = [solution.network.describe(row) for row in rows[:NAMED]]
-    return {"count": len(rows), "names": listed(names, NAMED, len(rows))}
+    yield Finding(Severity.CAUTION, text, code="variance_components")
 
 
 def statistic_symbol(solution: Solution) -> str:

@@ -105,7 +105,7 @@ class SolutionView:
 
     @cached_property
     def relative(self) -> Precision:
-        return self._stated(self.relative_covariance_m2, self.pairs[:, 0])
+        return self._stated(self.relative_covariance_m2, *self.pairs.T)
 
     @cached_property
     def relative_covariance_m2(self) -> Floats:
@@ -146,17 +146,17 @@ class SolutionView:
     @property
     def factor_dof(self) -> int | None:
         """The degrees of freedom of F-based confidence factors; None for those of χ²."""
-        estimated = self.settings.f_factor and self.solution.is_a_posteriori
-        return self.solution.dof if estimated else None
+        return self.solution.factor_dof
 
-    def _stated(self, covariance_m2: Floats, stations: Ints) -> Precision:
+    def _stated(self, covariance_m2: Floats, stations: Ints, *others: Ints) -> Precision:
         if self.solution.frame.is_geodetic and self.has_plan:
             to_plane_rad = -self._convergence_rad[stations]
         else:
             to_plane_rad = -self._output_turn_rad[stations]
             covariance_m2 = turned_covariance(covariance_m2, -to_plane_rad)
+        confidence, borrowed = self.settings.confidence, self.solution.borrowed(stations, *others)
         return Precision(
-            covariance_m2, to_plane_rad, self.settings.confidence, self.factor_dof, self.canvas.axes
+            covariance_m2, to_plane_rad, confidence, self.factor_dof, self.canvas.axes, borrowed
         )
 
     @cached_property

@@ -152,7 +152,7 @@ class Settings(Options):
 
     confidence: float = 95.0
     variance: Variance = Variance.A_POSTERIORI
-    f_factor: bool = False  # confidence factors from F and t rather than χ² and the normal
+    f_factor: bool = True  # confidence factors from F and t rather than χ² and the normal
     outliers: Outliers = Outliers.FLAG
     alpha: float = 0.001
     variance_components: VarianceComponents = VarianceComponents.REPORT

@@ -60,6 +60,7 @@ class Combined(Algorithm):
         outputs.RESIDUALS,
         outputs.LOOPS.but(ticked=False),
         outputs.CHECKS.but(ticked=False),
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.LINES_FAILED, limits.CHECKS_FAILED)

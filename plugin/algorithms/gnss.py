@@ -90,6 +90,7 @@ class Gnss(Algorithm):
         outputs.RESIDUALS,
         outputs.LOOPS,
         outputs.CHECKS,
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED)

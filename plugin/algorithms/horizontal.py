@@ -44,6 +44,7 @@ class Horizontal(Algorithm):
         outputs.CIRCLES,
         outputs.RELATIVE,
         outputs.RESIDUALS,
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = outputs.FIT

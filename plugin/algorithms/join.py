@@ -121,6 +121,7 @@ class Join(Algorithm):
         outputs.CIRCLES,
         outputs.RELATIVE,
         outputs.RESIDUALS,
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = (

@@ -84,6 +84,7 @@ class Levelling(Algorithm):
         outputs.LOOPS,
         outputs.CHECKS,
         ROUTES,
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = (

@@ -165,9 +165,10 @@ class Traverse(Algorithm):
         outputs.CIRCLES,
         outputs.RELATIVE,
         outputs.RESIDUALS.but(ticked=False),
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
-    values = (*CLOSURE, *(value for value in outputs.FIT if value.name != "SUSPECT_CONTROL"))
+    values = (*CLOSURE, *outputs.FIT)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.traverse import traverse

@@ -188,8 +188,8 @@ VARIANCE = Choice(
     "VARIANCE",
     translatable("Scale precision by"),
     translatable(
-        "A posteriori scales precision by how well the observations fit, and tests them by τ. "
-        "A priori trusts their standard deviations, and tests them by w."
+        "A posteriori scales precision by how well the observations fit. A priori trusts their "
+        "standard deviations. The diagnosis is the same for both."
     ),
     choices=(
         translatable("The a-posteriori variance factor"),
@@ -199,14 +199,17 @@ VARIANCE = Choice(
 F_FACTOR = Flag(
     "F_FACTOR",
     translatable("Confidence factors from the F distribution"),
-    translatable("Widens ellipses and bars where there are few degrees of freedom."),
+    translatable(
+        "Widens ellipses and bars where there are few degrees of freedom, so that they hold the "
+        "truth as often as they claim."
+    ),
 )
 OUTLIERS = Choice(
     "OUTLIERS",
     translatable("Outliers"),
     translatable(
-        "What to do with observations that fail their test. Removed ones stay in the residuals "
-        "layer with their misfit."
+        "What to do with the observations that the diagnosis names. Removed ones stay in the "
+        "residuals layer with their misfit."
     ),
     advanced=False,
     choices=(
@@ -218,7 +221,10 @@ OUTLIERS = Choice(
 ALPHA = Number(
     "ALPHA",
     translatable("Significance of each observation's test"),
-    translatable("The chance that a good observation is flagged: 0.001 is one in a thousand."),
+    translatable(
+        "The chance that one test accuses something sound: 0.001 is one in a thousand. A job with "
+        "more than 30 tests shares the chance of 30 among them."
+    ),
     minimum=1e-12,
     maximum=0.5,
     decimals=9,

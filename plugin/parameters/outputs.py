@@ -128,6 +128,12 @@ RESIDUALS = Sink(
     translatable("One line per observation, with its residual, redundancy and test result."),
     geometry=compat.LINES,
 )
+FINDINGS = Sink(
+    "FINDINGS",
+    translatable("Findings"),
+    translatable("What is wrong, assumed or unchecked, each at its place and with what to do."),
+    geometry=compat.POINTS,
+)
 LOOPS = Sink(
     "LOOPS",
     translatable("Loops"),
@@ -168,11 +174,13 @@ INPUT_LAYERS = tuple(
         (inputs.LEVELS, compat.LINES),
     )
 )
+VERDICT = Value("VERDICT", translatable("Verdict: pass, caution or fail"), str)
 FIT = (
     Value("DOF", translatable("Degrees of freedom"), int),
     Value("VARIANCE_FACTOR", translatable("Variance factor")),
     Value("TEST_PASSED", translatable("Global test passed"), bool),
     Value("SUSPECTS", translatable("Number of suspect observations"), int),
     Value("SUSPECT_CONTROL", translatable("Control stations that do not fit"), str),
+    VERDICT,
 )
 LOOPS_FAILED = Value("LOOPS_FAILED", translatable("Number of failed loops"), int)

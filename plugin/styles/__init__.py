@@ -119,7 +119,9 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
 def _equals(field: str, value: Any) -> str:
     column = str(QgsExpression.quotedColumnRef(field))
     # In a shapefile true is 1, which QGIS does not find equal to TRUE.
-    return column if value is True else f"{column} = {QgsExpression.quotedValue(value)}"
+    if isinstance(value, bool):
+        return column if value else f"NOT {column}"
+    return f"{column} = {QgsExpression.quotedValue(value)}"
 
 
 def _caption(legend: Mapping[str, float]) -> str:

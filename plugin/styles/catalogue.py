@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ...engine.i18n import translatable
 from .symbols import INK, Look
@@ -64,6 +64,33 @@ STATIONS = Style(
     ],
     others=translatable("New"),
     label="id",
+)
+SUSPECT_CONTROL = Class(
+    "ctrl_test", "suspect", translatable("Suspect control"), Look(RED, marker="star", size=6)
+)
+UNCHECKED_CONTROL = Class(
+    "ctrl_test",
+    "unchecked",
+    translatable("Unchecked control"),
+    Look(ORANGE, marker="equilateral_triangle", size=4.2),
+)
+UNCHECKED = Class("checked", False, translatable("Unchecked"), Look(ORANGE, marker="square"))
+ADJUSTED = replace(
+    STATIONS, classes=[SUSPECT_CONTROL, UNCHECKED_CONTROL, *STATIONS.classes, UNCHECKED]
+)
+FINDINGS = Style(
+    Look(GREY, marker="diamond", size=2.4),
+    [
+        Class("severity", "fail", translatable("Failure"), Look(RED, size=8, opacity=0.4)),
+        Class(
+            "severity",
+            "caution",
+            translatable("Caution"),
+            Look(ORANGE, marker="diamond", size=7, opacity=0.4),
+        ),
+    ],
+    others=translatable("Note"),
+    label="cause",
 )
 RESIDUALS = Style(
     QUIET,
@@ -141,9 +168,12 @@ TRAVERSE = Style(
     STATIONS.look,
     [
         Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
+        SUSPECT_CONTROL,
+        UNCHECKED_CONTROL,
         STATIONS.classes[0],
         Class("status", "failed", translatable("Over the limit"), Look(RED, size=1.9)),
-        Class("status", "unchecked", translatable("Unchecked"), Look(ORANGE, marker="square")),
+        Class("status", "unchecked", translatable("Unchecked"), UNCHECKED.look),
+        UNCHECKED,
     ],
     others=STATIONS.others,
     label="id",
@@ -162,7 +192,8 @@ PROPOSED = Style(
 )
 
 STYLES = {
-    "ADJUSTED": STATIONS,
+    "ADJUSTED": ADJUSTED,
+    "FINDINGS": FINDINGS,
     "STATIONS": STATIONS,
     "OBSERVATIONS": Style(Look(BLUE, 0.25)),
     "BASELINES": Style(Look(GREEN, 0.35)),

@@ -32,10 +32,10 @@ def kind_of(field: Field) -> type:
     return {"f": float, "i": int, "u": int, "b": bool}.get(field.values.dtype.kind, str)
 
 
-def cells(values: NDArray[Any]) -> list[Any]:
+def cells(values: NDArray[Any], blank: int | None = None) -> list[Any]:
     """None stands for NULL."""
     if values.dtype.kind in "iub":
-        return values.tolist()
+        return np.ma.masked_equal(values, blank).tolist() if blank is not None else values.tolist()
     empty = ~np.isfinite(values) if values.dtype.kind == "f" else values == ""
     if not empty.any():
         return values.tolist()

@@ -47,7 +47,7 @@ def _coordinate_types(layer: Layer) -> dict[str, str]:
 def _cells(field: Field, rows: slice) -> list[Any]:
     values = field.values[rows]
     if kind_of(field) is not str:
-        return cells(values.astype(int) if kind_of(field) is bool else values)
+        return cells(values.astype(int) if kind_of(field) is bool else values, field.blank)
     # An apostrophe stops a spreadsheet from running the text as a formula.
     texts = cells(values)
     guarded = {text: f"'{text}" for text in set(texts) if GUARDED_FORMULA.match(f"'{text}")}

@@ -133,7 +133,9 @@ def _fill(database: sqlite3.Connection, name: str, layer: Layer, log: Log) -> No
     for rows in batches(layer, log):
         ids = list(range(rows.start + 1, rows.stop + 1))
         shapes = [geometries(layer, rows, header)] if is_spatial else []
-        insert(database, name, [ids, *shapes, *(cells(f.values[rows]) for f in layer.fields)])
+        insert(
+            database, name, [ids, *shapes, *(cells(f.values[rows], f.blank) for f in layer.fields)]
+        )
     placed, boxes = bounding_boxes(layer)
     if len(placed):
         rtree.fill(database, f"rtree_{name}_{GEOMETRY}", placed + 1, boxes)

@@ -35,9 +35,9 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
     return fields, WKB_TYPES[layer.shape], QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
 
 
-def _variants(values: NDArray[Any]) -> list[Any]:
+def _variants(values: NDArray[Any], blank: int | None) -> list[Any]:
     """Converting text is a third of the cost of a feature, so a text that recurs is done once."""
-    plain = cells(values)
+    plain = cells(values, blank)
     if values.dtype != object or len(distinct := set(plain)) > len(plain) / 2:
         return plain
     converted = {text: text and QVariant(text) for text in distinct}
@@ -48,7 +48,7 @@ def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
     # One feature, used again and again, is twice as fast as a list of new ones.
     feature, geometry = QgsFeature(schema(layer)[0]), QgsGeometry()
     for rows in batches(layer, log):
-        attributes = zip(*(_variants(column.values[rows]) for column in layer.fields))
+        attributes = zip(*(_variants(column.values[rows], column.blank) for column in layer.fields))
         for values, wkb in zip(attributes, geometries(layer, rows)):
             feature.setAttributes(list(values))
             if wkb is None:

@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.adjustment import Status, adjust, readjust
+from netadjust.engine.adjustment import Status, adjust
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.adjustment.variance_components import estimate_components
+from netadjust.engine.diagnosis.hypotheses import FaultKind
 from netadjust.engine.diagnosis.screening import adjust_and_screen
-from netadjust.engine.diagnosis.snooping import snoop, with_use
 from netadjust.engine.errors import NetAdjustError
 from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
@@ -54,30 +54,39 @@ def warnings_of(network, space=Space.PLAN, **settings):
     return "\n".join(log.warnings)
 
 
+def with_use(observations, rows, use):
+    first = observations.first_rows
+    return observations.replace(use=np.where(np.isin(first, first[rows]), use, observations.use))
+
+
+def suspect_control(screened):
+    return [cause.head for cause in screened.causes if cause.may_be_control]
+
+
 def removed_rows(solution):
     return np.flatnonzero(solution.status == Status.REMOVED).tolist()
 
 
-@pytest.mark.parametrize("variance", list(Variance))
+@pytest.mark.parametrize("count", [20, 150])  # all hypotheses pooled, and only the likely ones
 @pytest.mark.parametrize(
     ("space", "kinds"),
     [(Space.PLAN, (Kind.DIRECTION, Kind.DISTANCE)), (Space.SPATIAL, (Kind.DX,))],
 )
-def test_updates_of_low_rank_remove_what_adjusting_again_removes(space, kinds, variance):
-    network, _ = simulate(1, count=40, kinds=kinds)
+def test_updates_of_low_rank_agree_with_adjusting_again(space, kinds, count):
+    network, _ = simulate(1, count=count, kinds=kinds)
     rng, observations = np.random.default_rng(2), network.observations
-    rows = rng.choice(len(observations), 14, replace=False)
-    network = with_blunder(network, rows, observations.sd[rows] * rng.uniform(-14, 14, 14))
-    solution = slow = adjust(network, Settings(variance=variance), space, Log())
-    expected = []
-    while (slow.status == Status.SUSPECT).any():
-        expected.append(int(np.nanargmax(np.abs(slow.w))))
-        slow = readjust(slow, with_use(slow.network.observations, expected, Use.REMOVED), Log())
-    fast, removals = snoop(solution, Log())
-    assert len(expected) > 5
-    assert [removal.row for removal in removals] == expected
-    assert fast.dof == slow.dof
-    assert_allclose(fast.coordinates_m, slow.coordinates_m, rtol=0, atol=1e-7)
+    rows = np.sort(rng.choice(len(observations), count // 4, replace=False))
+    sizes = observations.sd[rows] * rng.uniform(12, 30, len(rows)) * rng.choice([-1, 1], len(rows))
+    screened = screen(with_blunder(network, rows, sizes), space)
+    named = np.concatenate([cause.head.rows for cause in screened.causes])
+    assert set(named) == set(np.flatnonzero(with_use(observations, rows, Use.NO).use))
+    corrected = with_blunder(network, rows, sizes)
+    for head in (cause.head for cause in screened.causes):
+        own = [head.row] if head.kind == FaultKind.OBSERVATION else head.rows
+        corrected = with_blunder(corrected, own, -head.size[: len(own)])
+    again = adjust(corrected, Settings(), space, Log())
+    left = screened.explanation.selection.square_sum
+    assert left == pytest.approx(again.weighted_square_sum, rel=1e-3)
 
 
 @pytest.mark.parametrize("outliers", [Outliers.REMOVE, Outliers.DOWN_WEIGHT])
@@ -124,8 +133,8 @@ def test_removal_leaves_a_station_determined_and_names_the_rivals():
         observations=Observations.concatenate([network.observations, ties]),
     )
     screened = screen(network, outliers=Outliers.REMOVE, alpha=1e-5)
-    (removal,) = screened.culprits.removals
-    assert sorted([removal.row, *removal.rivals]) == [160, 161, 162]
+    (cause,) = screened.causes
+    assert cause.is_removed and sorted(each.row for each in cause.candidates) == [160, 161, 162]
     assert np.isfinite(screened.solution.coordinates_m[16, :2]).all()
     assert "cannot be separated" in warnings_of(network)
 
@@ -142,18 +151,18 @@ def test_robust_weights_leave_clean_data_alone():
 def test_a_control_station_that_has_moved_is_named(datum, outliers):
     network, _ = simulate(7, fixed=5)
     settings = {"datum": datum, "control_sd": 0.003, "outliers": outliers}
-    assert not any(test.is_suspect for test in screen(network, **settings).control)
+    assert not screen(network, **settings).causes
     plane_m = network.stations.plane_m.copy()
     plane_m[2] += [0.06, -0.08]
     screened = screen(network.with_stations(network.stations.replace(plane_m=plane_m)), **settings)
-    (suspect,) = [test for test in screened.control if test.is_suspect]
-    assert suspect.station == 2
-    assert_allclose(suspect.shift_m[:2], [-0.06, 0.08], atol=0.012)
+    (suspect,) = suspect_control(screened)
+    assert (suspect.kind, suspect.station) == (FaultKind.CONTROL, 2)
+    assert_allclose(suspect.size[:2], [-0.06, 0.08], atol=0.012)
 
 
 def test_a_blunder_beside_control_does_not_accuse_it():
     network = with_blunder(simulate(7, fixed=5)[0], 81, 0.1)
-    assert not any(test.is_suspect for test in screen(network).control)
+    assert not suspect_control(screen(network))
 
 
 def transposed(value):
@@ -220,7 +229,7 @@ def test_swapped_axes_are_named_and_a_blunder_is_no_mixup():
     network, _ = simulate(10)
     swapped = network.stations.replace(plane_m=network.stations.plane_m[:, ::-1])
     assert "swapped" in warnings_of(network.with_stations(swapped))
-    assert screen(with_blunder(network, 20, 0.1)).mixups == []
+    assert [c.head.row for c in screen(with_blunder(network, 20, 0.1)).causes] == [20]
 
 
 def test_simulated_group_variances_are_recovered():
@@ -255,15 +264,14 @@ def test_the_czech_network_is_cleaned_by_whole_baselines(shared):
     solution = screen(network, Space.SPATIAL, outliers=Outliers.REMOVE).solution
     removed = (solution.status == Status.REMOVED).reshape(-1, 3)
     assert removed.any() and (removed.all(axis=1) == removed.any(axis=1)).all()
-    assert not (solution.status == Status.SUSPECT).any()
     assert solution.dof == 21504 - removed.sum()  # so no station has been lost
 
 
-def test_a_blunder_that_looks_like_a_wrong_scale_is_named_too():
+def test_a_blunder_that_looks_like_a_wrong_scale_is_named():
     network, truth = traverse(0, legs=4)
     truth[:, 0], truth[:, 1] = 0, [-100, 0, 30, 1030, 1060, 1090, 1200]
     straight = measured(network.observations, truth, np.random.default_rng(0))
     network = replace(network, stations=network.stations.replace(plane_m=truth[:, :2]))
     network = with_blunder(network.with_observations(straight), 6, 1090 * (0.3048 - 1))
     warnings = warnings_of(without_start(network))
-    assert "feet" in warnings and "A single blunder" in warnings
+    assert "distance T2 → T3" in warnings

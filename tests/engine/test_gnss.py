@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from netadjust.engine.diagnosis.control import control_tests
 from netadjust.engine.errors import InputError
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.gnss import gnss
@@ -64,7 +63,11 @@ def test_loops_are_triangles_and_a_blunder_is_ranked_first():
     assert abs(loops["mis_east"][failed]).max() < 0.01
     origin, target = campaign.names[campaign.pairs[bad]]
     assert set(loops["suspect"]) == {"", f"{origin} → {target} (row {bad + 1})"}
-    assert any(f"point most to {origin} → {target}" in text for text in result.log.warnings)
+    [cause] = [each for each in result.findings if each.is_cause]
+    assert (cause.code, cause.from_id, cause.to_id) == ("antenna_height", origin, target)
+    assert cause.size == pytest.approx(0.2, abs=0.015)
+    [symptom] = [each for each in result.findings if each.text.startswith("Loops of")]
+    assert (symptom.symptom_of, symptom.action) == (1, "")
     assert all((ring[0] == ring[-1]).all() and len(ring) == 4 for ring in loops.vertices)
 
 
@@ -89,8 +92,8 @@ def test_a_faulty_repeat_is_named_although_every_loop_closes():
     campaign = with_repeats(Campaign.simulate(8, model=QUIET), 0, [(0.03, 0, 0.04)])
     result = run(campaign)
     assert (result.values["CHECKS_FAILED"], result.values["LOOPS_FAILED"]) == (1, 0)
-    [finding] = [each for each in result.findings if "point most to" in each.text]
-    assert finding.is_cause and f"(row {len(campaign.pairs)})." in finding.text
+    [finding] = [each for each in result.findings if each.is_cause]
+    assert finding.source_row == len(campaign.pairs)
 
 
 @pytest.mark.parametrize("control", [1, 3])
@@ -236,12 +239,6 @@ def test_control_that_does_not_fit_is_named(datum):
 def test_two_faults_of_one_size_are_not_taken_for_alternatives():
     campaign, errors_m = Campaign.simulate(150, control=30), np.zeros((30, 3))
     errors_m[[2, 5], 2] = 1.0
-    drop = {2: 1, 5: 1}
-    for _ in range(6):  # until both strain the network alike
-        errors_m[5, 2] *= (drop[2] / drop[5]) ** 0.5
-        result = run(campaign, stations=campaign.stations(errors_m))
-        drop = {test.station: test.drop for test in control_tests(result.solution, Log())}
-    assert drop[2] == pytest.approx(drop[5], abs=1)
     stages = summary(run(campaign, stations=campaign.stations(errors_m), staged=True))["stages"]
     assert sorted(m["stations"] for m in stages["control_misfits"]) == [["S2"], ["S5"]]
 
@@ -249,7 +246,7 @@ def test_two_faults_of_one_size_are_not_taken_for_alternatives():
 def test_of_two_control_stations_that_disagree_both_are_named():
     campaign = Campaign.simulate(20, control=2)
     result = run(campaign, stations=campaign.stations([[0, 0, 0], [0.2, 0, 0]]), staged=True)
-    assert any("S0, S1 does not fit" in text for text in result.log.warnings)
+    assert any("station S0" in text and "station S1" in text for text in result.log.warnings)
 
 
 @pytest.mark.parametrize("outliers", [Outliers.REMOVE, Outliers.DOWN_WEIGHT])
@@ -280,7 +277,7 @@ def test_accuracy_is_at_95_per_cent_and_local_accuracy_is_the_mean_over_neighbou
         at_95.layer("RELATIVE"),
     )
     assert adjusted["net_plan"] == pytest.approx(at_95.layer("ADJUSTED")["radius"])
-    assert adjusted["net_up"] == pytest.approx(1.96 * adjusted["sd_height"], rel=1e-4)
+    assert adjusted["net_up"] == pytest.approx(at_95.layer("ADJUSTED")["bar"])
     for name, local_m in zip(adjusted["id"], adjusted["loc_plan"]):
         joined = (relative["from_id"] == name) | (relative["to_id"] == name)
         assert local_m == pytest.approx(relative["radius"][joined].mean())

@@ -53,8 +53,9 @@ def test_the_first_network_stays_as_it_was_and_its_adjusted_layer_is_enough(meth
     before = horizontal(survey.stations(0), survey.observations(0), Settings(), Log())
     adjusted, result = before.layer("ADJUSTED"), survey.join(method=method)
     alone = survey.join(method=method, stations=as_table(adjusted), observations=None)
-    fields = ("east", "north", *PRECISION)
-    for after in (result.layer("ADJUSTED"), alone.layer("ADJUSTED")):
+    # A layer does not say on how many degrees of freedom its precision rests, as a radius needs.
+    for joined, stated in (result, PRECISION), (alone, PRECISION[:-1]):
+        after, fields = joined.layer("ADJUSTED"), ("east", "north", *stated)
         kept = positions(after, adjusted["id"], fields)
         assert kept == pytest.approx(positions(adjusted, adjusted["id"], fields), rel=1e-12)
         assert positions(after, adjusted["id"], ["role"]).ravel().tolist() == list(adjusted["role"])

@@ -3,7 +3,6 @@
 import numpy as np
 import pyproj
 import pytest
-from netadjust.engine.adjustment import predict
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.errors import InputError
 from netadjust.engine.inputs import read_network
@@ -119,7 +118,7 @@ def test_ellipse_along_true_north_is_drawn_turned_by_the_convergence():
 )
 def test_bars_stand_upright_on_the_map(crs, origin_m):
     network = baseline_figure(crs, origin_m).network()
-    bars = result_of(network, Space.SPATIAL, ellipse_scale=500).layer("BARS")
+    bars = result_of(network, Space.SPATIAL, ellipse_scale=500, f_factor=False).layer("BARS")
     expected = np.column_stack([np.zeros(8), 1000 * 1.959964 * bars["sd_height"]])
     assert np.abs(np.diff(bars.vertices, axis=1)[:, 0]) == pytest.approx(expected, abs=1e-6)
 
@@ -200,7 +199,7 @@ def test_weighted_control_is_listed_in_the_units_of_its_crs():
 def test_a_baseline_counts_once_among_the_suspects():
     network = with_error(baseline_figure("EPSG:5186", WEST_OF_KOREA).network(), [9, 10], 0.014)
     result = result_of(network, Space.SPATIAL, variance=Variance.A_PRIORI, alpha=1e-4)
-    assert np.flatnonzero(result.layer("RESIDUALS")["status"] == "suspect").tolist() == [9, 10]
+    assert np.flatnonzero(result.layer("RESIDUALS")["status"] == "suspect").tolist() == [9, 10, 11]
     assert result.values["SUSPECTS"] == 1
 
 
@@ -208,7 +207,7 @@ def test_a_plan_has_every_layer_and_no_tests():
     figure = plane_figure()
     figure.given_m = figure.truth_m
     planned = with_error(figure.network(), slice(None), np.nan)
-    plan = result_of(planned, estimate=predict)
+    plan = result_of(planned, is_plan=True)
     observed = result_of(figure.network(), variance=Variance.A_PRIORI)
     for name, field in {"ELLIPSES": "ell_major", "RELATIVE": "ppm", "RESIDUALS": "mdb"}.items():
         assert plan.layer(name)[field] == pytest.approx(observed.layer(name)[field], rel=1e-3)

@@ -11,7 +11,6 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from netadjust.engine import i18n
-from netadjust.engine.adjustment import predict
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.arrays import texts
 from netadjust.engine.findings import Finding, Severity
@@ -80,7 +79,7 @@ def test_report_states_what_the_layers_hold():
     assert cells[2:5] == pytest.approx(millimetres, abs=0.05)
     mean_mm = 1000 * adjusted["sd_east"][1:-1].mean()
     assert float(page.row("A posteriori")[1]) == pytest.approx(mean_mm, abs=0.005)
-    assert "All checks are passed" in page.texts
+    assert "Some points need attention" in page.texts  # two control stations check no turn
 
 
 def test_names_stay_text_and_nothing_is_fetched(awkward):
@@ -107,7 +106,7 @@ def test_angles_are_in_the_users_notation(unit, text):
 def planned():
     figure = plane_figure()
     figure.given_m = figure.truth_m
-    return result_of(with_error(figure.network(), slice(None), np.nan), estimate=predict)
+    return result_of(with_error(figure.network(), slice(None), np.nan), is_plan=True)
 
 
 def all_fixed():

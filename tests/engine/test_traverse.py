@@ -29,8 +29,9 @@ from support.traverses import (
 
 def assert_whole(result):
     """Every output can be built, and least squares has a solution."""
-    assert len(result.layers) == 7
-    assert all(len(result.layer(name)) for name in result.layers)
+    assert len(result.layers) == 8
+    assert all(len(result.layer(name)) for name in result.layers if name != "FINDINGS")
+    assert set(result.layer("FINDINGS")["severity"]) <= {"note", "caution"}
     assert "Computation sheet" in report_html(result)
     assert json.loads(summary_json(result))["traverse"]["route"]
 
@@ -314,7 +315,7 @@ def test_a_failure_of_least_squares_keeps_the_classical_result(monkeypatch):
     def diverge(*_):
         raise DivergenceError("It did not settle.")
 
-    monkeypatch.setattr(comparison, "adjust", diverge)
+    monkeypatch.setattr(comparison, "adjust_and_screen", diverge)
     book, names = connecting(18)
     result = book.compute()
     assert_as_by_hand(result, names, sheet_of(book, names, Rule.COMPASS))

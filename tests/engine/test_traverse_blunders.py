@@ -22,7 +22,8 @@ def blunders(result):
 def test_a_wrong_angle_at_any_station(place, degrees):
     book, names = connecting(place)
     result = spoiled(book, names[place], degrees).compute()
-    assert (result.values["SUSPECT_STATION"], result.values["SUSPECT_LEGS"]) == (names[place], "")
+    assert result.values["SUSPECT_STATION"] == names[place]
+    assert blunders(result)[0]["legs"] == []
     assert not result.values["WITHIN_TOLERANCE"]
     assert said(result.log.warnings, "over the tolerance")
     assert said(result.log.warnings, "face-two") == (degrees == 180)
@@ -39,7 +40,7 @@ def test_the_runs_meet_at_the_wrong_angle():
 def test_back_and_fore_sights_exchanged():
     book = connecting(2)[0]
     spoiled(book, "P5", -2 * book.row("angle", "P5")["angle"])
-    assert said(book.compute().log.warnings, "angle at P5", "sights exchanged")
+    assert said(book.compute().log.warnings, "angle P4 → P5 → P6", "sights exchanged")
 
 
 @pytest.mark.parametrize("closing", ["R", "P1"])
@@ -91,23 +92,24 @@ def test_parallel_legs_cannot_be_told_apart():
     book = connecting(6, bend=0)[0]
     book.row("distance", "P2")["distance"] += 2
     result = book.compute()
-    assert said(result.log.warnings, "these 8 legs", "cannot be told apart")
-    assert "If a distance is wrong" in report_html(result)
+    assert len(result.values["SUSPECT_LEGS"].split(", ")) == 8
+    assert said(result.log.warnings, "cannot be separated")
+    assert "each with its candidates" in report_html(result)
 
 
 def test_two_wrong_angles_accuse_no_single_station():
     book = spoiled(spoiled(connecting(7)[0], "P1", 5), "P6", -3)
     result = book.compute()
     assert result.values["SUSPECT_STATION"] == ""
-    assert said(result.log.warnings, "No single angle or distance")
+    assert said(result.log.warnings, "other faults together would fit")
 
 
 def test_an_unoriented_traverse_cannot_place_its_blunder():
     book, names = winding(8)
     book.run(names).row("distance", "P2")["distance"] += 5
     result = book.compute()
-    assert (result.values["SUSPECT_STATION"], result.values["SUSPECT_LEGS"]) == ("", "")
-    assert said(result.log.warnings, "too few checks")
+    assert result.values["SUSPECT_STATION"] == ""
+    assert len(result.values["SUSPECT_LEGS"].split(", ")) == 8
 
 
 def test_swapped_axes_are_named_and_no_observation_is_blamed():

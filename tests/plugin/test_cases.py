@@ -17,7 +17,6 @@ EXPECTED_TO_FAIL = {
     "import",
     "parameters",
     "standards",
-    "verdict",
 }
 
 

@@ -1,11 +1,12 @@
 """Small adjusted networks, for the tests of what is made from a solution."""
 
 import numpy as np
-from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment import predict
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
 from netadjust.engine.results.adjustment import adjustment_result
+from netadjust.engine.results.screened import adjust_and_screen, screened_result
 from netadjust.engine.settings import Settings, Surface
 from support.figures import Figure, both_ways, mesh
 
@@ -38,7 +39,10 @@ def with_error(network, row, size):
     return network.with_observations(network.observations.replace(value=value))
 
 
-def result_of(network, space=Space.PLAN, estimate=adjust, **settings):
-    log = Log()
-    solution = estimate(network, Settings(surface=Surface.GRID, **settings), space, log)
-    return adjustment_result("horizontal", "Adjustment", solution, log)
+def result_of(network, space=Space.PLAN, is_plan=False, **settings):
+    """What a procedure gives for a network that it has read."""
+    log, settings = Log(), Settings(surface=Surface.GRID, **settings)
+    if is_plan:
+        return adjustment_result("design", "Design", predict(network, settings, space, log), log)
+    screened = adjust_and_screen(network, settings, space, log)
+    return screened_result("horizontal", "Adjustment", screened, log)

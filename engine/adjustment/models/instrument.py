@@ -30,7 +30,7 @@ def with_precision(
             sd[rows] = model(observations, rows, frame, instrument)
     levels = np.flatnonzero(missing & (observations.kind == Kind.DH))
     if len(levels):
-        sd[levels] = _level_sd(network, levels, instrument, log)
+        sd[levels] = level_sd(network, levels, instrument, log)
     observations = _with_baseline_precision(observations.replace(sd=sd), frame, instrument)
     if (missing & observations.in_use).any():
         log.note(
@@ -120,7 +120,7 @@ _MODELS = {
 }
 
 
-def _level_sd(network: Network, rows: Ints, instrument: Instrument, log: Log) -> Floats:
+def level_sd(network: Network, rows: Ints, instrument: Instrument, log: Log) -> Floats:
     observations = network.observations
     by_length = instrument.level_mm_per_root_km * np.sqrt(observations.length_m[rows] / 1000)
     by_setups = instrument.level_mm_per_setup * np.sqrt(observations.setups[rows])

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...adjustment.solution import Solution
@@ -9,36 +11,30 @@ from ...arrays import Floats, Ints, best_by, sum_by
 from ...log import Log
 from ...maths.graphs.cycles import find_loops
 from ...maths.graphs.links import Links, Paths, label_numbers, over_all, paths_of
-from ...network import Observations, Use
+from ...network import Network, Observations, Use
 from ...settings.limits import BaselineLimits
 from .closures import Check, Checks, Closures
 
 LENGTH_SHARE = 0.01  # of a side's weight: the fewest sides win, and then the shortest
 
 
-def check_baselines(solution: Solution, limits: BaselineLimits, log: Log) -> Checks:
-    """Of every baseline that the user left in use, those since removed as outliers included."""
-    observed = solution.network.observations
+def check_baselines(network: Network, limits: BaselineLimits, log: Log) -> Checks:
+    """Of every baseline in use. They need no adjustment."""
+    observed = network.observations
     rows = observed.baseline_rows()
     rows = rows[observed.use[rows[:, 0]] != Use.NO]
     first, vector_m = rows[:, 0], observed.value[rows]
-    links = Links(observed.origin[first], observed.target[first], len(solution.network.stations))
+    links = Links(observed.origin[first], observed.target[first], len(network.stations))
     length_m = np.linalg.norm(vector_m, axis=1)
 
     single, duplicates = _pair_up(links, vector_m)
     weight = 1 + LENGTH_SHARE * length_m[single] / length_m.max(initial=1.0)
     loops = over_all(find_loops(links.take(single), weight, log), single, len(links))
-    axes = solution.frame.horizon_axes(links.origin)
 
     def closures(check: Check, paths: Paths, way_m: Floats, limit_mm: Floats | float) -> Closures:
-        horizon = axes[paths.indices[paths.indptr[:-1]]]
         off_m = paths @ vector_m
-        east, north, up = np.einsum("kij,kj->ik", horizon, off_m)
         limit_m = limit_mm / 1000 + limits.ppm * 1e-6 * way_m
-        details_m = {"mis_east": east, "mis_north": north, "mis_up": up}
-        return Closures(
-            check, paths, way_m, np.linalg.norm(off_m, axis=1), limit_m, details_m, off_m
-        )
+        return Closures(check, paths, way_m, np.linalg.norm(off_m, axis=1), limit_m, {}, off_m)
 
     loop_m = abs(loops) @ length_m
     if limits.loop_mm_per_root_km is None:
@@ -49,8 +45,20 @@ def check_baselines(solution: Solution, limits: BaselineLimits, log: Log) -> Che
         closures(Check.DUPLICATE, duplicates, abs(duplicates) @ length_m / 2, limits.duplicate_mm),
         closures(Check.BASELINE_LOOP, loops, loop_m, loop_limit_mm),
     ]
-    doubt = np.nan_to_num(np.linalg.norm(solution.residual[rows], axis=1))
-    return Checks(links, first, {kind.check: kind for kind in made}, doubt)
+    return Checks(links, first, {kind.check: kind for kind in made}, np.zeros(len(links)))
+
+
+def with_solution(checks: Checks, solution: Solution) -> Checks:
+    """With each misclosure along its horizon, and the residuals to break ties between suspects."""
+    axes, made = solution.frame.horizon_axes(checks.links.origin), {}
+    for check, own in checks.closures.items():
+        horizon = axes[own.paths.indices[own.paths.indptr[:-1]]]
+        local_m = np.einsum("kij,kj->ik", horizon, own.signed_m)
+        made[check] = replace(
+            own, details_m=dict(zip(("mis_east", "mis_north", "mis_up"), local_m))
+        )
+    residual_m = solution.residual[checks.rows[:, None] + np.arange(3)]
+    return replace(checks, closures=made, doubt=np.nan_to_num(np.linalg.norm(residual_m, axis=1)))
 
 
 def _pair_up(links: Links, vector_m: Floats) -> tuple[Ints, Paths]:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse, special
 
-from ...adjustment.solution import Solution
+from ...adjustment.models.instrument import level_sd
 from ...arrays import Floats
 from ...log import Log
 from ...maths.distributions import local_limit
@@ -16,6 +16,8 @@ from ...maths.graphs.cycles import find_loops
 from ...maths.graphs.lines import find_lines
 from ...maths.graphs.links import Links, Paths
 from ...network import Kind, Network, Observations, Use
+from ...network.stations import is_control
+from ...settings import Settings
 from ...settings.limits import LevelLimits
 from .closures import ROUNDING_M, Check, Checks, Closures
 from .routes import Routes, find_routes
@@ -89,29 +91,34 @@ class _Sections:
 
 
 def check_levels(
-    solution: Solution,
-    control_height_m: Floats,
+    network: Network,
+    settings: Settings,
     limits: LevelLimits,
     log: Log,
     correction_m: Floats | None = None,
 ) -> LevelChecks:
-    """Of every section that the user left in use, those since removed as outliers included.
+    """Of every section in use. They need no adjustment.
 
-    `control_height_m` is NaN but for control. `correction_m` is what has been added to each
-    observation; the loops and lines then also show how they closed without it.
+    Lines run between the control that the user gave, even where the datum sets it free.
+    `correction_m` is what has been added to each observation; the loops and lines then also show
+    how they closed without it.
     """
-    observed = solution.network.observations
+    observed, stations = network.observations, network.stations
+    geoid_m = np.nan_to_num(stations.geoid_m) * stations.height_is_ellipsoidal
+    control_height_m = np.where(is_control(stations.h_role), stations.height_m - geoid_m, np.nan)
     rows = np.flatnonzero((observed.kind == Kind.DH) & (observed.use != Use.NO))
     levels = observed.take(rows)
     links = Links(levels.origin, levels.target, len(control_height_m))
-    variance_m2 = np.nan_to_num(levels.sd**2)
-    sections = _Sections(levels.length_m, variance_m2, local_limit(solution.settings.alpha))
-    is_control = np.isfinite(control_height_m)
-    routes = find_routes(links, levels.label, is_control)
+    sd_m = np.where(levels.use == Use.HOLD, 0.0, levels.sd)
+    sd_m[np.isnan(sd_m)] = level_sd(network, rows[np.isnan(sd_m)], settings.instrument, log)
+    variance_m2 = sd_m**2
+    sections = _Sections(levels.length_m, variance_m2, local_limit(settings.alpha))
+    is_benchmark = np.isfinite(control_height_m)
+    routes = find_routes(links, levels.label, is_benchmark)
 
     weight = _length_or_equivalent_m(sections)
     loops = find_loops(links, weight, log)
-    lines, ends = find_lines(links, weight, np.flatnonzero(is_control))
+    lines, ends = find_lines(links, weight, np.flatnonzero(is_benchmark))
     off_m = lines @ levels.value - (control_height_m[ends.target] - control_height_m[ends.origin])
     loop_mm, line_mm = limits.loop_mm_per_root_km, limits.line_mm_per_root_km
     circuits = [

@@ -19,6 +19,7 @@ from ...network import Network, Observations
 from ...results.adjustment import adjustment_result
 from ...results.layer import Field
 from ...results.result import Result
+from ...results.verdict import no_redundancy, unchecked_observations
 from ...settings import Settings, Variance
 from ...settings.design import DesignOptions
 from ...tables.table import Table
@@ -174,7 +175,8 @@ def _result(solution: Solution, ranking: list[Alternative], log: Log) -> Result:
         "LARGEST_RADIUS": length(np.fmax.reduce(regions.radius_m)),
         "LARGEST_BAR": length(np.fmax.reduce(regions.bar_m)),
     }
-    for finding in sections.plan_findings(view, ranking):
+    unchecked = unchecked_observations(solution) if solution.dof else [no_redundancy()]
+    for finding in (*unchecked, *sections.plan_findings(view, ranking)):
         result.add_finding(finding)
     if ranking:
         result.values["BEST_CONTROL"] = ", ".join(view.stations.name[ranking[0].stations])

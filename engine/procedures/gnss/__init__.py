@@ -6,10 +6,11 @@ from functools import partial
 
 from ...adjustment.flat_baselines import refuse_geocentric_without_crs
 from ...adjustment.frames import Space
+from ...diagnosis.misclosures.baselines import check_baselines
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
-from ...results.misclosures.attach import add_baseline_checks, add_check_outputs
+from ...results.misclosures.attach import add_checks, told_on_refusal
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
 from ...settings import Settings
@@ -40,16 +41,17 @@ def gnss(
         options: Stages, stochastic model and limits. By default there is one adjustment, with
             the covariances as given.
     """
-    reading, adjusting, comparing, checking = log.shares([1, 7, 4 * options.compare_cases, 1])
+    reading, checking, adjusting, comparing = log.shares([1, 1, 7, 4 * options.compare_cases])
     network = read_network(stations, baselines=baselines, settings=settings, log=reading)
     refuse_geocentric_without_crs(network, settings)
-    stages = None
-    if options.needs_stages:
-        stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)
-    screened = (
-        stages.final if stages else adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
-    )
-    result = screened_result("gnss", tr("GNSS network"), screened, log, with_control=not stages)
+    checks, stages = check_baselines(network, options.limits, checking), None
+    with told_on_refusal([checks], network, settings):
+        if options.needs_stages:
+            stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)
+            screened = stages.final
+        else:
+            screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
+    result = screened_result("gnss", tr("GNSS network"), screened, log)
     result.settings, result.options = settings, options
     if stages:
         _add_stages(result, stages)
@@ -58,15 +60,15 @@ def gnss(
         result.sections.append(partial(sections.cases_section, cases, result.view.units))
         result.figures["cases"] = partial(sections.cases_figures, cases, result.view.units)
     _add_accuracy(result)
-    add_check_outputs(result, [add_baseline_checks(result, options.limits, checking)])
+    add_checks(result, screened, [checks])
     return result
 
 
 def _add_stages(result: Result, stages: Stages) -> None:
     result.log.note(stage_sections.model_text(stages))
-    for finding in stage_sections.stages_findings(result.view, stages):
+    for finding in stage_sections.stages_findings(stages):
         result.add_finding(finding)
-    result.sections.append(partial(stage_sections.stages_section, result.view, stages))
+    result.sections.append(partial(stage_sections.stages_section, stages))
     result.figures["stages"] = partial(stage_sections.stages_figures, result.view, stages)
 
 

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from ...adjustment.solution import Solution, Status
-from ...errors import listed
+from ...diagnosis.hypotheses import FaultKind
 from ...findings import Finding, Severity
 from ...i18n import tr, translatable
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
-from ...results.columns import small_lengths
 from ...results.residuals import with_status
 from ...results.verdict import significant
 from ...results.view import SolutionView
 from ...settings.gnss import StochasticModel
-from .control_test import ControlFit, Misfit
 from .sections import fit_columns
 from .stages import Stages
 from .stochastic import MODEL_FIELDS
@@ -46,7 +44,7 @@ def model_text(stages: Stages) -> str:
     return tr(text, a=a, b=b, c=c, d=d)
 
 
-def stages_findings(view: SolutionView, stages: Stages) -> Iterator[Finding]:
+def stages_findings(stages: Stages) -> Iterator[Finding]:
     is_from_data = stages.model in (StochasticModel.SCALED, StochasticModel.ESTIMATED)
     if is_from_data and len(suspects := with_status(stages.minimal, Status.SUSPECT)):
         text = tr(
@@ -54,29 +52,15 @@ def stages_findings(view: SolutionView, stages: Stages) -> Iterator[Finding]:
             "make every standard deviation larger.",
             count=len(suspects),
         )
-        advice = tr("Correct the suspect baselines, or let OUTLIERS remove them.")
-        yield Finding(Severity.CAUTION, text, advice)
-    yield from _control_findings(view, stages.control)
-
-
-def _control_findings(view: SolutionView, control: ControlFit) -> Iterator[Finding]:
-    if control.tests and not control.misfits:
-        yield Finding(Severity.PASSED, tr("The control fits the baselines."))
-    advice = tr(
-        "Check the coordinates, the mark and the antenna height of control that does not fit, "
-        "and the geoid model. Until it is explained, make it a new station and adjust again."
-    )
-    for misfit in control.misfits:
+        causes = stages.final.causes
+        own = [n for n, cause in enumerate(causes, 1) if len(cause.head.rows)]
+        action = "" if own else tr("Correct the suspect baselines, or let OUTLIERS remove them.")
         yield Finding(
-            Severity.FAILED, _misfit_text(view, misfit), advice, is_cause=len(control.misfits) == 1
+            Severity.CAUTION, text, action, "stochastic_model", symptom_of=min(own, default=0)
         )
-    if not control.is_complete:
-        text = tr("More control does not fit than is named here.")
-        advice = tr("Check that all the control is on one datum and epoch, and in the CRS given.")
-        yield Finding(Severity.FAILED, text, advice)
 
 
-def stages_section(view: SolutionView, stages: Stages) -> Section:
+def stages_section(stages: Stages) -> Section:
     names, solutions = zip(*_named_stages(stages).values())
     columns = [
         Column(tr("Stage"), [tr(name) for name in names]),
@@ -85,8 +69,6 @@ def stages_section(view: SolutionView, stages: Stages) -> Section:
         Column(tr("Removed"), [len(with_status(s, Status.REMOVED)) for s in solutions], 0),
     ]
     blocks: list[Block] = [Grid(columns), Paragraph(model_text(stages))]
-    if stages.control.misfits:
-        blocks.append(_misfit_grid(view, stages.control.misfits))
     return Section(tr("Stages"), blocks)
 
 
@@ -99,10 +81,13 @@ def stages_figures(view: SolutionView, stages: Stages) -> dict[str, Any]:
         figures["model"] = {n: getattr(stages.weighting.instrument, n) for n in MODEL_FIELDS}
     figures["control_misfits"] = [
         {
-            "stations": view.stations.name[misfit.stations],
-            "given_minus_adjusted": view.units.length(misfit.given_minus_adjusted_m),
+            "stations": view.stations.name[
+                [each.station for each in cause.candidates if each.kind == FaultKind.CONTROL]
+            ],
+            "given_minus_adjusted": view.units.length(-np.nan_to_num(cause.head.size)),
         }
-        for misfit in stages.control.misfits
+        for cause in stages.final.causes
+        if cause.head.kind == FaultKind.CONTROL
     ]
     return figures
 
@@ -112,33 +97,3 @@ def _named_stages(stages: Stages) -> dict[str, tuple[str, Solution]]:
     if stages.modelled is not stages.minimal:
         named["modelled"] = translatable("The same with the stochastic model"), stages.modelled
     return {**named, "final": (translatable("Final datum"), stages.final.solution)}
-
-
-def _misfit_text(view: SolutionView, misfit: Misfit) -> str:
-    east_m, north_m, up_m = misfit.given_minus_adjusted_m
-    if len(misfit.stations) > 1:
-        text = translatable(
-            "One of the control stations {names} does not fit, by {plan} in plan and {height} in "
-            "height. There is too little other control to tell which."
-        )
-    else:
-        text = translatable(
-            "The control station {names} does not fit, by {plan} in plan and {height} in height."
-        )
-    return tr(
-        text,
-        names=listed(view.stations.name[sorted(misfit.stations)]),
-        plan=view.units.small_text(np.hypot(east_m, north_m), False) or "—",
-        height=view.units.small_text(abs(up_m), False) or "—",
-    )
-
-
-def _misfit_grid(view: SolutionView, misfits: Sequence[Misfit]) -> Grid:
-    names, axes = view.stations.name, (tr("East"), tr("North"), tr("Height"))
-    off_m = np.array([misfit.given_minus_adjusted_m for misfit in misfits])
-    columns = [
-        Column(tr("Station"), [names[misfit.stations[0]] for misfit in misfits]),
-        *(small_lengths(axis, m, view.units) for axis, m in zip(axes, off_m.T)),
-        Column(tr("Or else"), [listed(names[misfit.stations[1:]]) for misfit in misfits]),
-    ]
-    return Grid(columns, tr("Control that does not fit: given minus adjusted without it"))

@@ -9,14 +9,13 @@ import numpy as np
 
 from ...adjustment.frames import Space
 from ...adjustment.solution import Solution
-from ...diagnosis.robust import at_full_weight
-from ...diagnosis.screening import Culprits
+from ...diagnosis.outliers import at_full_weight
+from ...diagnosis.screening import marked
 from ...log import Log
 from ...network import Network
 from ...results.screened import Screened, adjust_and_screen
-from ...settings import Datum, Instrument, Outliers, Settings, Variance, VarianceComponents
+from ...settings import Datum, Instrument, Outliers, Settings, VarianceComponents
 from ...settings.gnss import StochasticModel
-from .control_test import ControlFit, fit_control
 from .stochastic import Weighting, empirical, estimate_model, scale_factor, scaled
 
 
@@ -48,7 +47,6 @@ class Stages:
     weighting: Weighting
     modelled: Solution  # minimally constrained, with the stochastic model
     final: Screened
-    control: ControlFit
 
     @property
     def minimal(self) -> Solution:
@@ -66,8 +64,6 @@ def adjust_in_stages(
         baseline_rotation=False,
         variance_components=VarianceComponents.REPORT,
     )
-    if model != StochasticModel.GIVEN:  # the given covariances are not to be trusted: test by τ
-        loose = replace(loose, variance=Variance.A_POSTERIORI)
     first = adjust_and_screen(network, loose, Space.SPATIAL, log.part(0, 0.3).quiet())
     minimal = first.solution
 
@@ -77,20 +73,17 @@ def adjust_in_stages(
         modelled = weighting.adjusted(loose, minimal, log.part(0.5, 0.6).quiet())
 
     last = replace(settings, outliers=Outliers.FLAG, instrument=weighting.instrument)
-    final = adjust_and_screen(weighting.network, last, Space.SPATIAL, log.part(0.6, 0.8))
-    control = fit_control(weighting, final.solution, modelled, log.part(0.8, 1))
-    return Stages(model, models, weighting, modelled, _as_one(first, final, control), control)
+    final = adjust_and_screen(weighting.network, last, Space.SPATIAL, log.part(0.6, 1))
+    return Stages(model, models, weighting, modelled, _as_one(first, final))
 
 
-def _as_one(first: Screened, final: Screened, control: ControlFit) -> Screened:
-    """The last stage, with what the first did to the outliers. `control` supersedes its test."""
+def _as_one(first: Screened, final: Screened) -> Screened:
+    """The last stage, with what the first did to the outliers."""
     solution, outliers = final.solution, first.solution.settings.outliers
     solution = replace(solution, settings=replace(solution.settings, outliers=outliers))
     if (weight_factor := first.solution.weight_factor) is not None:
         factor = np.ones(len(solution.residual))
         factor[: len(weight_factor)] = weight_factor
         solution = at_full_weight(solution, factor)
-    culprits = first.culprits
-    if outliers == Outliers.FLAG:  # the last stage would blame the baselines to faulty control
-        culprits = Culprits() if control.misfits else final.culprits
-    return replace(final, solution=solution, culprits=culprits, control=control.tests)
+    causes = final.causes + [cause for cause in first.causes if cause.is_removed]
+    return marked(replace(final, solution=solution, causes=causes))

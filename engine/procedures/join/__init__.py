@@ -13,6 +13,7 @@ from ...log import Log
 from ...network import Network
 from ...results.result import Result
 from ...results.screened import Screened, adjust_and_screen, screened_result
+from ...results.verdict import report_findings
 from ...settings import Settings
 from ...settings.join import JoinOptions, Method, SecondFrame
 from ...settings.units import Units
@@ -53,7 +54,7 @@ def join(
     layers = Layers(stations, observations, settings), Layers(stations_2, observations_2, settings)
     inputs = read_inputs(*layers, options, reading)
     first, pairing, units = inputs.first, _pairing(inputs, options), Units.of(settings)
-    reference = _reference(first, settings, options.method, referring)
+    reference, alone = _reference(first, settings, options.method, referring)
     frame, height_m = options.second_frame, first.stations.height_m
     placement = place_second(inputs.second, reference, height_m, pairing, frame, settings, placing)
     inputs.release_messages(placement.is_local, placing.part(1, 1))
@@ -69,15 +70,14 @@ def join(
         error.args = ("\n".join([*causes, str(error), *(f.full_text for f in told if f.action)]),)
         raise
     shown = joined.shown(options.method, screened.solution)
+    told += findings.junction_findings(junctions, joined is not tied, units)
+    screened, told = findings.with_junctions_as_cause(screened, junctions, told)
     result = screened_result("join", tr("Joined networks"), screened, log, shown)
     costs, result.options = Costs(joined, options.method, shown, log), options
-    told += findings.junction_findings(junctions, joined is not tied, units)
     told += findings.strain_findings(costs, junctions)
-    if options.method != Method.RIGOROUS and reference.solution is not None:
-        told += findings.first_network_findings(reference.solution)
-    for finding in told:
-        result.add_finding(finding)
-    result.findings.sort(key=lambda finding: finding not in told)  # the cause before its effects
+    if alone is not None:
+        told += findings.first_network_findings(alone, len(screened.causes) + 1)
+    report_findings(told, log)
 
     result.values.update(
         JUNCTION_COUNT=int(joined.pairing.is_junction.sum()),
@@ -98,12 +98,16 @@ def _pairing(inputs: Inputs, options: JoinOptions) -> Pairing:
     return pair_stations(inputs.first, inputs.second, picked)
 
 
-def _reference(first: Network, settings: Settings, method: Method, log: Log) -> Estimate:
+def _reference(
+    first: Network, settings: Settings, method: Method, log: Log
+) -> tuple[Estimate, Screened | None]:
+    """And its diagnosis, where the first network is not adjusted again with the second."""
     if not len(first.observations):
-        return Estimate.stated(first.stations, settings)
+        return Estimate.stated(first.stations, settings), None
     if method == Method.RIGOROUS:
-        return first_alone(first, settings, log)
-    return Estimate.of(adjust_and_screen(first, settings, Space.PLAN, log).solution)
+        return first_alone(first, settings, log), None
+    screened = adjust_and_screen(first, settings, Space.PLAN, log)
+    return Estimate.of(screened.solution), screened
 
 
 def _joined(

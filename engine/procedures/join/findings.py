@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
-from ...adjustment import Solution
+from ...diagnosis.causes import Cause, Fault
+from ...diagnosis.screening import Screened, marked
 from ...errors import NetAdjustError, UndeterminedError, listed
 from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.verdict import adjustment_findings, significant
+from ...results.verdict import diagnosis_findings, significant, unchecked_observations
 from ...settings.join import Method
 from ...settings.units import Units
 from .costs import Costs
@@ -99,12 +101,14 @@ def _suspects(junctions: Junctions, are_untied: bool, units: Units) -> Finding:
         )
     if are_untied:
         sentences.append(tr("Suspect junctions are not tied: each network keeps its own station."))
-        return Finding(Severity.CAUTION, " ".join(sentences), tr("Check their marks and names."))
+        return Finding(
+            Severity.CAUTION, " ".join(sentences), tr("Check their marks and names."), "junction"
+        )
     advice = tr(
         "Check their marks and names. To join without them, set UNTIE_SUSPECTS, or list the "
         "sound junctions in JUNCTION_IDS."
     )
-    return Finding(Severity.FAILED, " ".join(sentences), advice)
+    return Finding(Severity.FAILED, " ".join(sentences), advice, "junction")
 
 
 def hinge_findings(junctions: Junctions, error: NetAdjustError) -> Iterator[Finding]:
@@ -135,9 +139,38 @@ def strain_findings(costs: Costs, junctions: Junctions) -> Iterator[Finding]:
             yield Finding(Severity.CAUTION, text, advice, is_cause=True)
 
 
-def first_network_findings(solution: Solution) -> Iterator[Finding]:
+def first_network_findings(screened: Screened, first_number: int) -> Iterator[Finding]:
     """Its rows are not in RESIDUALS, so a fault in them must be told here."""
-    for finding in adjustment_findings(solution):
+    unchecked = unchecked_observations(screened.solution)
+    for finding in (*diagnosis_findings(screened, first_number), *unchecked):
         if finding.needs_attention:
             text = tr("In the first network on its own: {finding}", finding=finding.text)
-            yield Finding(finding.severity, text, finding.action)
+            yield replace(finding, text=text)
+
+
+def with_junctions_as_cause(
+    screened: Screened, junctions: Junctions, told: list[Finding]
+) -> tuple[Screened, list[Finding]]:
+    """A tied junction that does not fit strains its observations, which are then not to blame."""
+    failed = [f for f in told if f.code == "junction" and f.severity == Severity.FAILED]
+    if not failed:
+        return screened, told
+    network = screened.solution.network
+    names = junctions.name[junctions.is_suspect][::-1]
+    is_suspect = network.stations.among(names)
+    strained = network.observations.touch(is_suspect)
+    own = [
+        cause
+        for cause in screened.causes
+        if cause.is_removed
+        or not any(
+            strained[f.rows].any() or is_suspect[f.station] > (f.station < 0)
+            for f in cause.candidates
+        )
+    ]
+    station = int(network.stations.find(names)[0])
+    fault = Fault(
+        None, station=station, code="junction", text=failed[0].text, action=failed[0].action
+    )
+    causes = [Cause([fault]), *own]
+    return marked(replace(screened, causes=causes)), [f for f in told if f is not failed[0]]

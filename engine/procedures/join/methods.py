@@ -34,6 +34,11 @@ class Attached(Solution):
         covariance_m2[kept, :2, :2] = self.first.covariance_m2[kept]
         return covariance_m2
 
+    def borrowed(self, *stations: Ints) -> tuple[Bools, int | None]:
+        earlier = self.first.solution
+        is_kept = np.isin(stations, np.flatnonzero(self.is_kept)).all(axis=0)
+        return is_kept, earlier.factor_dof if earlier else None
+
     def relative_covariance_m2(self, first: Ints, second: Ints, log: Log | None = None) -> Floats:
         """NaN for a pair that neither adjustment holds."""
         covariance_m2 = super().relative_covariance_m2(first, second, log)

@@ -5,11 +5,12 @@ from __future__ import annotations
 from functools import partial
 
 from ...adjustment.frames import Space
+from ...diagnosis.misclosures.levels import check_levels
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
 from ...results.layer import Field
-from ...results.misclosures.attach import add_check_outputs, add_level_checks
+from ...results.misclosures.attach import add_checks, told_on_refusal
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
 from ...settings import Settings
@@ -39,7 +40,7 @@ def levelling(
         log: Receives messages and progress, and can cancel.
         options: Weights, the orthometric correction and the allowed misclosures.
     """
-    reading, correcting, adjusting, checking = log.shares([1, 3 * options.orthometric, 4, 3])
+    reading, correcting, checking, adjusting = log.shares([1, 3 * options.orthometric, 3, 4])
     network = read_network(stations, levels=levels, settings=settings, log=reading)
     network = weighted(network, options.level_weights, settings.instrument, log)
     correction_m = None
@@ -48,11 +49,12 @@ def levelling(
         network = network.with_observations(raw.replace(value=raw.value + correction_m))
         log.note(tr("The normal orthometric correction is added to every height difference."))
 
-    screened = adjust_and_screen(network, settings, Space.HEIGHT, adjusting)
+    checks = check_levels(network, settings, options.limits, checking, correction_m)
+    with told_on_refusal([checks], network, settings):
+        screened = adjust_and_screen(network, settings, Space.HEIGHT, adjusting)
     result = screened_result("levelling", tr("Level network"), screened, log)
     result.options = options
-    checks = add_level_checks(result, network.stations, options.limits, checking, correction_m)
-    add_check_outputs(result, [checks])
+    add_checks(result, screened, [checks])
 
     solution, routes = screened.solution, AdjustedRoutes(result.view, checks)
     result.values.update(

@@ -8,7 +8,10 @@ from ...errors import listed
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
+from ...results.diagnosis_section import diagnosis_section
+from ...results.findings_layer import add_findings_layer
 from ...results.result import Result
+from ...results.verdict import report_findings
 from ...settings import Settings
 from ...settings.traverse import TraverseOptions
 from ...tables.table import Table
@@ -46,8 +49,8 @@ def traverse(
 
     result = Result("traverse", tr("Traverse"), settings, log, options=options)
     result.values.update(outcome.values())
-    for finding in findings(outcome):
-        result.add_finding(finding)
+    report_findings(list(findings(outcome)), log)
+    add_findings_layer(result, outcome.canvas, survey.names, survey.positions.plane_m)
     result.layers.update(
         ADJUSTED=partial(layers.adjusted_layer, outcome),
         LEGS=partial(layers.legs_layer, outcome),
@@ -56,10 +59,11 @@ def traverse(
     )
     builders = (
         sections.traverse_section,
-        sections.blunder_section,
         sheet.sheet_section,
         sheet.comparison_section,
     )
     result.sections.extend(partial(section, outcome) for section in builders)
+    if outcome.diagnosis is not None:
+        result.sections.insert(1, partial(diagnosis_section, outcome.diagnosis))
     result.figures["traverse"] = partial(sections.traverse_figures, outcome)
     return result

@@ -11,12 +11,11 @@ from ...adjustment import Solution, adjust
 from ...adjustment.frames import Space
 from ...adjustment.preparation import leave_out
 from ...arrays import Bools, Floats, Ints
-from ...diagnosis.gross import Job
-from ...diagnosis.mixups import mixups_that_mend
-from ...errors import DivergenceError, NetAdjustError
+from ...diagnosis.screening import Screened, adjust_and_screen
+from ...errors import NetAdjustError
 from ...log import Log
 from ...network import Kind, Network, Observations, Role, Stations, Use
-from ...settings import Azimuths, Datum, Settings
+from ...settings import Azimuths, Datum, Outliers, VarianceComponents
 from .rules import Computation, Orientation
 from .survey import Survey
 
@@ -27,12 +26,15 @@ USUAL_CONTROL_SD_M = 0.01
 class Comparison:
     """Stations and observations beyond those that were read stand in for known bearings."""
 
-    fixed: Solution | None
+    screened: Screened | None  # on fixed control
     weighted: Solution | None
     failure: str  # why one of them is missing
     control_sd_m: float  # for control that states none
-    mixups: list[str]  # of units, axes or reductions, that would explain a bad fit
     is_computed: Bools
+
+    @property
+    def fixed(self) -> Solution | None:
+        return self.screened.solution if self.screened else None
 
     def plane_m(self, solution: Solution | None) -> Floats:
         plane_m = np.full((len(self.is_computed), 2), np.nan)
@@ -49,25 +51,25 @@ def compare(survey: Survey, log: Log) -> Comparison:
         network = _with_first_bearing_held(network, survey.computation)
         settings = replace(settings, azimuths=Azimuths.GRID)
     start_m = np.column_stack([plane_m, network.stations.height_m])
-    solutions: list[Solution | None] = []
-    failure, parts = "", log.quiet().shares([1, 1, 1])
-    for datum, part in zip((Datum.FIXED, Datum.WEIGHTED), parts):
-        try:
-            chosen = replace(settings, datum=datum, control_sd=control_sd)
-            solutions.append(_adjusted(network, chosen, start_m, part))
-        except NetAdjustError as error:
-            solutions.append(None)
-            failure = failure or str(error)
-    job = Job(network, replace(settings, datum=Datum.FIXED), Space.PLAN)
-    mixups = [advice for advice, _ in mixups_that_mend(job, solutions[0], parts[2])]
+    parts = log.quiet().shares([1, 1, 1])
+    settings = replace(
+        settings,
+        datum=Datum.FIXED,
+        control_sd=control_sd,
+        outliers=Outliers.FLAG,
+        variance_components=VarianceComponents.REPORT,
+    )
+    first = screened = weighted = None
+    with suppress(NetAdjustError):  # a gross blunder bends the classical solution out of reach
+        first = adjust(network, settings, Space.PLAN, parts[0], start_m)
+    try:
+        screened = adjust_and_screen(network, settings, Space.PLAN, parts[1], first)
+        loose, start_m = replace(settings, datum=Datum.WEIGHTED), screened.solution.coordinates_m
+        weighted, failure = adjust(network, loose, Space.PLAN, parts[2], start_m), ""
+    except NetAdjustError as error:
+        failure = str(error)
     is_computed = np.isfinite(survey.positions.plane_m[:, 0])
-    return Comparison(solutions[0], solutions[1], failure, control_sd * unit_m, mixups, is_computed)
-
-
-def _adjusted(network: Network, settings: Settings, start_m: Floats, log: Log) -> Solution:
-    with suppress(DivergenceError):  # a gross blunder bends the classical solution out of reach
-        return adjust(network, settings, Space.PLAN, log, start_m)
-    return adjust(network, settings, Space.PLAN, log)
+    return Comparison(screened, weighted, failure, control_sd * unit_m, is_computed)
 
 
 def _with_first_bearing_held(network: Network, computation: Computation) -> Network:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -12,30 +13,30 @@ from ...findings import Finding, Severity
 from ...i18n import tr
 from ...network import Kind, Use
 from ...network.observations import ANGULAR
-from ...results.verdict import significant
-from .blunder_findings import accusation
+from ...results.verdict import diagnosis_findings, unchecked_control
 from .limits import Closure, worst
 from .outcome import Outcome
 from .rules import Orientation
 
-MAX_TOLD = 10  # closures and diagnoses; the report's tables have the rest
+MAX_TOLD = 10  # closures; the report's tables have the rest
 REPEATS_AGREE = 5.0  # in σ
 
 
 def findings(outcome: Outcome) -> Iterator[Finding]:
-    is_the_cause = outcome.closures.any_over and not outcome.diagnoses
-    for text in outcome.comparison.mixups:
-        if outcome.diagnoses:
-            text = tr("There is another explanation. {explanation}", explanation=text)
-        yield Finding(Severity.FAILED if is_the_cause else Severity.CAUTION, text)
-    yield from _closures(outcome)
-    for diagnosis in outcome.diagnoses[:MAX_TOLD]:
-        yield accusation(outcome, diagnosis)
-    yield from _repeats(outcome)
+    diagnosed = list(_least_squares(outcome))
+    yield from diagnosed
+    is_explained = any(each.cause for each in diagnosed)
+    for finding in _closures(outcome):
+        is_symptom = is_explained and finding.severity == Severity.FAILED
+        yield replace(finding, action="", symptom_of=1) if is_symptom else finding
+    if outcome.closures.any_over and not is_explained:
+        yield from _without_blunder(outcome)
+    yield from _too_long(outcome)
+    for finding in _repeats(outcome):
+        yield replace(finding, action="", symptom_of=1) if is_explained else finding
     yield from _held(outcome)
-    yield from _weaknesses(outcome)
-    yield from _left_out(outcome)
-    yield from _least_squares(outcome)
+    yield from (replace(each, code="unchecked") for each in _weaknesses(outcome))
+    yield from (replace(each, code="left_out") for each in _left_out(outcome))
 
 
 def precision_text(closure: Closure) -> str:
@@ -43,11 +44,15 @@ def precision_text(closure: Closure) -> str:
 
 
 def _closures(outcome: Outcome) -> Iterator[Finding]:
-    closures, names = outcome.closures, outcome.survey.names
+    closures = outcome.closures
     for is_angle, group in ((True, closures.angular), (False, closures.linear)):
         over = [each for each in group if each.is_over]
         for closure in over[:MAX_TOLD] or filter(None, [worst(group)]):
-            yield _closure(outcome, closure, is_angle)
+            yield replace(_closure(outcome, closure, is_angle), code="misclosure")
+
+
+def _too_long(outcome: Outcome) -> Iterator[Finding]:
+    closures, names = outcome.closures, outcome.survey.names
     for closure in closures.too_long[:MAX_TOLD]:
         text = tr(
             "The traverse from {first} to {last} has more than the {limit} stations allowed.",
@@ -56,7 +61,7 @@ def _closures(outcome: Outcome) -> Iterator[Finding]:
             limit=int(closures.most_stations),
         )
         advice = tr("Tie it to control on the way, or raise STATION_LIMIT if your rule allows.")
-        yield Finding(Severity.FAILED, text, advice)
+        yield Finding(Severity.FAILED, text, advice, "station_limit")
 
 
 def _closure(outcome: Outcome, closure: Closure, is_angle: bool) -> Finding:
@@ -194,7 +199,7 @@ def _left_out(outcome: Outcome) -> Iterator[Finding]:
 
 
 def _least_squares(outcome: Outcome) -> Iterator[Finding]:
-    comparison, fixed = outcome.comparison, outcome.comparison.fixed
+    comparison, screened = outcome.comparison, outcome.comparison.screened
     if comparison.failure:
         text = tr(
             "Least squares gives no solution to compare with. The classical one does not depend "
@@ -202,11 +207,22 @@ def _least_squares(outcome: Outcome) -> Iterator[Finding]:
             reason=comparison.failure,
         )
         yield Finding(Severity.CAUTION, text)
-    if fixed is not None and fixed.global_test.too_large and not outcome.closures.any_over:
+    if screened is None or not screened.solution.dof:
+        return
+    # Within its legal limits, a traverse does not fail for being less precise than stated.
+    is_tolerated = outcome.is_within_tolerance and all(c.may_be_noise for c in screened.causes)
+    for finding in diagnosis_findings(screened):
+        is_lessened = is_tolerated and finding.severity == Severity.FAILED
+        yield replace(finding, severity=Severity.CAUTION) if is_lessened else finding
+    yield from unchecked_control(screened.reliability)
+
+
+def _without_blunder(outcome: Outcome) -> Iterator[Finding]:
+    fixed = outcome.comparison.fixed
+    if fixed is not None and fixed.dof and not fixed.global_test.too_large:
         text = tr(
-            "By least squares on fixed control, the residuals are {ratio} times as large as the "
-            "standard deviations lead one to expect.",
-            ratio=significant(fixed.variance_factor**0.5, 2),
+            "The misclosure is no larger than the standard deviations allow, so it points to no "
+            "blunder."
         )
-        advice = tr("Check the instrument's precision, the control and the RESIDUALS layer.")
-        yield Finding(Severity.CAUTION, text, advice)
+        action = tr("This limit needs more precise observations.")
+        yield Finding(Severity.CAUTION, text, action, "misclosure")

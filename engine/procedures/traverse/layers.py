@@ -50,6 +50,8 @@ def adjusted_layer(outcome: Outcome) -> Layer:
             units.length(outcome.run_gap_m),
         ),
     ]
+    if outcome.diagnosis is not None:
+        fields += [each.take(slice(len(stations))) for each in outcome.diagnosis.station_fields()]
     return canvas.points(tr("Adjusted stations"), fields, plane_m)
 
 
@@ -61,9 +63,8 @@ def legs_layer(outcome: Outcome) -> Layer:
     status = np.where(places < computation.checked_count - 1, "ok", "unchecked").astype(object)
     status[outcome.suspect_legs] = "suspect"
     rank, size_m = np.full((2, len(rows)), np.nan)
-    for ranked in (each.legs for each in outcome.diagnoses if each.legs.count):
-        rank[ranked.places] = 1 + np.arange(len(ranked.places))
-        size_m[ranked.fitting] = ranked.size[: ranked.count]
+    for legs_m in (each.legs_m for each in outcome.blunders):
+        rank[list(legs_m)], size_m[list(legs_m)] = 1 + np.arange(len(legs_m)), list(legs_m.values())
     step, correction = units.length(computation.step_m), units.length(computation.step_correction_m)
     angle, small = units.angle_symbol, units.small_angle_symbol
     fields = [
@@ -119,13 +120,14 @@ def runs_layer(outcome: Outcome) -> Layer:
 
 def least_squares_layers(outcome: Outcome) -> dict[str, Callable[[], Layer]]:
     """Those of the solution on fixed control, without what stood in for known bearings."""
-    view, survey = outcome.fixed_view, outcome.survey
-    if view is None:
+    diagnosis, survey = outcome.diagnosis, outcome.survey
+    if diagnosis is None:
         return {}
+    view = diagnosis.view
     computed = set(survey.names[outcome.status != "unused"])
 
     def residuals() -> Layer:
-        layer = residuals_layer(view)
+        layer = residuals_layer(view).with_fields(diagnosis.residual_fields())
         return _only(layer, np.arange(len(layer)) < len(survey.network.observations))
 
     def among_computed(build: Callable[[SolutionView], Layer], *name_fields: str) -> Layer:

@@ -9,20 +9,37 @@ from typing import Any
 import numpy as np
 
 from ...adjustment import Status
-from ...arrays import Floats, Texts
+from ...arrays import Floats, Texts, wrap_pi
+from ...diagnosis.hypotheses import HORIZONTAL, LENGTHS, FaultKind
 from ...i18n import tr
 from ...log import Log
+from ...network import Kind
 from ...results.canvas import Canvas
+from ...results.diagnosis_fields import DiagnosisView
+from ...results.residuals import with_status
 from ...results.view import SolutionView
 from ...settings import ARCSEC_RAD
 from ...settings.units import Units
-from .blunders import Cause, Diagnosis, diagnose
 from .comparison import Comparison, compare
 from .limits import Closures, worst
-from .noise import Noise
-from .rules import Computation, Orientation, Rounding
+from .rules import Orientation
 from .runs import Run, runs_of
 from .survey import Survey
+
+
+@dataclass(frozen=True)
+class Blunder:
+    """One cause's candidates along the route, the likeliest first, as observed minus true."""
+
+    angles_rad: dict[int, float]  # by station
+    legs_m: dict[int, float]  # by place along the route
+    is_uncertain: bool
+
+    @property
+    def cause(self) -> str:
+        if self.is_uncertain:
+            return "several"
+        return "distance" if not self.angles_rad else "either" if self.legs_m else "angle"
 
 
 @dataclass(frozen=True)
@@ -30,26 +47,27 @@ class Outcome:
     survey: Survey
     closures: Closures
     runs: list[Run]
-    diagnoses: list[Diagnosis]
     comparison: Comparison
     canvas: Canvas
-    fixed_view: SolutionView | None
+    diagnosis: DiagnosisView | None  # of least squares on fixed control
 
     @classmethod
     def of(cls, survey: Survey, log: Log) -> Outcome:
         computation, settings, network = survey.computation, survey.settings, survey.network
         canvas = Canvas(network.system, settings.output_crs, survey.positions.plane_m, log)
-        closures, runs, diagnoses = _checked(computation, survey)
+        closures, comparison = Closures.of(computation, survey.options), compare(survey, log)
         is_fitted_ring = computation.sides.is_ring and computation.orientation == Orientation.FITTED
-        if is_fitted_ring and closures.any_over:  # a blunder has spoilt the turn onto its control
-            _, loop_runs, found = _checked(computation.as_one_loop(), survey)
-            if any(each.angles.count or each.legs.count for each in found):
-                runs, diagnoses = loop_runs, found
-        comparison = compare(survey, log)
-        if comparison.mixups:  # with so few checks, a blunder that fits as well must still be told
-            diagnoses = [each for each in diagnoses if each.angles.is_exact or each.legs.is_exact]
-        view = SolutionView(comparison.fixed, log.quiet()) if comparison.fixed else None
-        return cls(survey, closures, runs, diagnoses, comparison, canvas, view)
+        is_spoilt = is_fitted_ring and closures.any_over  # a blunder spoils the turn onto control
+        runs = runs_of(computation.as_one_loop() if is_spoilt else computation)
+        diagnosis = None
+        if comparison.screened is not None:
+            view = SolutionView(comparison.screened.solution, log.quiet())
+            diagnosis = DiagnosisView(comparison.screened, view)
+        return cls(survey, closures, runs, comparison, canvas, diagnosis)
+
+    @property
+    def fixed_view(self) -> SolutionView | None:
+        return self.diagnosis.view if self.diagnosis else None
 
     @property
     def units(self) -> Units:
@@ -73,14 +91,39 @@ class Outcome:
         return tr("Connecting") if computation.angular else tr("Connecting, with no angular check")
 
     @cached_property
+    def blunders(self) -> list[Blunder]:
+        """The causes that may lie in the route's own angles or legs."""
+        screened = self.comparison.screened
+        if screened is None:
+            return []
+        read, path = screened.solution.network.observations, self.survey.computation.route.stations
+        places = {frozenset(ends): place for place, ends in enumerate(zip(path, path[1:]))}
+        found = []
+        for cause in screened.causes:
+            blunder = Blunder({}, {}, cause.is_uncertain)
+            for fault in (each for each in cause.candidates if each.kind == FaultKind.OBSERVATION):
+                at, to = int(read.origin[fault.row]), int(read.target[fault.row])
+                if read.kind[fault.row] in HORIZONTAL and at in path:
+                    is_back = read.kind[fault.row] == Kind.DIRECTION and (to, at) in zip(
+                        path, path[1:]
+                    )
+                    blunder.angles_rad.setdefault(
+                        at, wrap_pi(fault.size[0]) * (-1 if is_back else 1)
+                    )
+                elif read.kind[fault.row] in LENGTHS and frozenset((at, to)) in places:
+                    blunder.legs_m.setdefault(places[frozenset((at, to))], fault.size[0])
+            if cause.head.kind is not None and (blunder.angles_rad or blunder.legs_m):
+                found.append(blunder)
+        return found
+
+    @cached_property
     def suspect_stations(self) -> list[int]:
         """For each faulty angle that was found, the station that fits best."""
-        path = self.survey.computation.route.stations
-        return [path[each.angles.places[0]] for each in self.diagnoses if each.cause == Cause.ANGLE]
+        return [next(iter(each.angles_rad)) for each in self.blunders if each.cause == "angle"]
 
     @cached_property
     def suspect_legs(self) -> list[int]:
-        return [place for each in self.diagnoses for place in each.legs.fitting.tolist()]
+        return [place for each in self.blunders for place in each.legs_m]
 
     @cached_property
     def status(self) -> Texts:
@@ -124,14 +167,6 @@ class Outcome:
             "DOF": fixed and int(fixed.dof),
             "VARIANCE_FACTOR": fixed and float(fixed.variance_factor),
             "TEST_PASSED": fixed and fixed.global_test.passed,
-            "SUSPECTS": fixed and int((fixed.status == Status.SUSPECT).sum()),
+            "SUSPECTS": fixed and len(with_status(fixed, Status.SUSPECT)),
+            "SUSPECT_CONTROL": self.diagnosis.suspect_control if self.diagnosis else "",
         }
-
-
-def _checked(
-    computation: Computation, survey: Survey
-) -> tuple[Closures, list[Run], list[Diagnosis]]:
-    closures, runs = Closures.of(computation, survey.options), runs_of(computation)
-    rounding = Rounding.of(survey.settings, survey.options)
-    noise = Noise(computation, survey.network.stations.sd_m, rounding)
-    return closures, runs, diagnose(computation, closures, runs, noise, survey.settings.alpha)

@@ -1,4 +1,4 @@
-"""The report's sections on the route, its closures and its blunders; the summary's figures."""
+"""The report's sections on the route and its closures; the summary's figures."""
 
 from __future__ import annotations
 
@@ -11,14 +11,11 @@ from ...errors import listed
 from ...i18n import tr
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREY, INK, RED, Pen
-from ...results.blocks import Block, Column, Facts, Figure, Grid, Paragraph, Section
+from ...results.blocks import Block, Column, Facts, Figure, Grid, Section
 from ...settings.traverse import CLASS_NAMES, RULE_NAMES, TraverseClass
-from .blunders import Suspects
 from .findings import precision_text
 from .limits import Closure
 from .outcome import Outcome
-
-MAX_RANKED = 20
 
 
 def traverse_section(outcome: Outcome) -> Section:
@@ -47,24 +44,6 @@ def traverse_section(outcome: Outcome) -> Section:
     if outcome.closures.linear:
         blocks.append(_closure_table(outcome, outcome.closures.linear, is_angle=False))
     return Section(tr("Traverse"), blocks)
-
-
-def blunder_section(outcome: Outcome) -> Section:
-    blocks: list[Block] = []
-    for diagnosis in outcome.diagnoses[:MAX_RANKED]:
-        if len(diagnosis.angles.places):
-            blocks.append(_ranking(outcome, diagnosis.angles, is_angle=True))
-        if len(diagnosis.legs.places):
-            blocks.append(_ranking(outcome, diagnosis.legs, is_angle=False))
-    if blocks:
-        method = tr(
-            "Run forward and backward without corrections, a traverse meets itself at a wrong "
-            "angle. A wrong distance puts the misclosure along its leg. Suspects are ranked by "
-            "the misclosure that would be left, weighed by its precision; the marked ones fit, "
-            "and cannot be told apart."
-        )
-        blocks = [Paragraph(method), *blocks]
-    return Section(tr("Search for the blunder"), blocks)
 
 
 def traverse_figures(outcome: Outcome) -> dict[str, Any]:
@@ -99,12 +78,12 @@ def traverse_figures(outcome: Outcome) -> dict[str, Any]:
         "blunders": [
             {
                 "cause": each.cause,
-                "stations": route_names[each.angles.fitting],
-                "angle_sizes": units.small_angle(each.angles.size[: each.angles.count]),
-                "legs": [route_names[place : place + 2] for place in each.legs.fitting],
-                "leg_sizes": units.length(each.legs.size[: each.legs.count]),
+                "stations": names[list(each.angles_rad)],
+                "angle_sizes": units.small_angle(np.array(list(each.angles_rad.values()))),
+                "legs": [route_names[place : place + 2] for place in each.legs_m],
+                "leg_sizes": units.length(np.array(list(each.legs_m.values()))),
             }
-            for each in outcome.diagnoses
+            for each in outcome.blunders
         ],
     }
 
@@ -140,35 +119,6 @@ def _verdict(closure: Closure) -> str:
     if math.isnan(closure.limit):
         return tr("Not tested")
     return tr("Over the limit") if closure.is_over else tr("Within the limit")
-
-
-def _ranking(outcome: Outcome, suspects: Suspects, is_angle: bool) -> Grid:
-    units, shown = outcome.units, slice(max(suspects.count + 3, 5))
-    places, fits = suspects.places[shown], np.arange(len(suspects.places))[shown] < suspects.count
-    if is_angle:
-        named = [Column(tr("Station"), outcome.survey.route_names[places])]
-    else:
-        named = [
-            Column(tr("Leg"), places + 1, 0),
-            Column(tr("Line"), [outcome.leg_name(place) for place in places]),
-        ]
-    columns = [
-        Column(tr("Rank"), 1 + np.arange(len(places)), 0),
-        *named,
-        Column(
-            tr("Error, observed minus true"),
-            [units.error_text(size, is_angle) for size in suspects.size[shown]],
-            numeric=True,
-        ),
-        Column(
-            tr("Misclosure left"),
-            [units.error_text(left_m, False) for left_m in suspects.left_m[shown]],
-            numeric=True,
-        ),
-        Column(tr("Fits"), [tr("Yes") if each else tr("No") for each in fits]),
-    ]
-    caption = tr("If an angle is wrong") if is_angle else tr("If a distance is wrong")
-    return Grid(columns, caption, fits, "" if is_angle else "LEGS")
 
 
 def _plan(outcome: Outcome) -> Figure:

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...arrays import Ints
+from ...diagnosis.causes import Cause
+from ...diagnosis.hypotheses import FaultKind
 from ...diagnosis.misclosures.closures import Check, Checks, Closures
 from ...diagnosis.misclosures.levels import Signs
 from ...errors import listed
 from ...findings import Finding, Severity
 from ...i18n import tr, translatable
-from ..view import SolutionView
+from ...network import Network
+from ...settings.units import Units
 from .layers import describe_link, stations_of
 
 STATIONS_NAMED = 7
@@ -55,13 +58,45 @@ WORDING = {
 }
 
 
-def check_findings(view: SolutionView, checks: Checks) -> Iterator[Finding]:
-    made = [closures for closures in checks.closures.values() if len(closures)]
-    for closures in made:
-        yield _failed(view, checks, closures) if closures.failed.any() else _passed(closures)
+def check_findings(
+    network: Network, units: Units, checks: Checks, causes: Sequence[Cause]
+) -> Iterator[Finding]:
+    """A failure that the named causes account for is their symptom, and gives no advice."""
+    for closures in (each for each in checks.closures.values() if len(each)):
+        if not closures.failed.any():
+            yield _passed(closures)
+            continue
+        failed, numbers = np.flatnonzero(closures.failed), _causes(checks, closures, causes)
+        if len(explained := numbers[numbers > 0]):
+            is_removed = all(causes[number - 1].is_removed for number in explained)
+            yield replace(
+                _failed(network, units, checks, closures, failed[numbers > 0]),
+                severity=Severity.CAUTION if is_removed else Severity.FAILED,
+                action="",
+                symptom_of=int(explained.min()),
+            )
+        if not numbers.all():
+            yield _failed(network, units, checks, closures, failed[numbers == 0])
     # A lone failure, with no check passed, says nothing about which of its members is at fault.
-    if (checks.suspects.failed > 1).any() or checks.suspects.passed.any():
-        yield _suspects(view, checks)
+    if not causes and ((checks.suspects.failed > 1).any() or checks.suspects.passed.any()):
+        yield _suspects(network, checks)
+
+
+def _causes(checks: Checks, closures: Closures, causes: Sequence[Cause]) -> Ints:
+    """For each failed row, the number of the first cause that bears on it; or 0."""
+    none, links = len(causes) + 1, checks.links
+    of_link = np.full(len(links), none)
+    for number, cause in reversed(list(enumerate(causes, 1))):
+        for fault in cause.candidates:
+            if fault.kind is None:
+                of_link[:] = number
+            elif fault.kind == FaultKind.CONTROL and closures.check == Check.LINE:
+                of_link[(links.origin == fault.station) | (links.target == fault.station)] = number
+            else:
+                place = np.searchsorted(checks.rows[:-1], fault.rows)
+                of_link[place[checks.rows[place] == fault.rows]] = number
+    paths = closures.paths[closures.failed]
+    return np.minimum.reduceat(of_link[paths.indices], paths.indptr[:-1]) % none
 
 
 def signs_finding(signs: Signs) -> Finding:
@@ -74,6 +109,7 @@ def signs_finding(signs: Signs) -> Finding:
             share=f"{100 * signs.share:.0f}",
         ),
         tr("Look for staffs or a tripod that sink or rise during the runs."),
+        "systematic",
     )
 
 
@@ -85,15 +121,16 @@ def metres_finding() -> Finding:
             "limits are 32 times too wide, and every figure in mm/√km is 32 times too small."
         ),
         tr("Divide length_km by 1000, or head the column “length (m)”."),
+        "assumed",
         is_cause=True,
     )
 
 
-def path_names(view: SolutionView, checks: Checks, closures: Closures, rows: Ints) -> list[str]:
+def path_names(network: Network, checks: Checks, closures: Closures, rows: Ints) -> list[str]:
     """The stations of each row. A long path is named by its ends and its first junctions."""
     is_junction, named = checks.links.degrees() > 2, []
     for nodes in stations_of(checks, closures, rows):
-        names = view.stations.name[nodes].tolist()
+        names = network.stations.name[nodes].tolist()
         if len(names) > STATIONS_NAMED:
             junctions = np.flatnonzero(is_junction[nodes[1:-1]])[: STATIONS_NAMED - 2] + 1
             shown = [0, *(junctions if len(junctions) else [len(names) // 2]), len(names) - 1]
@@ -112,26 +149,28 @@ def _passed(closures: Closures) -> Finding:
         check=tr(WORDING[closures.check].title),
         count=len(closures),
     )
-    return Finding(Severity.PASSED, text)
+    return Finding(Severity.PASSED, text, code="misclosure")
 
 
-def _failed(view: SolutionView, checks: Checks, closures: Closures) -> Finding:
-    worst, wording = int(np.argmax(closures.ratio)), WORDING[closures.check]
+def _failed(
+    network: Network, units: Units, checks: Checks, closures: Closures, rows: Ints
+) -> Finding:
+    worst, wording = int(rows[np.argmax(closures.ratio[rows])]), WORDING[closures.check]
     text = tr(
         "{check}: {failed} of {count} over the limit. The worst is {stations}, with {misclosure} "
         "against a limit of {limit}.",
         check=tr(wording.title),
-        failed=int(closures.failed.sum()),
+        failed=len(rows),
         count=len(closures),
-        stations=path_names(view, checks, closures, np.array([worst]))[0],
-        misclosure=view.units.small_text(closures.misclosure_m[worst], False),
-        limit=view.units.small_text(closures.limit_m[worst], False),
+        stations=path_names(network, checks, closures, np.array([worst]))[0],
+        misclosure=units.small_text(closures.misclosure_m[worst], False),
+        limit=units.small_text(closures.limit_m[worst], False),
     )
-    return Finding(Severity.FAILED, text, tr(wording.advice))
+    return Finding(Severity.FAILED, text, tr(wording.advice), "misclosure")
 
 
-def _suspects(view: SolutionView, checks: Checks) -> Finding:
-    suspects, network = checks.suspects, view.solution.network
+def _suspects(network: Network, checks: Checks) -> Finding:
+    suspects = checks.suspects
     leaders = suspects.leaders
     names = [describe_link(network, checks, link) for link in leaders[:SUSPECTS_NAMED]]
     text = tr(
@@ -141,8 +180,7 @@ def _suspects(view: SolutionView, checks: Checks) -> Finding:
         failed=suspects.failed[0],
         passed=suspects.passed[0],
     )
-    failed = sum(int(c.failed.sum()) for c in checks.evidence)
-    return Finding(Severity.CAUTION, text, is_cause=bool(suspects.failed[0] == failed))
+    return Finding(Severity.CAUTION, text, code="misclosure")
 
 
 def trivial_finding(trivial: dict[str, int]) -> Finding:
@@ -156,4 +194,5 @@ def trivial_finding(trivial: dict[str, int]) -> Finding:
             names=listed(trivial),
         ),
         tr("Keep n − 1 baselines of a session with n receivers, and set the others’ use to “no”."),
+        "trivial_baselines",
     )

@@ -100,7 +100,7 @@ def _worst(view: SolutionView, checks: Checks, closures: Closures) -> Grid:
     size = tr("Discrepancy") if is_repeat else tr("Misclosure")
     columns = [
         Column(tr("Number"), rows + 1, 0),
-        Column(tr("Stations"), path_names(view, checks, closures, rows)),
+        Column(tr("Stations"), path_names(view.solution.network, checks, closures, rows)),
         Column(tr("Length (km)"), closures.length_m[rows] / 1000, 2),
         *(small_lengths(headings[name], m[rows], units) for name, m in closures.details_m.items()),
         small_lengths(size, closures.misclosure_m[rows], units),

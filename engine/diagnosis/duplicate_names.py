@@ -1,93 +1,67 @@
-"""One name used for two places. It is tried by splitting the station in two, and reported."""
+"""One name used for two places. It is tried by splitting the station in two."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from scipy.sparse import csgraph
 
 from ..adjustment import Solution
 from ..adjustment.estimator import fits_grossly
-from ..arrays import Bools, Floats, Ints
+from ..arrays import Bools, Ints
 from ..errors import listed
 from ..i18n import tr
 from ..log import Log
 from ..maths.graphs.links import Links
 from ..network import Network, Observations, Stations
 from ..network.stations import is_control
-from .gross import Job, is_wrecked
-from .mixups import VERY_BAD_FIT
-from .snooping import Removal
+from ..settings.units import Units
+from .causes import Fault
+from .explanation import Explanation, Job
 
 MAX_STATIONS = 3
 MIN_NEIGHBOURS = 2  # of each place; with one, a wrong target explains it as well
 MAX_ROWS = 50_000
 MAX_SOURCES = 100
 NEAR_HOPS = 4
-LONE = 0.9  # the share of vᵀPv beyond which one row explains the misfit
 
 
-@dataclass(frozen=True)
-class Namesake:
-    rows: Ints  # the observations that belong to the other place
-    advice: str
-
-    def removed(self, job: Job, log: Log) -> tuple[Solution, list[Removal]] | None:
-        """The job without those observations; None if it then fails."""
-        rest = job.without(*self.rows.tolist()).attempt(log)
-        removals = [Removal(row, np.inf, np.empty(0, np.intp)) for row in self.rows.tolist()]
-        return None if rest is None else (rest, removals)
-
-
-def find_namesake(job: Job, solution: Solution | None, log: Log) -> Namesake | None:
-    """`solution` is None if the job failed."""
-    network = job.network
-    if not is_wrecked(solution) or len(network.observations) > MAX_ROWS:
-        return None
-    if solution is not None and np.nanmax(solution.w**2) > LONE * solution.weighted_square_sum:
-        return None
-    w = job.w_at_start(log)
-    if w is None:
-        return None
-    w = w[: len(network.observations)]
-    for station in _worst_stations(network, w):
-        checked = np.flatnonzero(_touching(network, station) & np.isfinite(w))
+def duplicate_names(job: Job, faults: Explanation, log: Log) -> Iterator[tuple[Fault, Solution]]:
+    """At most one, with the solution in which the two places are two stations."""
+    network, read = job.network, job.network.observations
+    named = faults.selection.model.hypotheses.row[faults.selection.hypotheses]
+    ends = np.concatenate([read.origin, read.target, read.back])
+    if faults.is_convincing:  # then only a station that most of the faults have in common
+        own = read.take(named[named >= 0])
+        counts = np.bincount(np.append(own.origin, own.target), minlength=1)
+        stations = np.flatnonzero(counts > max(1, len(named) / 2))
+    else:
+        squares = np.tile(faults.selection.pool.residual[: len(read)] ** 2, 3)
+        stations = np.argsort(-np.bincount(ends[ends >= 0], squares[ends >= 0]))[:MAX_STATIONS]
+    for station in stations if len(read) <= MAX_ROWS else ():
         for rows in _halves(network, station):
             split = replace(job, network=_split(network, station, rows)).attempt(log)
-            # A single blunder would fit as well if the split left it unchecked.
-            if split is not None and _fits(split) and np.isfinite(split.w[checked]).all():
+            if split is not None and not fits_grossly(split):
                 apart_m = np.nansum((split.coordinates_m[station] - split.coordinates_m[-1]) ** 2)
-                advice = tr(
-                    "The name {name} seems to be used for two places, {distance} m apart. The "
+                text = tr(
+                    "The name {name} seems to be used for two places, {distance} apart. The "
                     "network fits if it is another station in {observations}.",
                     name=network.stations.name[station],
-                    distance=f"{apart_m**0.5:.1f}",
+                    distance=Units.of(job.settings).error_text(apart_m**0.5, False),
                     observations=listed(map(network.describe, rows), 8),
                 )
-                return Namesake(rows, advice)
-    return None
-
-
-def _fits(solution: Solution) -> bool:
-    return solution.variance_factor < VERY_BAD_FIT and not fits_grossly(solution)
-
-
-def _touching(network: Network, station: int) -> Bools:
-    return network.observations.touch(np.arange(len(network.stations)) == station)
-
-
-def _worst_stations(network: Network, w: Floats) -> Ints:
-    observations = network.observations
-    ends = np.concatenate([observations.origin, observations.target, observations.back])
-    blame = np.bincount(ends[ends >= 0], np.tile(np.nan_to_num(w) ** 2, 3)[ends >= 0])
-    return np.argsort(-blame)[:MAX_STATIONS]
+                action = tr("Give one of the two places another name.")
+                fault = Fault(None, rows, station=station, code="duplicate_name")
+                yield replace(fault, text=text, action=action), split
+                return
 
 
 def _halves(network: Network, station: int) -> Iterator[Ints]:
     """The likely ways to part the station's observations, each as the rows that leave it."""
-    observations, touching = network.observations, _touching(network, station)
+    observations = network.observations
+    touching = observations.touch(np.arange(len(network.stations)) == station)
     rows = np.flatnonzero(touching & observations.in_use)
     own, others = observations.take(rows), observations.take(~touching & observations.in_use)
     is_setup = own.origin == station

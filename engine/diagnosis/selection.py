@@ -1,0 +1,259 @@
+"""Which faults explain a linear model's misfit best. All compete on one scale, that of vᵀPv.
+
+A fault costs the χ² that it must exceed to be accepted. That the standard deviations are too small
+is one more explanation, so a misfit that is spread evenly is not taken for a crowd of blunders.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from ..adjustment.variance_components import variance_groups
+from ..arrays import Floats, Ints
+from ..log import Log
+from .hypotheses import WHOLE_JOB, FaultKind
+from .linear_model import UNTESTABLE, LinearModel, drops
+from .pool import Pool
+
+PER_DIMENSION = 4.0  # added to vᵀPv for each dimension that a hypothesis frees
+UNUSUAL = 7.0  # and for a rare kind; so a sound value never goes with the faulty one of its row
+CANDIDATE_GAP = 14.0  # hypotheses this close to the best cannot be told from it
+CANDIDATE_DROP = 6.6  # χ² at 1 %: with less, a hypothesis explains nothing by itself
+HYPOTHESES_AT_ALPHA = 30  # more share that many false alarms between them
+OPTIMISM = 4.0  # the cost of supposing that the standard deviations are too small
+MIN_GROUP_DOF = 6
+FEW_FAULTS = 6  # up to here, all are chosen afresh after each new one
+MAX_COLUMNS, ALL_COLUMNS = 4000, 700
+ROBUST_DOF = 100  # from here the median residual tells the true precision
+NEARLY = 0.6  # of the drop that is needed, by the sketch
+RIVAL = 0.3  # of the largest drop nearby, by the sketch
+
+
+@dataclass(frozen=True)
+class Candidate:
+    hypothesis: int
+    size: Floats  # (3,) by the hypothesis's columns, with the other faults freed
+    sd: Floats  # of that, a priori
+    drop: float
+    rank: int
+
+
+def misfit_cost(square_sum: float, dof: float, optimism: float = OPTIMISM) -> float:
+    """−2 ln likelihood, with the stated precision or, if that costs less, with a scaled one."""
+    if dof < 2 or square_sum <= dof:
+        return square_sum
+    return min(square_sum, (dof + 2) * math.log(square_sum / dof) + dof + optimism)
+
+
+class Selection:
+    """The faults of a model, in `pool.chosen`, and the fit that is left without them."""
+
+    def __init__(
+        self, model: LinearModel, applied: Floats, alpha: float, log: Log, kept: list[int] | None
+    ) -> None:
+        """`applied` has, by column, the faults that the model is already corrected for.
+
+        `kept` names the hypotheses to take, whatever the search would choose.
+        """
+        self.model, self.applied, self.log = model, applied, log
+        self.alpha = alpha * min(1.0, HYPOTHESES_AT_ALPHA / max(len(model.hypotheses), 1))
+        self.limits = np.append(np.inf, special.chdtri([1, 2, 3], self.alpha))  # by rank
+        self.pool = Pool(model, model.fitted(-applied)[1])
+        self.is_complete = True
+        self._search()
+        if kept is not None:
+            self.pool.extend(np.array(kept, np.intp), log)
+            self.pool.become(np.flatnonzero(np.isin(self.pool.members, kept)).tolist())
+        self.step, self.residual = model.fitted(self.pool.faults() - applied)
+
+    @property
+    def hypotheses(self) -> list[int]:
+        return sorted(self.pool.members[self.pool.chosen].tolist())
+
+    @property
+    def dof(self) -> int:
+        return self.model.dof - sum(self.pool.ranks())
+
+    @property
+    def square_sum(self) -> float:
+        return max(self.pool.square_sum, 0.0)
+
+    @property
+    def variance(self) -> float:
+        """The variance factor of what is left if that is clearly over 1, and otherwise 1."""
+        is_scaled = misfit_cost(self.square_sum, self.dof) < self.square_sum
+        return self.square_sum / self.dof if is_scaled else 1.0
+
+    @property
+    def cost(self) -> float:
+        faults = sum(self.limits[rank] for rank in self.pool.ranks())
+        return misfit_cost(self.square_sum, self.dof) + float(faults)
+
+    def candidates(self, head: int) -> list[Candidate]:
+        """The chosen hypothesis and those that cannot be told from it, given the other faults."""
+        pool, hypotheses = self.pool, self.model.hypotheses
+        blocks, gradient = pool.tests(without=head)
+        drop, rank = drops(blocks, gradient, pool.own)
+        score = self._scores(drop, rank, self.variance)
+        close = (score > score[head] - CANDIDATE_GAP) & (drop > CANDIDATE_DROP * self.variance)
+        close &= ~np.isin(hypotheses.kind[pool.members], WHOLE_JOB)
+        close[head], score[head] = True, np.inf
+        found = np.flatnonzero(close)
+        return self._described(found[np.argsort(-score[found], kind="stable")], blocks, gradient)
+
+    def tested(self, hypothesis: int, instead_of: int | None) -> Candidate:
+        """Any pooled hypothesis, given the chosen ones, or all of them but one."""
+        member = np.flatnonzero(self.pool.members == hypothesis)
+        return self._described(member, *self.pool.tests(instead_of))[0]
+
+    def _described(self, members: Ints, blocks: Floats, gradient: Floats) -> list[Candidate]:
+        pool = self.pool
+        drop, rank = drops(blocks[members], gradient[members], pool.own[members])
+        columns = pool.members[members].tolist(), *pool.estimates(members, blocks, gradient)
+        return list(map(Candidate, *columns, drop.tolist(), rank.tolist()))
+
+    def worst_rows(self) -> list[int]:
+        """By their tests with no fault freed, roughly."""
+        share = self._redundancy()
+        size = self.pool.residual**2 / np.where(share > UNTESTABLE, share, np.inf)
+        return np.argsort(-size, kind="stable")[:ALL_COLUMNS].tolist()
+
+    def _search(self) -> None:
+        pool, residual = self.pool, self.pool.residual
+        is_small = self.model.raw.shape[1] <= ALL_COLUMNS
+        if is_small:
+            pool.extend(np.arange(len(self.model.hypotheses)), self.log)
+        earlier = np.inf
+        while self.model.dof and self.is_complete:
+            variance = self._least_variance(residual)
+            has_grown = not is_small and self._extend(residual, variance)
+            if not has_grown and variance > 0.9 * earlier:
+                break
+            before, earlier = pool.chosen, variance
+            self._add_faults(variance)
+            self._choose_afresh(self.variance, may_drop=True)
+            if pool.chosen == before:
+                break
+            residual = self.model.fitted(pool.faults() - self.applied)[1]
+        self._spare_imprecise_groups(residual)
+
+    def _least_variance(self, residual: Floats) -> float:
+        """No fault is looked for among residuals that are no larger than most."""
+        rounding = 1e-11 * float(self.pool.residual @ self.pool.residual)
+        if self.model.dof < ROBUST_DOF:
+            return max(1.0, rounding)
+        squares, share = residual**2, self._redundancy()
+        typical = np.median(squares[share > 0.01] / share[share > 0.01]) / 0.455  # median of χ²
+        return max(1.0, rounding, NEARLY * float(typical))
+
+    def _redundancy(self) -> Floats:
+        """Of each row, roughly."""
+        hypotheses, share = self.model.hypotheses, np.zeros(len(self.pool.residual))
+        values = hypotheses.are(FaultKind.OBSERVATION)
+        rows = hypotheses.row[values]
+        share[rows] = self.model.sketch[values, 0, 0] / self.model.own[values, 0]
+        return share
+
+    def _extend(self, residual: Floats, variance: float) -> bool:
+        """Pool the hypotheses that look as good as any near them. False if there is none."""
+        model, hypotheses = self.model, self.model.hypotheses
+        gradient = (model.columns.T @ residual)[hypotheses.columns]
+        drop, rank = drops(model.sketch, gradient, model.own)
+        drop[drop < NEARLY * variance * self.limits[rank]] = 0
+        observations, row = model.network.observations, hypotheses.row
+        ends = np.array([observations.origin[row], observations.target[row]])
+        ends = np.where((hypotheses.station >= 0) | (row < 0), hypotheses.station, ends)
+        largest, some = np.zeros(len(model.network.stations) + 1), np.flatnonzero(drop)
+        np.maximum.at(largest, ends[:, some].ravel(), np.tile(drop[some], 2))
+        largest[-1] = drop.max(initial=0)
+        drop[drop < RIVAL * largest[ends].max(axis=0)] = 0
+        drop[self.pool.members] = 0
+        wanted = np.flatnonzero(drop)
+        room = max(MAX_COLUMNS - self.pool.width, 0)
+        if len(np.unique(hypotheses.columns[wanted])) > room:
+            wanted = wanted[np.argsort(-drop[wanted], kind="stable")[: room // 2]]
+            self.is_complete = False
+        if len(wanted):
+            self.pool.extend(wanted, self.log)
+        return bool(len(wanted))
+
+    def _scores(self, drop: Floats, rank: Ints, variance: float) -> Floats:
+        kind = self.model.hypotheses.kind[self.pool.members]
+        unusual = UNUSUAL * ((kind >= FaultKind.SETUP) | (kind == FaultKind.SIGHT)) + 1e-3 * kind
+        return np.where(rank > 0, drop / variance - PER_DIMENSION * rank - unusual, -np.inf)
+
+    def _add_faults(self, variance: float) -> None:
+        """Take the best for as long as it is significant; then keep as many as cost least."""
+        pool = self.pool
+        least, best, sizes = self.cost, pool.chosen, 0.0
+        while self.dof > 0:
+            self.log.check_cancelled()
+            drop, rank = drops(*pool.tests(), pool.own)
+            score = self._scores(drop, rank, variance)
+            score[drop <= variance * self.limits[rank]] = -np.inf
+            if not np.isfinite(score.max(initial=-np.inf)):
+                break
+            pool.free(member := int(np.argmax(score)))
+            # A size costs as a scale does, or enough faults would explain any scale for less.
+            sizes += rank[member] * math.log(drop[member] / self.limits[rank[member]])
+            if 1 < len(pool.chosen) <= FEW_FAULTS:
+                self._choose_afresh(variance, may_drop=False)
+            if (cost := self.cost + sizes) < least:
+                least, best = cost, pool.chosen
+        pool.become(best)
+
+    def _choose_afresh(self, variance: float, may_drop: bool) -> None:
+        """Each fault in turn gives way to a better one given the others, or to none."""
+        pool = self.pool
+        for _ in range(FEW_FAULTS):
+            before = pool.chosen
+            for member in before[::-1]:
+                self.log.check_cancelled()
+                if member not in pool.chosen:
+                    continue
+                drop, rank = drops(*pool.tests(without=member), pool.own)
+                score = self._scores(drop, rank, variance)
+                best = int(np.argmax(score))
+                best = best if score[best] > score[member] + 1e-4 else member
+                if may_drop and not self._stands_out(drop[best], rank[best]):
+                    pool.bind(member)
+                elif best != member:
+                    pool.bind(member)
+                    pool.free(best)
+            if set(pool.chosen) == set(before):
+                return
+
+    def _stands_out(self, drop: float, rank: int) -> bool:
+        if self.variance == 1 or not rank:
+            return bool(drop > self.limits[rank])
+        return bool(special.fdtrc(rank, self.dof, drop / rank / self.variance) < self.alpha)
+
+    def _spare_imprecise_groups(self, residual: Floats) -> None:
+        """One type of observation may be less precise than stated while the others are not."""
+        pool, hypotheses = self.pool, self.model.hypotheses
+        if not pool.chosen or self.dof < MIN_GROUP_DOF:
+            return
+        names, group = variance_groups(self.model.network.observations)
+        chosen, rank = np.array(pool.chosen), np.array(pool.ranks())
+        drop = np.array([pool.drop_of(member) for member in pool.chosen])
+        is_value = hypotheses.are(FaultKind.OBSERVATION)[pool.members[chosen]]
+        of_fault = np.where(is_value, group[hypotheses.row[pool.members[chosen]]], -1)
+        dofs = np.bincount(group, self._redundancy())
+        dofs = dofs * self.model.dof / max(dofs.sum(), UNTESTABLE)
+        spared = []
+        for index in range(len(names) if len(names) > 1 else 0):
+            own = np.flatnonzero(of_fault == index)
+            own = own[np.argsort(drop[own])]
+            squares = (residual[group == index] ** 2).sum() + np.append(0, np.cumsum(drop[own]))
+            saved = np.append(0, np.cumsum(self.limits[rank[own]]))
+            costs = [
+                misfit_cost(each, dofs[index] - len(own) + count, 2 * OPTIMISM) - saved[count]
+                for count, each in enumerate(squares.tolist())
+            ]
+            if dofs[index] >= MIN_GROUP_DOF:
+                spared += chosen[own[: np.argmin(costs)]].tolist()
+        pool.become([member for member in pool.chosen if member not in spared])
