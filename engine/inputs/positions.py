@@ -6,11 +6,14 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pyproj
 
-from ..arrays import Floats
-from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, horizontal_crs
+from ..arrays import Bools, Floats
+from ..errors import listed
+from ..findings import assumed
+from ..geodesy.datum import old_datum
+from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, nested_crss
 from ..geodesy.transform import Transformation
+from ..geodesy.vertical import Vertical, vertical_of
 from ..i18n import tr, translatable
 from ..log import Log
 from ..settings import XyOrder
@@ -33,17 +36,20 @@ class Positions:
     z_m: Floats  # of the geometry
     ellipsoidal_m: Floats  # the height that geocentric coordinates give
     height_is_z: bool  # whether the field matched as the height held geocentric Z
+    vertical: Vertical  # of the layer's CRS, or else the job's
 
 
 def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
     """Row by row: the geometry; else east, north; else x, y; else lon, lat; else geocentric."""
     table, settings = sheet.table, sheet.settings
-    crs = settings.crs or table.crs or (system.crs if system else None)
+    crs = settings.crs or table.crs or (system.definition if system else None)
     points = np.full((len(sheet), 3), np.nan) if table.points is None else table.points.copy()
     points[~np.isfinite(points[:, :2]).all(axis=1)] = np.nan
-    xyz_m = geocentric_columns(sheet)
-    if _is_geocentric(table.crs or crs) and are_on_earth(points):
-        xyz_m, points = np.where(np.isnan(points), xyz_m, points), np.full(points.shape, np.nan)
+    xyz_m, geometry_height_m = geocentric_columns(sheet), np.full(len(sheet), np.nan)
+    drawn_in = CoordinateSystem(table.crs or crs, project=settings.project)
+    if _is_geocentric(drawn_in.definition) and are_on_earth(points):
+        lon_lat_rad, geometry_height_m = drawn_in.ellipsoid.from_geocentric(points)
+        points = np.column_stack([drawn_in.angles(lon_lat_rad), np.full(len(sheet), np.nan)])
     xy_z = np.column_stack([sheet.numbers(field) for field in ("x", "y", "height")])
     height_is_z = are_on_earth(xy_z) and (_is_geocentric(crs) or _is_far_up(xy_z))
     if height_is_z:
@@ -56,46 +62,79 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
 
     if crs is None and not (np.isnan(lon_lat_deg).all() and np.isnan(xyz_m).all()):
         crs = UNKNOWN_GRS80
-        sheet.log.warn(
-            tr(
-                "{layer} has geographic or geocentric coordinates but no CRS, so the GRS 80 "
-                "ellipsoid is assumed. Set CRS to get map coordinates.",
-                layer=table.name,
-            )
+        text = tr(
+            "{layer} has geographic or geocentric coordinates but no CRS, so the GRS 80 "
+            "ellipsoid is assumed. Set CRS to get map coordinates.",
+            layer=table.name,
         )
-    own = CoordinateSystem(crs, settings.length_unit.metres)
+        sheet.log.report(assumed(text, layer=table.name))
+    own = CoordinateSystem(crs, settings.length_unit.metres, project=settings.project)
     check_stated_unit(sheet, own)
-    geometry = in_crs(points[:, :2], table.crs, own.crs, sheet.log)
+    geometry = in_crs(points[:, :2], drawn_in, own, sheet.log, geometry_height_m)
     _compare_geometry(sheet, own, grid, [geometry, points[:, :2]])
     xy = np.where(np.isnan(points[:, :1]), grid, geometry)
     ellipsoidal_m = _add_geodetic(own, xy, np.radians(lon_lat_deg), xyz_m)
+    ellipsoidal_m = np.where(np.isnan(ellipsoidal_m), geometry_height_m, ellipsoidal_m)
     if own.is_geographic:
         _refuse_off_globe(sheet, own, xy)
-    if system is None:
-        system = CoordinateSystem(crs, own.unit_m, _centre(xy)) if own.is_geographic else own
-    plane_m = system.to_plane(in_crs(xy, own.crs, system.crs, sheet.log))
+        own = CoordinateSystem(crs, own.unit_m, _centre(xy), settings.project)
+    _tell_of_old_datum(sheet, own, xy, np.isfinite(xyz_m[:, 0]), np.isfinite(lon_lat_deg[:, 0]))
+    system = system or own
+    plane_m = system.to_plane(in_crs(xy, own, system, sheet.log))
     given = ~unplaced | np.isfinite(lon_lat_deg[:, 0]) | np.isfinite(xyz_m[:, 0])
     sheet.refuse(
         given & np.isnan(plane_m).any(axis=1) & ~sheet.faulty,
         "",
         tr("The position cannot be converted to {crs}. Check the CRS.", crs=system.name),
     )
-    z_m = points[:, 2] * settings.length_unit.metres
-    return Positions(system, plane_m, z_m, ellipsoidal_m, height_is_z)
+    vertical = vertical_of(table.crs)
+    if vertical.unit_m is None:
+        vertical = vertical_of(crs)
+    z_m = points[:, 2] * (vertical.unit_m or settings.length_unit.metres)
+    return Positions(system, plane_m, z_m, ellipsoidal_m, height_is_z, vertical)
 
 
-def in_crs(xy: Floats, source: Any, target: Any, log: Log) -> Floats:
-    """Coordinates are taken as they are where either CRS is missing or local."""
-    known = np.isfinite(xy).all(axis=1)
-    if source is None or target is None or source is target or not known.any():
+def in_crs(
+    xy: Floats,
+    source: CoordinateSystem,
+    target: CoordinateSystem,
+    log: Log,
+    height_m: Floats | None = None,
+) -> Floats:
+    """Coordinates are taken as they are where either CRS is missing or an engineering one."""
+    if any(end.crs is None or end.crs.is_engineering for end in (source, target)):
         return xy
-    if horizontal_crs(source).is_engineering or horizontal_crs(target).is_engineering:
+    if not np.isfinite(xy).all(axis=1).any():
         return xy
-    return Transformation(source, target, xy[known], log)(xy)
+    return Transformation(source, target, xy, log)(xy, height_m)
+
+
+def _tell_of_old_datum(
+    sheet: Sheet, system: CoordinateSystem, xy: Floats, geocentric: Bools, geographic: Bools
+) -> None:
+    """Such coordinates mostly come from GNSS, unless the CRS itself is made for them."""
+    rows = geocentric & (not _is_geocentric(system.definition))
+    rows |= geographic & (not system.is_geographic)
+    datum = old_datum(system, system.to_plane(xy[rows])) if rows.any() else None
+    if datum is None:
+        return
+    text = tr(
+        "{layer}: the geocentric or geographic coordinates of {stations} are taken to be on the "
+        "old datum {datum}. If they come from GNSS, they are some {size:.0f} m out.",
+        layer=sheet.table.name,
+        stations=listed(sheet.texts("id")[rows], 8),
+        datum=datum.name,
+        size=datum.offset_m,
+    )
+    action = tr(
+        "Set “CRS” (CRS) to the system that they are in, and “CRS of the results” (OUTPUT_CRS) to "
+        "the one that you want."
+    )
+    sheet.log.report(assumed(text, action, datum.offset_m, sheet.table.name))
 
 
 def _is_geocentric(crs: Any) -> bool:
-    return bool(crs and horizontal_crs(crs) and pyproj.CRS.from_user_input(crs).is_geocentric)
+    return crs is not None and nested_crss(crs)[-1].is_geocentric
 
 
 def _is_far_up(xyz_m: Floats) -> bool:
@@ -131,20 +170,14 @@ def _add_geodetic(
         lon_lat_rad[geocentric], height_m[geocentric] = found
     rows = np.isfinite(lon_lat_rad[:, 0])
     if rows.any() and system.is_geographic:
-        meridian = system.crs.prime_meridian  # type: ignore[union-attr]
-        origin_rad = (meridian.longitude * meridian.unit_conversion_factor, 0.0)
-        xy[rows] = (lon_lat_rad[rows] - origin_rad) / _unit_rad(system)
+        xy[rows] = system.angles(lon_lat_rad[rows])
     elif rows.any():
         xy[rows] = system.from_plane(system.from_geodetic(lon_lat_rad[rows]))
     return height_m
 
 
-def _unit_rad(system: CoordinateSystem) -> float:
-    return float(system.crs.axis_info[0].unit_conversion_factor) if system.crs else 1.0
-
-
 def _refuse_off_globe(sheet: Sheet, system: CoordinateSystem, xy: Floats) -> None:
-    off_globe = (np.degrees(np.abs(xy) * _unit_rad(system)) > (360.001, 90.001)).any(axis=1)
+    off_globe = (np.degrees(np.abs(xy) * system.unit_rad) > (360.001, 90.001)).any(axis=1)
     sheet.refuse(
         off_globe,
         "",

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ..arrays import Floats, Ints, wrap_pi
 from ..errors import InputError
-from ..geodesy.system import CoordinateSystem, horizontal_crs
+from ..geodesy.system import CoordinateSystem
 from ..geodesy.transform import Transformation
 from ..i18n import tr
 from ..log import Log
@@ -30,19 +31,19 @@ class Canvas:
     ) -> None:
         self.system = self.output = system
         self._transformation: Transformation | None = None
-        if not output_crs or (system.crs is not None and system.crs == horizontal_crs(output_crs)):
+        if not output_crs:
             return
-        if system.is_local:
+        output = CoordinateSystem(output_crs)
+        if system.crs != output.crs and (system.crs is None or system.crs.is_engineering):
             raise InputError(
                 tr(
                     "The network is in a local plane, so it cannot be transformed to OUTPUT_CRS. "
                     "Set CRS to the system of the stations, or leave OUTPUT_CRS empty."
                 )
             )
-        self.output = CoordinateSystem(output_crs)
-        self._transformation = Transformation(
-            system.crs, output_crs, system.from_plane(sample_m), log
-        )
+        transformation = Transformation(system, output, system.from_plane(sample_m), log)
+        self.output = output
+        self._transformation = None if transformation.is_identity else transformation
         if (np.isnan(self.xy(sample_m)) & ~np.isnan(sample_m)).any():
             raise InputError(
                 tr(
@@ -86,8 +87,8 @@ class Canvas:
         if self.output.crs is not None and self.output.is_mirrored:
             aliases = [f"{axis.name} ({unit})" for axis in self.output.crs.axis_info]
         fields = [Field("east", aliases[0], east), Field("north", aliases[1], north)]
-        if self.output.crs is not None and self.output.is_geographic:
-            degrees = np.degrees(self.output.crs.axis_info[0].unit_conversion_factor)
+        if self.output.is_geographic:
+            degrees = np.degrees(self.output.unit_rad)
             fields.append(Field("lon", tr("Longitude (°)"), east * degrees))
             fields.append(Field("lat", tr("Latitude (°)"), north * degrees))
         return fields
@@ -97,28 +98,28 @@ class Canvas:
         if not self.is_transformed and not self.output.is_geographic:
             return np.zeros(len(plane_m))
         xy, slopes = self._linearised(plane_m)
-        if self.output.crs is not None and self.output.is_geographic:
-            lat_rad = xy[:, 1] * self.output.crs.axis_info[0].unit_conversion_factor
+        if self.output.is_geographic:
+            lat_rad = xy[:, 1] * self.output.unit_rad
             meridian_m, prime_m = self.output.ellipsoid.radii_m(lat_rad)
             slopes *= np.column_stack([prime_m * np.cos(lat_rad), meridian_m])[:, :, None]
         return _turn_rad(slopes[:, ::-1] if self.output.is_mirrored else slopes)
 
     def points(self, title: str, fields: Sequence[Field], plane_m: Floats) -> Layer:
-        return Layer(title, fields, Shape.POINT, self.xy(plane_m)[:, None], self.output.wkt)
+        return self._layer(title, fields, Shape.POINT, self.xy(plane_m)[:, None])
 
     def lines(
         self, title: str, fields: Sequence[Field], plane_m: Floats, first: Ints, second: Ints
     ) -> Layer:
         """A line for each pair of indices into `plane_m`."""
         vertices = self.xy(plane_m)[np.column_stack([first, second])]
-        return Layer(title, fields, Shape.LINE, vertices, self.output.wkt)
+        return self._layer(title, fields, Shape.LINE, vertices)
 
     def paths(
         self, title: str, fields: Sequence[Field], plane_m: Floats, paths: Sequence[Ints]
     ) -> Layer:
         """A line through each run of indices into `plane_m`, such as a loop or a traverse."""
         xy = self.xy(plane_m)
-        return Layer(title, fields, Shape.LINE, [xy[path] for path in paths], self.output.wkt)
+        return self._layer(title, fields, Shape.LINE, [xy[path] for path in paths])
 
     def symbols(
         self,
@@ -136,14 +137,18 @@ class Canvas:
         """
         xy, slopes = self._linearised(centre_m)
         vertices = xy[:, None] + offsets_m @ slopes.transpose(0, 2, 1)
-        return Layer(title, fields, shape, vertices, self.output.wkt, legend)
+        return replace(self._layer(title, fields, shape, vertices), legend=legend)
+
+    def _layer(
+        self, title: str, fields: Sequence[Field], shape: Shape, vertices: Floats | Sequence[Floats]
+    ) -> Layer:
+        return Layer(title, fields, shape, vertices, self.output.wkt, epoch=self.output.epoch)
 
     def _linearised(self, plane_m: Floats) -> tuple[Floats, Floats]:
         """x and y, and (n, 2, 2) their derivatives by the plane's east and north."""
         xy = self.xy(plane_m)
         slopes = np.stack([self.xy(plane_m + step) - xy for step in _STEPS_M], axis=2)
-        if self.output.crs is not None and self.output.is_geographic:
-            unit_rad = self.output.crs.axis_info[0].unit_conversion_factor
+        if unit_rad := self.output.unit_rad:
             slopes = wrap_pi(slopes * unit_rad) / unit_rad  # a step may cross the antimeridian
         return xy, slopes
 

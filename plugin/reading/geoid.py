@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -13,7 +15,16 @@ from ...engine.errors import InputError
 from ...engine.geodesy.geoid import Geoid
 from ...engine.i18n import tr
 from ..gdal_errors import gdal_errors
-from ..parameters.kinds import crs_text
+from ..parameters.crs import crs_text
+
+FLOAT32_PRECISION = 1e-7
+UNITS_M = {
+    "|unknown|unspecified|none|m|met(er|re)s?": 1.0,
+    "cm|centimet(er|re)s?": 0.01,
+    "mm|millimet(er|re)s?": 0.001,
+    "ft|(international)?f(oo|ee)t": 0.3048,
+    "usft|ftus|footus|(us|survey|ussurvey)f(oo|ee)t": 1200 / 3937,
+}
 
 
 def geoid_of(layer: QgsRasterLayer) -> Geoid:
@@ -33,11 +44,38 @@ def geoid_of(layer: QgsRasterLayer) -> Geoid:
             )
         )
     shape = (raster.RasterYSize, raster.RasterXSize)
-    read = partial(_window, source)
+    provider = layer.dataProvider()
+    no_data = [(each.min(), each.max()) for each in provider.userNoDataValues(1)]
+    # Unticked, the file's own no-data value counts as data.
+    masks = provider.useSourceNoDataValue(1) or not provider.sourceHasNoDataValue(1)
+    unit_m = _unit_m(raster.GetRasterBand(1).GetUnitType(), layer.name())
+    read = partial(_window, source, unit_m, masks, no_data)
     return Geoid(layer.name(), crs_text(layer.crs()), (left, top), (width, -height), shape, read)
 
 
-def _window(source: str, rows: slice, columns: slice) -> Floats:
+def _unit_m(unit: str, name: str) -> float:
+    word = re.sub(r"[^a-z]", "", unit.lower())
+    for pattern, unit_m in UNITS_M.items():
+        if re.fullmatch(pattern, word):
+            return unit_m
+    raise InputError(
+        tr(
+            "The geoid raster {name} gives its unit as “{unit}”, which is not a known length. "
+            "Geoid heights must be in metres, centimetres, millimetres or feet.",
+            name=name,
+            unit=unit,
+        )
+    )
+
+
+def _window(
+    source: str,
+    unit_m: float,
+    masks: bool,
+    no_data: Sequence[tuple[float, float]],
+    rows: slice,
+    columns: slice,
+) -> Floats:
     shape = (int(rows.stop - rows.start), int(columns.stop - columns.start))
     window = (int(columns.start), int(rows.start), shape[1], shape[0])
     try:
@@ -50,8 +88,12 @@ def _window(source: str, rows: slice, columns: slice) -> Floats:
             scale, offset = band.GetScale() or 1.0, band.GetOffset() or 0.0
     except OSError:
         raise _unreadable(source) from None
-    heights_m = np.frombuffer(cells, float) * scale + offset
-    return np.where(np.frombuffer(mask, np.uint8), heights_m, np.nan).reshape(shape)
+    values = np.frombuffer(cells, float) * scale + offset
+    missing = (np.frombuffer(mask, np.uint8) == 0) & masks
+    for low, high in no_data:  # an open end is NaN
+        slack = FLOAT32_PRECISION * np.abs(values)
+        missing |= ~(values + slack < low) & ~(values - slack > high)
+    return np.where(missing, np.nan, values * unit_m).reshape(shape)
 
 
 def _unreadable(name: str) -> InputError:

@@ -6,15 +6,19 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ...errors import InputError, listed
+from ...findings import assumed
+from ...geodesy.scale import ground_stretch
 from ...i18n import tr
 from ...log import Log
 from ...network import Kind, Network
 from ...settings import Azimuths, Settings, Surface
+from .assumptions import check_kinds_of_height, tell_of_blank_crs, tell_of_old_datum
 from .ellipsoidal import EllipsoidalFrame
 from .frame import Frame, Space
 from .grid import GridFrame
 from .heights import geoid_sampler, nominal_heights_m
 from .reductions import Reductions
+from .stretched import StretchedFrame
 
 
 def frame_at(
@@ -28,6 +32,8 @@ def frame_at(
     """The frame for this space and the network's CRS, with the stations at `start_m`."""
     system, stations = network.system, network.stations
     share = np.ones(len(network.observations)) if level_share is None else level_share
+    if space != Space.HEIGHT and not _is_all_on_grid(network, settings, space):
+        system.require_projection()
     is_flat = system.is_local or space == Space.HEIGHT
     on_ground = not is_flat and settings.surface == Surface.GROUND
     needs_height = _ends_of(network, Kind.DISTANCE, Kind.SLOPE_DIST) & on_ground
@@ -35,6 +41,8 @@ def frame_at(
     height_m = nominal_heights_m(network, start_m[:, 2], needs_height, settings, log)
     coordinates_m = np.column_stack([plane_m, height_m])
     if is_flat:
+        if space != Space.HEIGHT:
+            tell_of_blank_crs(network, settings, height_m, log)
         if space == Space.SPATIAL:
             _warn_of_flat_earth(network, settings, log)
         return Frame(space, coordinates_m, np.full(len(stations), np.nan), share)
@@ -57,8 +65,12 @@ def frame_at(
         _refuse_off_the_map(network, plane_m, reductions.lon_lat_rad)
     azimuths = _azimuths(network, settings, log)
     if space == Space.PLAN:
-        return GridFrame(space, coordinates_m, geoid_m, share, reductions, azimuths)
+        plain = (space, coordinates_m, geoid_m, share, reductions, azimuths)
+        stretch = ground_stretch(system, plane_m)
+        return GridFrame(*plain) if stretch is None else StretchedFrame(*plain, stretch)
     _check_geoid(network, settings, geoid_m, log)
+    check_kinds_of_height(network, geoid_m, log)
+    tell_of_old_datum(network, settings, plane_m, log)
     _warn_of_unknown_place(network, log)
     return EllipsoidalFrame(
         space,
@@ -72,6 +84,11 @@ def frame_at(
         refraction=settings.refraction,
         geoid_at=geoid_at,
     )
+
+
+def _is_all_on_grid(network: Network, settings: Settings, space: Space) -> bool:
+    has_geodetic = settings.azimuths != Azimuths.GRID and _ends_of(network, Kind.AZIMUTH).any()
+    return space == Space.PLAN and settings.surface == Surface.GRID and not has_geodetic
 
 
 def _azimuths(network: Network, settings: Settings, log: Log) -> Azimuths:
@@ -134,13 +151,12 @@ def _check_geoid(network: Network, settings: Settings, geoid_m: Floats, log: Log
     in_space = _ends_of(network, Kind.DX, Kind.ZENITH, Kind.SLOPE_DIST)
     if settings.geoid is None and np.isnan(geoid_m).all():
         if _ends_of(network, Kind.DH).any() and _ends_of(network, Kind.DX).any():
-            log.warn(
-                tr(
-                    "Levelling and GNSS are combined without a geoid, so the geoid is taken as "
-                    "parallel to the ellipsoid. It may slope by centimetres in a kilometre: "
-                    "give GEOID or geoid_n."
-                )
+            text = tr(
+                "Levelling and GNSS are combined without a geoid, so the geoid is taken as "
+                "parallel to the ellipsoid. It may slope by centimetres in a kilometre: "
+                "give GEOID or geoid_n."
             )
+            log.report(assumed(text))
     elif (missing := in_space & np.isnan(geoid_m)).any():
         raise InputError(
             tr(

@@ -73,6 +73,10 @@ class Frame:
         """(k, 3) the moves that lead from reference coordinates to these stations."""
         return self.coordinates_m[stations] - reference_m
 
+    def on_ground_m(self, stations: Ints, plane_m: Floats) -> Floats:
+        """(k, 2) vectors of the plane at these stations, at their length on the ground."""
+        return plane_m
+
     def horizon_axes(self, stations: Ints) -> Floats:
         """(k, 3, 3) whose rows are east, north and up, in the axes of a baseline."""
         return np.tile(np.eye(3), (len(stations), 1, 1))

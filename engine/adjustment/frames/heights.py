@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ...errors import listed
+from ...findings import assumed
 from ...i18n import tr
 from ...log import Log
 from ...network import Network
@@ -34,14 +35,13 @@ def nominal_heights_m(
                 tr("Distances to {stations} are reduced from a height of {height} m.", **facts)
             )
         else:
-            log.warn(
-                tr(
-                    "No height is known for {stations}, so their ground distances are reduced "
-                    "from a height of {height} m. Each 100 m of error in it is 16 ppm. Give "
-                    "heights, or set MEAN_HEIGHT.",
-                    **facts,
-                )
+            text = tr(
+                "No height is known for {stations}, so their ground distances are reduced "
+                "from a height of {height} m. Each 100 m of error in it is 16 ppm. Give "
+                "heights, or set MEAN_HEIGHT.",
+                **facts,
             )
+            log.report(assumed(text))
     return np.where(missing, fill_m, height_m)
 
 
