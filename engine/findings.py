@@ -43,3 +43,9 @@ class Finding:
     @property
     def full_text(self) -> str:
         return f"{self.text} {self.action}".strip()
+
+
+def assumed(text: str, action: str = "", size_m: float = math.nan, layer: str = "") -> Finding:
+    """A caution about an assumption: what it may cost, and what to set instead."""
+    unit = "" if math.isnan(size_m) else "m"
+    return Finding(Severity.CAUTION, text, action, "assumed", layer=layer, size=size_m, unit=unit)

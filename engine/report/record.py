@@ -42,6 +42,8 @@ def named_settings(settings: Any) -> dict[str, Any]:
     """The fields of a dataclass, with those of the dataclasses inside it as `outer.inner`."""
     named: dict[str, Any] = {}
     for field in dataclasses.fields(settings) if settings is not None else ():
+        if not field.repr:
+            continue
         value = getattr(settings, field.name)
         if isinstance(value, Geoid):
             named[field.name] = value.name

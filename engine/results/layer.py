@@ -48,6 +48,7 @@ class Layer:
     crs: str | None = None  # WKT
     legend: Mapping[str, float] = field(default_factory=dict)  # "exaggeration", "confidence"
     spacing_m: float = 0.0  # between neighbouring features, where it is known
+    epoch: float | None = None  # of the coordinates, as a decimal year
 
     def __len__(self) -> int:
         return len(self.fields[0].values)

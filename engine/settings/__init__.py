@@ -12,6 +12,7 @@ from enum import IntEnum
 from typing import Any, Protocol
 
 from .options import Options
+from .project import Project
 
 ARCSEC_RAD = math.pi / 648_000
 
@@ -159,3 +160,4 @@ class Settings(Options):
 
     ellipse_scale: float | None = None  # None: chosen to be visible
     relative_pairs: tuple[tuple[str, str], ...] = ()  # beyond the observed ones
+    project: Project = field(default_factory=Project, repr=False)  # no parameter: QGIS supplies it
