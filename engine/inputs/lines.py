@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..arrays import Bools, Columns, Floats, Ints, Texts
+from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..network import Kind, Observations, Use
 from .positions import in_crs
@@ -121,7 +122,8 @@ def _snap(sheet: Sheet, register: Register, end: int, names: Texts, xy: Floats) 
     if not wanted.any():
         return
     system, unit_m = register.system, sheet.settings.length_unit.metres
-    plane_m = system.to_plane(in_crs(xy, sheet.table.crs, system.crs, sheet.log))
+    drawn_in = CoordinateSystem(sheet.table.crs, project=sheet.settings.project)
+    plane_m = system.to_plane(in_crs(xy, drawn_in, system, sheet.log))
     usable = wanted & np.isfinite(plane_m).all(axis=1)
     distance, nearest = np.full((len(sheet), 2), np.inf), np.full((len(sheet), 2), "", object)
     distance[usable], nearest[usable] = register.nearest_two(plane_m[usable])

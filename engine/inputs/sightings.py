@@ -12,6 +12,7 @@ from ..network import Kind, Observations
 from ..network.observations import ANGULAR
 from ..settings import AngleUnit
 from ..tables.angles import look_packed
+from .bearings import plane_bearings
 from .field_book import (
     carried_numbers,
     carried_texts,
@@ -43,6 +44,7 @@ def read_sightings(
     backs, sets = (carried_texts(sheet, field, continues) for field in ("back_id", "set_id"))
     if planned is None:
         values = _values(sheet)
+        values[:, Kind.AZIMUTH] = plane_bearings(sheet, register.system, values[:, Kind.AZIMUTH])
         present = np.isfinite(values)
     else:
         values = np.full((len(sheet), len(KINDS)), np.nan)

@@ -7,13 +7,13 @@ from collections.abc import Collection
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Texts
-from ..errors import listed
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..network import Role, Stations
 from ..network.stations import is_control
 from ..settings import Datum
-from .positions import Positions, read_positions
+from .heights import geoid_heights, read_heights
+from .positions import read_positions
 from .sheet import Sheet
 
 SD_FIELDS = ("sd_east", "sd_north", "sd_height")
@@ -30,10 +30,8 @@ def read_stations(
     names = _names(sheet, is_plan)
     sheet.stations = [names]
     positions = read_positions(sheet, system)
-    geoid_m = _geoid_heights(sheet, positions)
-    height_m, is_ellipsoidal = _heights(
-        sheet, positions, ("BASELINES" in others) & np.isnan(geoid_m)
-    )
+    geoid_m = geoid_heights(sheet, positions)
+    height_m, is_ellipsoidal = read_heights(sheet, positions, geoid_m, others)
     has_height = _planned_heights(sheet, height_m) if is_plan else np.isfinite(height_m)
     role, h_role = _roles(sheet, has_height, "BASELINES" in others or "LEVELS" in others)
     sheet.mention(
@@ -75,62 +73,6 @@ def _names(sheet: Sheet, is_plan: bool) -> Texts:
     elif "id" not in sheet:
         sheet.refuse_absent("id")
     return names
-
-
-def _geoid_heights(sheet: Sheet, positions: Positions) -> Floats:
-    geoid_m, geoid = sheet.numbers("geoid_n").copy(), sheet.settings.geoid
-    wanted = np.isnan(geoid_m) & np.isfinite(positions.plane_m).all(axis=1)
-    if geoid is None or not wanted.any():
-        return geoid_m
-    if positions.system.is_local:
-        sheet.faults.add(tr("The geoid {name} needs a CRS. Set CRS.", name=geoid.name))
-        return geoid_m
-    geoid_m[wanted] = geoid.heights_m(positions.system, positions.plane_m[wanted], sheet.log)
-    uncovered = wanted & np.isnan(geoid_m)
-    if uncovered.any():
-        sheet.log.warn(
-            tr(
-                "The geoid {name} has no value at these stations: {names}.",
-                name=geoid.name,
-                names=listed(sheet.stations[0][uncovered]),
-            )
-        )
-    return geoid_m
-
-
-def _heights(sheet: Sheet, positions: Positions, needs_ellipsoidal: Bools) -> tuple[Floats, Bools]:
-    """The height field; else an ellipsoidal height; else the geometry's Z."""
-    height_m = np.where(positions.height_is_z, np.nan, sheet.numbers("height"))
-    ellipsoidal_m = positions.ellipsoidal_m
-    # Beside geocentric coordinates a height is probably orthometric, and no use without a geoid.
-    overruled = needs_ellipsoidal & (np.abs(ellipsoidal_m - height_m) > 0.001)
-    sheet.mention(
-        overruled,
-        translatable(
-            "{layer}: the height differs from that of the geocentric coordinates in rows {rows}. "
-            "With no geoid to relate the two, the geocentric coordinates are used."
-        ),
-    )
-    height_m[overruled] = np.nan
-    if not sheet.filled("height").any():
-        ellipsoidal_m = np.where(
-            np.isnan(ellipsoidal_m), sheet.numbers("ell_height"), ellipsoidal_m
-        )
-    is_ellipsoidal = np.isnan(height_m) & np.isfinite(ellipsoidal_m)
-    height_m[is_ellipsoidal] = ellipsoidal_m[is_ellipsoidal]
-    from_z = np.isnan(height_m) & np.isfinite(positions.z_m)
-    if "height" in sheet:  # formats with Z store an unknown one as 0
-        from_z &= positions.z_m != 0
-    elif from_z.any() and not positions.z_m[from_z].any():
-        sheet.log.warn(
-            tr(
-                "{layer} has no height field and the Z of every point is 0, so every height is "
-                "taken as 0.",
-                layer=sheet.table.name,
-            )
-        )
-    height_m[from_z] = positions.z_m[from_z]
-    return height_m, is_ellipsoidal
 
 
 def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:

@@ -86,6 +86,10 @@ def parse_geographic(cells: Sequence[Any], hemispheres: str, log: Log) -> Parsed
     return parse_each(cells, lambda text: _geographic(text, hemispheres), log)
 
 
+def is_quadrant_bearing(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_QUADRANT.fullmatch(cell.removeprefix("'")))
+
+
 def look_packed(degrees: Floats) -> bool:
     """Whether decimal degrees all have digits that could be MMSS, too many to be chance."""
     degrees = degrees[np.isfinite(degrees)]
