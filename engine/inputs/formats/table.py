@@ -78,20 +78,17 @@ def _add_table(table: Table, layer: str, survey: Survey, is_only: bool) -> None:
 
 def _add_stations(network: Network, survey: Survey) -> None:
     stations, system = network.stations, network.system
-    survey.crs = system.crs
+    survey.crs = system.definition
     xy = stations.plane_m if system.crs is None else system.from_plane(stations.plane_m)
     sd_m = stations.sd_m[:, [1, 0, 2]] if system.is_mirrored else stations.sd_m
-    height_m = stations.height_m
-    # Only a layer with no other heights can have them marked as ellipsoidal.
-    is_ellipsoidal = (stations.height_is_ellipsoidal | np.isnan(height_m)).all()
-    if not is_ellipsoidal:
-        height_m = height_m - np.nan_to_num(stations.geoid_m) * stations.height_is_ellipsoidal
+    is_ellipsoidal = stations.height_is_ellipsoidal
     columns = {
         "id": stations.name,
         "role": np.array(ROLES)[stations.role],
         "h_role": np.array(ROLES)[stations.h_role],
         **dict(zip(("east", "north"), xy.T)),
-        "ell_height" if is_ellipsoidal else "height": height_m,
+        "height": np.where(is_ellipsoidal, np.nan, stations.height_m),
+        "ell_height": np.where(is_ellipsoidal, stations.height_m, np.nan),
         **dict(zip(("sd_east", "sd_north", "sd_height"), sd_m.T)),
         "cov_en": stations.cov_en_m2,
         "geoid_n": stations.geoid_m,

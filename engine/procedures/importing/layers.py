@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats, texts
-from ...geodesy.system import horizontal_crs
+from ...geodesy.system import CoordinateSystem
 from ...i18n import tr, translatable
 from ...inputs.formats.survey import Row, Survey
 from ...results.layer import Field, Layer, Shape
@@ -52,13 +52,13 @@ def filled_layer(name: str, survey: Survey) -> Layer:
         if not field.is_alternative or any(field.name in row for row in rows):
             columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
     vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
-    return Layer(tr(TITLES[name]), columns, shape, vertices, _wkt(survey.crs))
+    return _layer(name, columns, shape, vertices, survey.crs)
 
 
 def empty_layer(name: str, crs: str | None) -> Layer:
     columns = [_column(field, [], field.type) for field in LAYERS[name] if not field.is_alternative]
     shape, vertices = (Shape.POINT, 1) if name == "STATIONS" else (Shape.LINE, 2)
-    return Layer(tr(TITLES[name]), columns, shape, np.empty((0, vertices, 2)), _wkt(crs))
+    return _layer(name, columns, shape, np.empty((0, vertices, 2)), crs)
 
 
 def _column(field: fields.Field, rows: Sequence[Row], kind: type) -> Field:
@@ -75,5 +75,6 @@ def _positions(survey: Survey, rows: Sequence[Row], end: str) -> Floats:
     return np.array(pairs, float).reshape(-1, 2)
 
 
-def _wkt(crs: object) -> str | None:
-    return None if crs is None else horizontal_crs(crs).to_wkt()
+def _layer(name: str, columns: list[Field], shape: Shape, vertices: Floats, crs: object) -> Layer:
+    system = CoordinateSystem(crs)
+    return Layer(tr(TITLES[name]), columns, shape, vertices, system.wkt, epoch=system.epoch)
