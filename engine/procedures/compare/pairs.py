@@ -9,6 +9,7 @@ import numpy as np
 
 from ...arrays import Bools, Columns, Floats, Ints, Texts
 from ...errors import InputError, listed
+from ...geodesy.scale import ground_stretch
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr
 from ...inputs.register import without_zeros
@@ -17,7 +18,7 @@ from ...network import Network, Role, Stations
 from ...results.canvas import Canvas
 from ...settings import Settings
 from ...settings.compare import CompareOptions
-from .axes import ground_stretch, propagated, stating_matrices
+from .axes import propagated, stating_matrices
 
 HELD_WITHIN_M = 0.001  # the rounding of published coordinates
 MAX_CORRELATION = 0.9999
@@ -127,7 +128,7 @@ class Pairs:
         own = self.layers[which].system
         if own.is_local or np.isnan(cross_m2).all():
             return covariance_m2
-        canvas = Canvas(self.system, own.wkt, self.sides[which].plane_m, self._log.quiet())
+        canvas = Canvas(self.system, own.definition, self.sides[which].plane_m, self._log.quiet())
         to_own = stating_matrices(canvas, self.plane_m, self.stretch)
         return propagated(np.linalg.inv(to_own), covariance_m2)
 

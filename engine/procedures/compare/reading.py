@@ -76,7 +76,7 @@ def _in_plane(layer: Network, system: CoordinateSystem, log: Log) -> Stations:
         return stations
     if own.is_local:
         return stations  # in metres already, whatever the unit of the other
-    plane_m = system.to_plane(in_crs(own.from_plane(stations.plane_m), own.crs, system.crs, log))
+    plane_m = system.to_plane(in_crs(own.from_plane(stations.plane_m), own, system, log))
     lost = np.isnan(plane_m[:, 0]) & np.isfinite(stations.plane_m[:, 0])
     if lost.any():
         raise InputError(

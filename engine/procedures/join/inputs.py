@@ -65,8 +65,8 @@ class Inputs:
             return
         for note in self.second_log.notes:
             log.note(note)
-        for warning in self.second_log.warnings:
-            log.warn(warning)
+        for finding in self.second_log.findings:
+            log.report(finding)
 
 
 def read_inputs(first: Layers, second: Layers, options: JoinOptions, log: Log) -> Inputs:
