@@ -66,7 +66,9 @@ class SolutionView:
     def shift_m(self) -> Floats:
         """(n, 3) adjusted minus given, along the output's grid."""
         adjusted_m = self.solution.coordinates_m
-        plan_m = turned(adjusted_m[:, :2] - self.stations.plane_m, self._output_turn_rad)
+        plan_m = adjusted_m[:, :2] - self.stations.plane_m
+        plan_m = self.solution.frame.on_ground_m(np.arange(len(plan_m)), plan_m)
+        plan_m = turned(plan_m, self._output_turn_rad)
         return np.column_stack([plan_m, adjusted_m[:, 2] - self.given_height_m])[
             :, self.canvas.axes
         ]
@@ -101,7 +103,9 @@ class SolutionView:
 
     @cached_property
     def pair_distance_m(self) -> Floats:
-        return self._distance_m(self.pairs)
+        first, second = self.pairs.T
+        lines_m = self.solution.frame.on_ground_m(first, self.plane_m[second] - self.plane_m[first])
+        return np.hypot(*lines_m.T)
 
     @cached_property
     def relative(self) -> Precision:

@@ -103,7 +103,8 @@ def _on_the_grid(read: Observations, frame: Frame) -> Observations:
     """Less the difference between what the frame says is measured and the chord on the grid."""
     origin, target = read.origin, read.target
     back = np.where(read.back >= 0, read.back, target)
-    fore, rear = frame.sight(origin, target), frame.sight(origin, back)
+    flat = frame.flattened()
+    fore, rear = flat.sight(origin, target), flat.sight(origin, back)
 
     def turn_rad(measured_rad: Floats, chord_rad: Floats) -> Floats:
         return np.nan_to_num(wrap_pi(measured_rad - chord_rad))
