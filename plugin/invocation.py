@@ -21,7 +21,8 @@ from ..engine.results.result import Invocation
 from . import compat
 from .declaration import Declaration
 from .location import Location
-from .parameters.kinds import Choice, Input, Option, Text, Values, crs_text, is_given
+from .parameters.crs import crs_text
+from .parameters.kinds import Choice, Input, Option, Text, Values, is_given
 from .parameters.outputs import Document, Sink
 
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.log import Log
 from ..engine.settings import Instrument, Settings
+from ..engine.settings.project import Project
 from .parameters.kinds import Option
 
 if TYPE_CHECKING:
@@ -25,6 +26,7 @@ class Job:
     values: Mapping[str, Any]
     tables: Mapping[str, Table]
     log: Log
+    project: Project = field(default_factory=Project)
 
     def table(self, name: str) -> Any:
         """An input's Table, or None for an optional one that was left empty."""
@@ -40,4 +42,4 @@ class Job:
 
     @cached_property
     def settings(self) -> Settings:
-        return self.options(Settings, instrument=self.options(Instrument))
+        return self.options(Settings, instrument=self.options(Instrument), project=self.project)

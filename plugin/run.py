@@ -22,6 +22,7 @@ from .parameters.kinds import File, GeoidRaster, Input, Option, Values
 from .parameters.outputs import Document, Sink
 from .presentation import present
 from .reading.geoid import geoid_of
+from .reading.project import ProjectSource
 from .reading.sources import open_source
 from .styles import style_qml
 from .worker import feedback_log, in_python_thread
@@ -76,6 +77,7 @@ class Run:
         if not algorithm.may_replace_rows:
             spare_rows(self.destinations)
         self.invocation = invocation_of(algorithm, parameters, self.values, self.inputs, context)
+        self.project = ProjectSource(context)
         self.title = ""
         self.written: list[Written] = []
 
@@ -97,6 +99,7 @@ class Run:
             job = Job(self.options, self.values, self._read(log.part(0, READ)), log)
         finally:
             self.sources.clear()  # they hold their files open
+        job = replace(job, project=self.project.read(self.values, job.tables.values()))
         feedback.setProgressText(tr("Computing"))
         products = in_python_thread(partial(self._compute, algorithm, job), log)
         del job

@@ -11,13 +11,11 @@ from __future__ import annotations
 
 import dataclasses
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessingContext,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
@@ -34,7 +32,9 @@ from qgis.core import (
 from ...engine.errors import InputError
 from ...engine.i18n import tr
 from ...engine.settings import Settings
+from ...engine.settings.project import split_epoch
 from .. import compat
+from .crs import crs_of, crs_text
 
 ParameterT = TypeVar("ParameterT", bound="Parameter")
 Values = dict[str, Any]
@@ -45,16 +45,6 @@ def is_given(value: Any) -> bool:
     if hasattr(value, "isNull") and value.isNull():
         return False
     return value is not None and not (isinstance(value, str) and not value.strip())
-
-
-def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
-    """A CRS as pyproj reads it: its authority's code, or else WKT."""
-    # A GeoPackage cannot leave its CRS empty, and has these placeholders instead.
-    if not crs.isValid() or re.match(r'\w+\["Undefined (Cartesian |geographic )?SRS', crs.toWkt()):
-        return None
-    code = crs.authid()
-    is_public = code and not code.upper().startswith(("USER:", "QGIS:"))
-    return str(code if is_public else crs.toWkt(compat.PREFERRED_WKT))
 
 
 @dataclass(frozen=True)
@@ -195,6 +185,8 @@ class Crs(Option):
     def read(self, definition: Any, values: Values, context: QgsProcessingContext) -> Any:
         value = values.get(self.name)
         crs = QgsProcessingParameters.parameterAsCrs(definition, values, context)
+        if isinstance(value, str) and split_epoch(value)[1]:
+            crs = crs_of(value)
         # QGIS takes a misspelt CRS for none, which here would mean no reductions.
         misspelt = isinstance(value, (str, int)) and is_given(value) and value != "ProjectCrs"
         if misspelt and not crs.isValid():

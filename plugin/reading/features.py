@@ -25,7 +25,8 @@ from ...engine.log import Log
 from ...engine.tables.table import Table
 from .. import compat
 from ..location import Location
-from ..parameters.kinds import crs_text, is_given
+from ..parameters.crs import crs_text
+from ..parameters.kinds import is_given
 
 PLAIN_TYPES = {str, float, int, bool, type(None)}
 ROWS_BETWEEN_REPORTS = 5_000

@@ -114,6 +114,8 @@ def _spatial_reference(layer: Layer) -> Any:
     # Given no CRS at all, GDAL would call the coordinates geographic.
     reference.SetFromUserInput(layer.crs or 'LOCAL_CS["Undefined Cartesian SRS"]')
     reference.SetAxisMappingStrategy(osr.OAMS_TRADITIONAL_GIS_ORDER)
+    if layer.epoch:
+        reference.SetCoordinateEpoch(layer.epoch)
     return reference
 
 

@@ -32,7 +32,10 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
     fields = QgsFields()
     for column in layer.fields:
         fields.append(compat.new_field(column.name, kind_of(column)))
-    return fields, WKB_TYPES[layer.shape], QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
+    crs = QgsCoordinateReferenceSystem.fromWkt(layer.crs or "")
+    if layer.epoch:
+        crs.setCoordinateEpoch(layer.epoch)
+    return fields, WKB_TYPES[layer.shape], crs
 
 
 def _variants(values: NDArray[Any]) -> list[Any]:
