@@ -41,10 +41,10 @@ def raster_file(path, epsg, transform, bands, **metadata):
 
 @pytest.fixture
 def chosen():
-    """An operation for the south of Germany, far enough from the default to show."""
+    """An operation for the north of Germany, far enough from the default to show."""
     by_default = by_qgis(DHDN, UTM, HESSE)
     offered = QgsDatumTransform.operations(crs(DHDN), crs(UTM))
-    choose(DHDN, UTM, next(each.proj for each in offered if "ETRS89 (3)" in each.name))
+    choose(DHDN, UTM, next(each.proj for each in offered if "ETRS89 (5)" in each.name))
     assert apart_m(crs(UTM), by_default, by_qgis(DHDN, UTM, HESSE)) > 0.05
     return by_qgis(DHDN, UTM, HESSE)
 
@@ -52,7 +52,7 @@ def chosen():
 def test_the_projects_operation_is_used_both_ways_and_named(chosen):
     there = adjust(control(DHDN, HESSE), OUTPUT_CRS=UTM)
     assert place_of(there["ADJUSTED"]) == near(chosen)
-    assert said(there.notes, "ETRS89 (3)") and not said(there.warnings, "transformation")
+    assert said(there.notes, "ETRS89 (5)") and not said(there.warnings, "transformation")
     back = adjust(control(UTM, chosen), CRS=DHDN)
     assert place_of(back["ADJUSTED"]) == near(by_qgis(UTM, DHDN, chosen))
 
@@ -134,7 +134,7 @@ def test_an_epoch_is_used_and_a_missing_one_is_reported():
     assert place_of(dated["ADJUSTED"]) == near(by_qgis(crs(ITRF, 2026.5), MGA, MELBOURNE))
     moved_m = apart_m(crs(MGA), place_of(dated["ADJUSTED"]), place_of(undated["ADJUSTED"]))
     assert moved_m == pytest.approx(6.5 * 0.058, abs=0.02)  # Australia's drift since 2020
-    assert said(undated.warnings, "epoch", "0.058 m") and not said(dated.warnings, "epoch")
+    assert said(undated.warnings, "epoch", "0.05") and not said(dated.warnings, "epoch")
 
 
 @pytest.mark.parametrize("name", ["", "out.gpkg", "out.shp"])

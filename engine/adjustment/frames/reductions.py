@@ -22,7 +22,7 @@ class Reductions:
     surface: Surface
     plane_m: Floats
     ellipsoidal_height_m: Floats
-    _known: dict[bytes, tuple[Floats, Floats]] = field(default_factory=dict)
+    _known: dict[bytes, tuple[Floats, Floats]] = field(default_factory=dict, init=False)
 
     @cached_property
     def lon_lat_rad(self) -> Floats:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -33,7 +33,10 @@ class StretchedFrame(GridFrame):
     stretch: Floats  # (n, 2, 2) from the plane to the ground
 
     def moved(self, step_m: Floats) -> Frame:
-        return super().moved(np.einsum("kij,kj->ki", self._to_plane, step_m))
+        coordinates_m = self.coordinates_m + np.einsum("kij,kj->ki", self._to_plane, step_m)
+        # Never kept, as on a conformal grid: here a line's reductions change as it turns.
+        reductions = replace(self.reductions, plane_m=coordinates_m[:, :2])
+        return replace(self, coordinates_m=coordinates_m, reductions=reductions)
 
     def offsets_m(self, stations: Ints, reference_m: Floats) -> Floats:
         offsets_m = super().offsets_m(stations, reference_m)
