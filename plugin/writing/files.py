@@ -21,6 +21,7 @@ from . import geopackage
 from .columns import kind_of
 from .delimited import write_csv
 from .destinations import driver_for
+from .prj import keep_datum_shift
 
 DBASE_NAME_LENGTH = 10
 # What an earlier file of the same name may have left, and would now misdescribe the new one.
@@ -63,6 +64,7 @@ class StagedFile:
             self._convert(tables, log)
         if suffix == ".shp":
             self.draft.with_suffix(".qml").write_text(next(iter(styles.values())), "utf-8")
+            keep_datum_shift(self.draft.with_suffix(".prj"), next(iter(tables.values())).crs)
 
     def uri(self, table: str) -> str:
         if self._needs_table_name:
