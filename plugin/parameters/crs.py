@@ -10,6 +10,9 @@ from qgis.core import QgsCoordinateReferenceSystem
 from ...engine.settings.project import split_epoch
 from .. import compat
 
+# A custom CRS that is rebuilt from its WKT may no longer match the project's operations for it.
+_CUSTOM: dict[str, QgsCoordinateReferenceSystem] = {}
+
 
 def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     """Its authority's code, or else WKT; then any coordinate epoch, as in "EPSG:9000@2026.5"."""
@@ -19,12 +22,15 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str | None:
     code, epoch = crs.authid(), epoch_of(crs)
     is_public = code and not code.upper().startswith(("USER:", "QGIS:"))
     text = str(code if is_public else crs.toWkt(compat.PREFERRED_WKT))
-    return text if epoch is None else f"{text}@{epoch}"
+    text = text if epoch is None else f"{text}@{epoch}"
+    if not is_public:
+        _CUSTOM[text] = QgsCoordinateReferenceSystem(crs)
+    return text
 
 
 def crs_of(text: str) -> QgsCoordinateReferenceSystem:
     definition, epoch = split_epoch(text)
-    crs = QgsCoordinateReferenceSystem(definition)
+    crs = QgsCoordinateReferenceSystem(_CUSTOM.get(text, definition))
     if epoch is not None:
         crs.setCoordinateEpoch(epoch)
     return crs

@@ -134,7 +134,7 @@ def test_an_epoch_is_used_and_a_missing_one_is_reported():
     assert place_of(dated["ADJUSTED"]) == near(by_qgis(crs(ITRF, 2026.5), MGA, MELBOURNE))
     moved_m = apart_m(crs(MGA), place_of(dated["ADJUSTED"]), place_of(undated["ADJUSTED"]))
     assert moved_m == pytest.approx(6.5 * 0.058, abs=0.02)  # Australia's drift since 2020
-    assert said(undated.warnings, "epoch", "0.05") and not said(dated.warnings, "epoch")
+    assert said(undated.warnings, "epoch", "0.060 m") and not said(dated.warnings, "epoch")
 
 
 @pytest.mark.parametrize("name", ["", "out.gpkg", "out.shp"])
