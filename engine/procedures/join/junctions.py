@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import linalg
@@ -12,6 +12,7 @@ from ...adjustment.frames import Space
 from ...adjustment.parts import parts_of
 from ...arrays import Bools, Columns, Floats, Ints, Texts
 from ...diagnosis.congruence import check_congruence
+from ...geodesy.scale import ground_stretch
 from ...log import Log
 from ...network import Network
 from ...network.stations import is_control
@@ -77,8 +78,13 @@ def compare_junctions(
         is_suspect=np.zeros(count, bool),
         is_doubtful=np.zeros(count, bool),
     )
+    stretch = None
+    if placement.alone is not None:
+        stretch = ground_stretch(first.system, np.nanmean(placement.alone.plane_m, axis=0)[None])
+        placement = replace(placement, alone=placement.alone.stretched(stretch))
     if placement.alone is not None and placement.alone.solution is not None:
-        control = Estimate.stated(second, settings)
+        reference = reference.stretched(stretch)
+        control = Estimate.stated(second, settings).stretched(stretch)
         anchors = _Anchors(reference, control, placement.alone, pairing)
         shape = placement.alone.solution.network
         first_has_scale = reference.has_distances or not reference.is_floating

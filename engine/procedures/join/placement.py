@@ -9,6 +9,7 @@ import numpy as np
 
 from ...adjustment.preparation import leave_out
 from ...arrays import Bools, Floats
+from ...geodesy.scale import ground_stretch
 from ...geodesy.system import CoordinateSystem
 from ...log import Log
 from ...maths.groups import NOWHERE, Points, as_east_north, as_points, median_by
@@ -54,6 +55,8 @@ def place_second(
     shape = adjust_freely(flat, replace(settings, outliers=Outliers.FLAG), log.part(0, 0.5))
     with np.errstate(all="ignore"):
         figure = figure_of(second, None if shape is None else Estimate.of(shape), junctions)
+        if ground_stretch(second.system, first.plane_m) is not None:
+            figure = replace(figure, has_scale=False)  # its scale is the ground's, not the grid's
         placed = figure.laid_on(junctions, control, both)
         is_local = frame == SecondFrame.LOCAL
         if frame == SecondFrame.DETECT:

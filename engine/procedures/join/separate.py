@@ -45,6 +45,10 @@ class Estimate:
         blocks = np.array([[sd_m[:, 0] ** 2, cross_m2], [cross_m2, sd_m[:, 1] ** 2]])
         return cls(stations.plane_m, blocks.transpose(2, 0, 1))
 
+    def stretched(self, stretch: Floats | None) -> Estimate:
+        """Where the grid is not true to scale: with positions on the ground, as precision is."""
+        return self if stretch is None else replace(self, plane_m=self.plane_m @ stretch[0])
+
     @property
     def position_sd_m(self) -> Floats:
         return np.sqrt(np.einsum("kii->k", self.covariance_m2))
