@@ -10,6 +10,7 @@ from netadjust.engine.geodesy.transform import Transformation
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.gnss import gnss
 from netadjust.engine.procedures.horizontal import horizontal
+from netadjust.engine.procedures.join import join
 from netadjust.engine.settings import Azimuths, Datum, Settings, Surface
 from netadjust.engine.tables.delimited import text_table
 from netadjust.engine.tables.table import table_of
@@ -18,6 +19,7 @@ from support.tables import read, refusal, said
 
 SEOUL_XYZ = (-3047423.1383, 4042289.7737, 3866987.9869)
 BASELINE = "from_id,to_id,dx,dy,dz\nA,B,-6102.033,-5195.467,642.552"
+TRUE_TO_SCALE = "+proj=tmerc +lon_0=15 +datum=WGS84"
 LEVELS = "from_id,to_id,dh\nA,B,1"
 BESSEL = (
     "+proj=tmerc +lat_0=38 +lon_0=127 +x_0=200000 +y_0=500000 +ellps=bessel "
@@ -32,7 +34,7 @@ def solve(procedure, stations, observed, **settings):
         text_table(t, "t.csv", log) if isinstance(t, str) else t for t in (stations, observed)
     ]
     result = procedure(*tables, Settings(**settings), log)
-    return result.layer("ADJUSTED"), assumptions(log)
+    return result.layer("ADJUSTED"), assumptions(result.log)
 
 
 def assumptions(log):
@@ -232,24 +234,37 @@ def test_a_quadrant_bearing_points_where_it_says(crs):
     )
 
 
+def northern_site(members, fixed):
+    """The stations and sightings of some of eight marks at 55° north."""
+    rng, geod = np.random.default_rng(1), pyproj.Geod(ellps="WGS84")
+    lon, lat = rng.uniform(-0.004, 0.004, (2, 8)) + np.array([[15], [55]])
+    names, own = np.array(list("ABCDEFGH")), np.array(members)
+    origin, target = own[np.array(np.nonzero(~np.eye(len(own), dtype=bool)))]
+    azimuth, _, length_m = geod.inv(lon[origin], lat[origin], lon[target], lat[target])
+    roles = np.where(own < fixed, "fixed", "new")
+    observed = {"from_id": names[origin], "to_id": names[target]}
+    observed["direction"] = (azimuth + rng.normal(0, 3 / 3600, len(origin))) % 360
+    observed["distance"] = length_m + rng.normal(0, 0.002, len(origin))
+    stations = {"id": names[own], "lon": lon[own], "lat": lat[own], "role": roles}
+    return table_of("s", stations), table_of("o", observed)
+
+
 @pytest.mark.parametrize("datum", [Datum.FIXED, Datum.WEIGHTED, Datum.FREE])
 @pytest.mark.parametrize("crs", ["EPSG:3857", "EPSG:6933", "EPSG:4087"])
 def test_precision_is_the_same_in_any_projection(crs, datum):
-    rng, geod = np.random.default_rng(1), pyproj.Geod(ellps="WGS84")
-    lon, lat = rng.uniform(-0.004, 0.004, (2, 5)) + np.array([[15], [55]])
-    origin, target = np.nonzero(~np.eye(5, dtype=bool))
-    azimuth, _, length_m = geod.inv(lon[origin], lat[origin], lon[target], lat[target])
-    names = np.array(list("ABCDE"))
-    stations = table_of(
-        "s", {"id": names, "lon": lon, "lat": lat, "role": ["fixed"] * 2 + [""] * 3}
-    )
-    observed = {"from_id": names[origin], "to_id": names[target]}
-    observed["direction"] = (azimuth + rng.normal(0, 3 / 3600, 20)) % 360
-    observed["distance"] = length_m + rng.normal(0, 0.002, 20)
     settings = {"datum": datum, "control_sd": 0.005, "mean_height": 0.0}
     found, expected = (
-        solve(horizontal, stations, table_of("o", observed), crs=each, **settings)[0]
-        for each in (crs, "+proj=tmerc +lon_0=15 +datum=WGS84")
+        solve(horizontal, *northern_site(range(5), 2), crs=each, **settings)[0]
+        for each in (crs, TRUE_TO_SCALE)
     )
     for field in ("sd_east", "sd_north", "ell_major", "shift_east", "shift_north"):
         assert_allclose(found[field], expected[field], rtol=0.002, atol=1e-5, err_msg=field)
+
+
+def test_junctions_are_compared_on_the_ground():
+    tables = *northern_site(range(6), 2), *northern_site(range(2, 8), 0)
+    found, expected = (
+        join(*tables, Settings(crs=each, mean_height=0.0)).layer("JUNCTIONS")
+        for each in ("EPSG:3857", TRUE_TO_SCALE)
+    )
+    assert_allclose(found["difference"], expected["difference"], atol=1e-4)
