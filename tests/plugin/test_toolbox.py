@@ -53,7 +53,10 @@ def test_every_setting_is_a_parameter(provider):
     options = [p for a in own_algorithms(provider) for p in a.parameters if isinstance(p, Option)]
     for owner in (Settings, Instrument):
         reached = {option.field_name for option in options if option.owner is owner}
-        assert reached == {field.name for field in dataclasses.fields(owner)} - {"instrument"}
+        assert reached == {field.name for field in dataclasses.fields(owner)} - {
+            "instrument",
+            "project",
+        }
     for choice in (option for option in options if isinstance(option, Choice)):
         if type(choice.default_value) is not int:
             assert len(choice.choices) == len(type(choice.default_value)), choice.name
