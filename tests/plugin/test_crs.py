@@ -137,7 +137,7 @@ def test_an_epoch_is_used_and_a_missing_one_is_reported():
     assert said(undated.warnings, "epoch", "0.060 m") and not said(dated.warnings, "epoch")
 
 
-@pytest.mark.parametrize("name", ["", "out.gpkg", "out.shp"])
+@pytest.mark.parametrize("name", ["", "out.gpkg", "out.shp", "out.csv"])
 def test_outputs_keep_the_datum_shift(name, tmp_path):
     place, output = (50_000.0, 50_000.0), tmp_path / name if name else TEMPORARY
     result = adjust(control(BESSEL, place), ADJUSTED=output)
