@@ -36,6 +36,10 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
             in_memory = context.getMapLayer(layer.uri)
             if not layer.has_crs:
                 in_memory.setCrs(QgsCoordinateReferenceSystem())  # QGIS 3.22 assumes WGS 84
+            elif layer.epoch:  # a sink in memory drops it
+                crs = in_memory.crs()
+                crs.setCoordinateEpoch(layer.epoch)
+                in_memory.setCrs(crs)
             in_memory.setName(layer.destination.title or layer.title)
             apply_qml(in_memory, layer.qml)
         project = layer.destination.project

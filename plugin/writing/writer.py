@@ -32,6 +32,7 @@ class Written:
     has_crs: bool
     qml: str
     destination: Destination
+    epoch: float | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,9 @@ class Output:
 
     def written(self, uri: str) -> Written:
         title, shape, has_crs = self.layer.title, self.layer.shape, bool(self.layer.crs)
-        return Written(self.name, uri, title, shape, has_crs, self.qml, self.destination)
+        return Written(
+            self.name, uri, title, shape, has_crs, self.qml, self.destination, self.layer.epoch
+        )
 
 
 @dataclass(frozen=True)
