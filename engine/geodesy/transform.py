@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
+from collections.abc import Sequence
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pyproj
@@ -46,17 +46,15 @@ class Transformation:
             return
         self._ends = map_crs(source.definition), map_crs(target.definition)
         self._tell_of_unchanged()
-        key = (str(source.definition), str(target.definition))
-        preferred = source.project.operations.get(key, ())
-        is_chosen = any(operation.is_chosen for operation in preferred)
-        if not is_chosen and self._ends[0].equals(self._ends[1], ignore_axis_order=True):
+        are_alike = self._ends[0].equals(self._ends[1], ignore_axis_order=True)
+        if are_alike and not _is_chosen(source, target):
             return
         source.require_projection()
         target.require_projection()
         _look_for_grids(*source.project.grid_folders)
         known_xy = sample_xy[np.isfinite(sample_xy).all(axis=1)]
         self._sample_xy = known_xy[:: max(1, len(known_xy) // SAMPLE_SIZE)]
-        self._operation, self._transformer = self._choose(preferred)
+        self._operation, self._transformer = self._choose()
         if log is not None:
             self._examine(self._operation)
 
@@ -111,8 +109,8 @@ class Transformation:
             self._log.report(assumed(text, _how_to_choose()))
         return result
 
-    def _choose(self, preferred: Any) -> tuple[Operation, pyproj.Transformer]:
-        for operation in preferred:
+    def _choose(self) -> tuple[Operation, pyproj.Transformer]:
+        for operation in _preferred(self.source, self.target):
             try:
                 return operation, pyproj.Transformer.from_pipeline(operation.pipeline)
             except ProjError:
@@ -141,6 +139,8 @@ class Transformation:
             return None
 
     def _area(self) -> AreaOfInterest | None:
+        if self.source.is_local:
+            return None
         lon, lat = np.degrees(self.source.geodetic_of(self._sample_xy)).T
         on_globe = np.abs(lat) <= 90
         if not on_globe.any():
@@ -238,8 +238,27 @@ class Transformation:
 
     def _apart_m(self, first_xy: Floats, second_xy: Floats) -> float:
         """The largest distance between two sets of points in the target CRS."""
+        if self.target.is_local:
+            return float(np.nan_to_num(np.hypot(*(first_xy - second_xy).T)).max(initial=0))
         ends_rad = (self.target.geodetic_of(xy) for xy in (first_xy, second_xy))
         return float(np.nan_to_num(self.target.ellipsoid.geodesics(*ends_rad)[2]).max(initial=0))
+
+
+def are_related(source: CoordinateSystem, target: CoordinateSystem) -> bool:
+    """An engineering CRS is tied to others only by an operation that the project gives it."""
+    if source.crs is None or target.crs is None:
+        return False
+    return _is_chosen(source, target) or not (
+        source.crs.is_engineering or target.crs.is_engineering
+    )
+
+
+def _preferred(source: CoordinateSystem, target: CoordinateSystem) -> Sequence[Operation]:
+    return source.project.operations.get((str(source.definition), str(target.definition)), ())
+
+
+def _is_chosen(source: CoordinateSystem, target: CoordinateSystem) -> bool:
+    return any(operation.is_chosen for operation in _preferred(source, target))
 
 
 def _is_ballpark(name: str) -> bool:

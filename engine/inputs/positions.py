@@ -12,7 +12,7 @@ from ..errors import listed
 from ..findings import assumed
 from ..geodesy.datum import old_datum
 from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, nested_crss
-from ..geodesy.transform import Transformation
+from ..geodesy.transform import Transformation, are_related
 from ..geodesy.vertical import Vertical, vertical_of
 from ..i18n import tr, translatable
 from ..log import Log
@@ -101,10 +101,8 @@ def in_crs(
     log: Log,
     height_m: Floats | None = None,
 ) -> Floats:
-    """Coordinates are taken as they are where either CRS is missing or an engineering one."""
-    if any(end.crs is None or end.crs.is_engineering for end in (source, target)):
-        return xy
-    if not np.isfinite(xy).all(axis=1).any():
+    """Coordinates are taken as they are where nothing relates the two CRSs."""
+    if not are_related(source, target) or not np.isfinite(xy).all(axis=1).any():
         return xy
     return Transformation(source, target, xy, log)(xy, height_m)
 

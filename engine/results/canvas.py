@@ -10,7 +10,7 @@ import numpy as np
 from ..arrays import Floats, Ints, wrap_pi
 from ..errors import InputError
 from ..geodesy.system import CoordinateSystem
-from ..geodesy.transform import Transformation
+from ..geodesy.transform import Transformation, are_related
 from ..i18n import tr
 from ..log import Log
 from .layer import Field, Layer, Shape
@@ -34,7 +34,7 @@ class Canvas:
         if not output_crs:
             return
         output = CoordinateSystem(output_crs)
-        if system.crs != output.crs and (system.crs is None or system.crs.is_engineering):
+        if system.is_local and system.crs != output.crs and not are_related(system, output):
             raise InputError(
                 tr(
                     "The network is in a local plane, so it cannot be transformed to OUTPUT_CRS. "

@@ -49,11 +49,9 @@ def _operations(
 ) -> list[Operation]:
     """The one that is chosen in the project, if any, and QGIS's default, if it has one."""
     transform = QgsCoordinateTransform(source, target, QgsCoordinateTransformContext())
-    if not transform.isValid() or transform.isShortCircuited():
-        return []
     details = transform.instantiatedCoordinateOperationDetails()
     default = Operation(details.proj, details.name, details.accuracy, _epoch(source, target))
-    operations = [default] if default.pipeline else []
+    operations = [default] if default.pipeline and transform.isValid() else []
     if pipeline := context.calculateCoordinateOperation(source, target):
         is_reversed = context.mustReverseCoordinateOperation(source, target)
         offered = QgsDatumTransform.operations(*(source, target)[:: -1 if is_reversed else 1])

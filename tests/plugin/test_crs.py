@@ -90,6 +90,14 @@ def test_the_projects_operation_serves_join_and_lines(run, chosen):
     assert place_of(result["ADJUSTED"], "Q")[1] > chosen[1] + 15
 
 
+def test_a_site_grid_is_tied_by_the_projects_operation():
+    site = 'LOCAL_CS["Site",LOCAL_DATUM["Site",0],UNIT["metre",1],AXIS["E",EAST],AXIS["N",NORTH]]'
+    choose(site, UTM, "+proj=affine +xoff=500000 +yoff=5500000")
+    for parameter in ("CRS", "OUTPUT_CRS"):
+        result = adjust(control(site, (10.0, 20.0)), **{parameter: UTM})
+        assert place_of(result["ADJUSTED"]) == near((500_010, 5_500_020))
+
+
 def test_a_chosen_operation_without_its_grid_is_reported():
     by_default = by_qgis(DHDN, UTM, HESSE)
     choose(DHDN, UTM, "+proj=pipeline +step +proj=hgridshift +grids=absent.tif")

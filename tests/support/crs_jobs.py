@@ -4,6 +4,7 @@ import numpy as np
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCsException,
     QgsGeometry,
     QgsPointXY,
     QgsProject,
@@ -27,6 +28,8 @@ def crs(definition, epoch=None):
 
 def by_qgis(source, target, xy):
     transform = QgsCoordinateTransform(crs(source), crs(target), QgsProject.instance())
+    if not transform.isValid():  # it would hand the point back unchanged
+        raise QgsCsException("QGIS has no transformation")
     point = transform.transform(QgsPointXY(*xy))
     return point.x(), point.y()
 
