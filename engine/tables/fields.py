@@ -47,6 +47,15 @@ ROLES = ("new", "fixed", "weighted", "datum")  # in the order of Role
 USES = ("yes", "no", "hold")  # in the order of Use
 FACES = ("1", "2")
 
+ORIGIN = (  # of an imported row
+    _alternative("source_file", Holds.TEXT, translatable("File that the row came from")),
+    _alternative("source_line", Holds.COUNT, translatable("Line in that file")),
+)
+LABELS = (
+    _alternative("code", Holds.TEXT, translatable("Point code")),
+    _alternative("description", Holds.TEXT, translatable("Description of the point")),
+)
+
 STATIONS = (
     Field("id", Holds.TEXT, translatable("Station name")),
     Field("role", Holds.TEXT, translatable("Role of the position"), ROLES),
@@ -69,6 +78,8 @@ STATIONS = (
     _alternative("ecef_x", Holds.METRES, translatable("Geocentric X")),
     _alternative("ecef_y", Holds.METRES, translatable("Geocentric Y")),
     _alternative("ecef_z", Holds.METRES, translatable("Geocentric Z")),
+    *LABELS,
+    *ORIGIN,
 )
 
 _ENDS = (
@@ -78,6 +89,7 @@ _ENDS = (
 _HANDLING = (
     Field("group", Holds.TEXT, translatable("Variance group")),
     Field("use", Holds.TEXT, translatable("Use, leave out or hold exactly"), USES),
+    *ORIGIN,
 )
 
 OBSERVATIONS = (
