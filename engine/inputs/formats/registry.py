@@ -18,7 +18,7 @@ class Format:
     recognises: Callable[[Source], bool]  # from the content, never from the file's name
     read: Callable[[Source, Survey], None]
     is_last_resort: bool = False
-    takes_second_file: bool = False
+    takes_second_file: bool = False  # its reader may open the other half of a pair of files
 
 
 def formats() -> list[Format]:

@@ -66,6 +66,10 @@ class Source:
             if line.strip():
                 yield index + 1, line
 
+    def origin(self, line: int) -> dict[str, str | int]:
+        """The cells that tell where a row came from."""
+        return {"source_file": self.name, "source_line": line}
+
     @contextmanager
     def at(self, line: int) -> Iterator[None]:
         self.log.check_cancelled()

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from scipy.linalg.lapack import dpotrf
@@ -14,9 +17,11 @@ from ...i18n import tr
 from ...log import Log
 from ...settings import Settings
 from ...settings.importing import ImportOptions
+from .source import Source
 
 Row = dict[str, Any]
 EXAMPLES_SHOWN = 8
+KIND_SHOWN = 30  # characters
 COVARIANCE_FIELDS = ("cxx", "cxy", "cxz", "cyy", "cyz", "czz")
 
 
@@ -25,7 +30,14 @@ class Survey:
     """Rows are keyed by the layers' field names.
 
     Lengths are in metres, angles in degrees, clockwise, and their standard deviations in
-    arc-seconds. East and north are in the unit of `crs`.
+    arc-seconds. East and north are in the unit of `crs`. Each file has a survey of its own, and
+    they are merged afterwards. A station may have a `code` and a `description`.
+
+        with survey.record(source, line):
+            survey.levels.append({"from_id": "A", "to_id": "B", "dh": number(text, "dh")})
+
+    A record that gives no row is counted: by `pass_over` if it holds no measurement, by
+    `leave_out` if it is not understood, or by `tally` with the reason.
     """
 
     settings: Settings
@@ -37,6 +49,19 @@ class Survey:
     baselines: list[Row] = field(default_factory=list)
     levels: list[Row] = field(default_factory=list)
     _losses: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+    _remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
+
+    @contextmanager
+    def record(self, source: Source, line: int) -> Iterator[None]:
+        """`source.at`, which also gives the file and line to new rows that have none."""
+        layers = (self.stations.values(), self.observations, self.baselines, self.levels)
+        before = [len(rows) for rows in layers]
+        with source.at(line):
+            yield
+        for rows, count in zip(layers, before):
+            for row in islice(reversed(rows), max(len(rows) - count, 0)):
+                if "source_line" not in row:
+                    row.update(source.origin(line))
 
     def station(self, name: str) -> Row:
         """The station's row, made as a new station if there is none yet."""
@@ -58,16 +83,31 @@ class Survey:
         """Count one thing that is not carried over as it stands, under a translated sentence."""
         self._losses[sentence].append(example)
 
-    def warn_of_losses(self) -> None:
-        for sentence, examples in self._losses.items():
-            self.log.warn(
-                tr(
-                    "{sentence} Count: {count} ({examples}).",
-                    sentence=sentence,
-                    count=len(examples),
-                    examples=listed(dict.fromkeys(examples), EXAMPLES_SHOWN),
+    def mention(self, sentence: str, example: str) -> None:
+        """As `tally`, for what is no reason to doubt the layers: a note, not a warning."""
+        self._remarks[sentence].append(example)
+
+    def pass_over(self, kind: str) -> None:
+        """Count a record that holds no measurement, such as a comment, by its kind."""
+        self.mention(tr("Records that hold no measurement were passed over."), kind[:KIND_SHOWN])
+
+    def leave_out(self, kind: str, line: int) -> None:
+        """Count a record that may hold a measurement, but is of a kind that is not read."""
+        example = tr("{kind} in line {line}", kind=kind[:KIND_SHOWN], line=line)
+        self.tally(tr("Records of a kind that is not read were left out."), example)
+
+    def tell_counts(self, prefix: str = "") -> None:
+        """`prefix` names the file, where there are several."""
+        for counted, tell in ((self._remarks, self.log.note), (self._losses, self.log.warn)):
+            for sentence, examples in counted.items():
+                tell(
+                    tr(
+                        "{sentence} Count: {count} ({examples}).",
+                        sentence=prefix + sentence,
+                        count=len(examples),
+                        examples=listed(dict.fromkeys(examples), EXAMPLES_SHOWN),
+                    )
                 )
-            )
 
 
 def line_name(row: Row) -> str:

@@ -44,7 +44,7 @@ def import_file(
         raise InputError(tr("INPUT_2 is for DynAdjust's files only. Import each file by itself."))
     found.read(source, survey)
     survey.list_observed_stations()
-    survey.warn_of_losses()
+    survey.tell_counts()
     counts = {name: len(getattr(survey, name.lower())) for name in TITLES}
     if not any(counts.values()):
         raise InputError(tr("{name} holds no stations and no observations.", name=source.name))

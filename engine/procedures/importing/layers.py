@@ -49,7 +49,8 @@ def filled_layer(name: str, survey: Survey) -> Layer:
     columns = []
     for field in LAYERS[name]:
         survey.log.check_cancelled()
-        if not field.is_alternative or any(field.name in row for row in rows):
+        is_usual = not field.is_alternative or field in (*fields.LABELS, *fields.ORIGIN)
+        if is_usual or any(field.name in row for row in rows):
             columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
     vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
     return Layer(tr(TITLES[name]), columns, shape, vertices, _wkt(survey.crs))
