@@ -51,7 +51,7 @@ from .settings.gnss import GnssOptions, StochasticModel
 from .settings.importing import ImportOptions
 from .settings.join import JoinOptions, Method, SecondFrame
 from .settings.levelling import LevellingOptions, LevelWeights
-from .settings.limits import BaselineLimits, CombinedLimits, LevelLimits
+from .settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
 from .settings.traverse import Rule, TraverseClass, TraverseOptions
 from .tables import Table, read_table, table_of
 
@@ -87,6 +87,7 @@ __all__ = [
     "Outliers",
     "Repeats",
     "Result",
+    "RoundLimits",
     "Rule",
     "SecondFrame",
     "Settings",

@@ -25,6 +25,17 @@ class LevelLimits:
 
 
 @dataclass(frozen=True)
+class RoundLimits:
+    """For a total station's rounds. The defaults are wide, so that they point to mistakes."""
+
+    face_arcsec: float = 60.0  # between the two faces of one sighting, in either circle
+    double_angle_arcsec: float = 60.0
+    face_difference_arcsec: float = 40.0
+    index_spread_arcsec: float = 60.0
+
+
+@dataclass(frozen=True)
 class CombinedLimits:
     baselines: BaselineLimits = BaselineLimits()
     levels: LevelLimits = LevelLimits()
+    rounds: RoundLimits = RoundLimits()
