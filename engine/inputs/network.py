@@ -9,7 +9,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations
 from ..settings import LengthUnit, Settings
-from ..tables.fields import LAYERS
+from ..tables.fields import LABELS, LAYERS
 from ..tables.table import Table, table_of
 from .area_of_use import warn_outside_area
 from .baselines import read_baselines
@@ -49,6 +49,7 @@ def read_network(
         layer: Sheet(table, LAYERS[layer], source, settings, faults, stages[source])
         for source, (layer, table) in enumerate(tables.items())
     }
+    labels = _labels(sheets["STATIONS"])
     listed, system = read_stations(sheets.pop("STATIONS"), system, is_plan, tables)
     register = Register(listed, system)
     parts = [Observations.of(Kind.DISTANCE, [], [], [])]
@@ -78,4 +79,15 @@ def read_network(
     log.check_cancelled()
     register.warn_of_doubtful_names(observed, log)
     log.progress(1.0)
-    return Network(register.stations(), observed, system, tuple(t.name for t in tables.values()))
+    sources = tuple(table.name for table in tables.values())
+    return Network(register.stations(), observed, system, sources, labels)
+
+
+def _labels(sheet: Sheet) -> dict[str, dict[str, str]]:
+    """The code and description of each station that has one, which ADJUSTED repeats."""
+    labels: dict[str, dict[str, str]] = {}
+    for field in (each.name for each in LABELS if each.name in sheet):
+        for name, text in zip(sheet.texts("id").tolist(), sheet.texts(field).tolist()):
+            if text:
+                labels.setdefault(name, {}).setdefault(field, text)
+    return labels

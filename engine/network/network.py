@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from ..geodesy.system import CoordinateSystem
@@ -32,6 +33,7 @@ class Network:
     observations: Observations
     system: CoordinateSystem = field(default_factory=CoordinateSystem)
     sources: tuple[str, ...] = ("STATIONS",)  # the names of the layers; the first holds stations
+    labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # code and description
 
     def with_observations(self, observations: Observations) -> Network:
         return replace(self, observations=observations)

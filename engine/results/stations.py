@@ -32,6 +32,7 @@ def adjusted_layer(view: SolutionView) -> Layer:
         *_geoid_fields(view),
         *_deflection_fields(view),
         *_geocentric_fields(view),
+        *_label_fields(view),
     ]
     is_plan = view.solution.is_plan
     title = tr("Stations with predicted precision") if is_plan else tr("Adjusted stations")
@@ -122,6 +123,16 @@ def _symbols(
         title, fields, Shape.POLYGON, view.drawn_m[shown], offsets_m, **legend
     )
     return replace(layer, spacing_m=view.mean_spacing_m)
+
+
+def _label_fields(view: SolutionView) -> list[Field]:
+    labels, names = view.solution.network.labels, view.stations.name.tolist()
+    aliases = {"code": tr("Point code"), "description": tr("Description of the point")}
+    return [
+        Field(field, alias, texts([labels.get(name, {}).get(field, "") for name in names]))
+        for field, alias in aliases.items()
+        if labels
+    ]
 
 
 def _name_fields(view: SolutionView) -> list[Field]:
