@@ -38,6 +38,7 @@ if VERSION >= 33600:
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
     DOUBLE = Qgis.ProcessingNumberParameterType.Double
     INTEGER = Qgis.ProcessingNumberParameterType.Integer
+    ANY_FILE = Qgis.ProcessingSourceType.File
     ANY_TABLE = Qgis.ProcessingSourceType.Vector
     ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry
     POINTS = Qgis.ProcessingSourceType.VectorPoint
@@ -52,6 +53,7 @@ else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
     DOUBLE = QgsProcessingParameterNumber.Type.Double
     INTEGER = QgsProcessingParameterNumber.Type.Integer
+    ANY_FILE = QgsProcessing.SourceType.TypeFile
     ANY_TABLE = QgsProcessing.SourceType.TypeVector
     ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
     POINTS = QgsProcessing.SourceType.TypeVectorPoint

@@ -18,6 +18,7 @@ from .declaration import Declaration
 from .invocation import invocation_of
 from .job import Job
 from .location import Location
+from .parameters.files import Files
 from .parameters.kinds import File, GeoidRaster, Input, Option, Values
 from .parameters.outputs import Document, Sink
 from .presentation import present
@@ -63,6 +64,9 @@ class Run:
         for option in given:
             if isinstance(option, File):
                 self.inputs[option.name] = Location(Path(self.values[option.name]))
+            elif isinstance(option, Files):
+                for number, path in enumerate(self.values[option.name], 1):
+                    self.inputs[f"{option.name} {number}"] = Location(Path(path))
             elif isinstance(option, GeoidRaster):
                 raster = self.values[option.name]
                 self.values[option.name] = geoid_of(raster)
