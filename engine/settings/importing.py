@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from .limits import RoundLimits
 from .options import Options
 
 
@@ -11,3 +12,6 @@ from .options import Options
 class ImportOptions(Options):
     second_file: str | None = None  # None: DynAdjust's other file is looked for beside the first
     station_codes: str = "2, 21, STN, STATION"  # of the GSI code blocks that begin a set-up
+    more_files: tuple[str, ...] = ()  # of any format, into the same layers
+    separates_turning_points: bool = True  # those that a level numbered afresh in each line
+    rounds: RoundLimits = RoundLimits()

@@ -6,9 +6,11 @@ from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
 from ...engine.settings.importing import ImportOptions
+from ...engine.settings.limits import RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import options, outputs
-from ..parameters.kinds import File, Text
+from ..parameters import limits, options, outputs, rounds
+from ..parameters.files import Files
+from ..parameters.kinds import File, Flag, Input, Text
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -22,15 +24,17 @@ class Import(Algorithm):
     title = translatable("Import survey file")
     group_key = "data"
     about = translatable(
-        "Turns a file of GNU Gama, DynAdjust or a Leica instrument, or a table, into input "
-        "layers.\n\n"
-        "It reads gama-local XML, DNA and DynaML, GSI-8 and GSI-16 from total stations and digital "
-        "levels, and CSV, XLSX and ODS tables. The format is recognised from the content.\n\n"
+        "Turns the files of total stations, digital levels, GNSS software and other adjustment "
+        "programs into input layers.\n\n"
+        "It reads Leica GSI, Sokkia SDR, Topcon GTS, Nikon RAW, Trimble JobXML, M5 and Data "
+        "Exchange, Carlson RW5, LandXML, SKI-ASCII, GVX, G-files, RTKLIB, SINEX, STAR*NET, GNU "
+        "Gama, DynAdjust and tables. Each file's format is recognised from its content.\n\n"
         "The layers are in metres and degrees, and adjust with the default parameters. Read the "
         "warnings in the log: they count and name whatever could not be carried over."
     )
     keywords = translatable(
-        "import, convert, GNU Gama, gkf, DynAdjust, DNA, DynaML, Leica, GSI, field book, CSV"
+        "import, convert, raw data, field book, controller, Leica, GSI, Sokkia, SDR, Topcon, "
+        "South, Nikon, Trimble, JobXML, DiNi, Carlson, RW5, LandXML, STAR*NET, Gama, DynAdjust, CSV"
     )
     parameters = (
         File(
@@ -38,6 +42,21 @@ class Import(Algorithm):
             translatable("File"),
             translatable("Of DynAdjust's pair of files, either one. The other is found beside it."),
             filter=ANY_FILE,
+        ),
+        Files(
+            "MORE_FILES",
+            translatable("More files"),
+            translatable("Of any mix of formats. Their stations are matched by name."),
+            owner=ImportOptions,
+        ),
+        Input(
+            "CONTROL",
+            translatable("Control list"),
+            translatable(
+                "Stations whose coordinates and roles replace those of the same name in the files. "
+                "If it gives no roles, all are fixed."
+            ),
+            optional=True,
         ),
         options.CRS.but(
             help=translatable(
@@ -64,17 +83,33 @@ class Import(Algorithm):
             ),
             owner=ImportOptions,
         ),
+        Flag(
+            "TURNING_POINTS",
+            translatable("Keep renumbered turning points apart"),
+            translatable(
+                "A level may number its turning points afresh in each line. Untick this if a "
+                "number means one point in every line."
+            ),
+            owner=ImportOptions,
+            field="separates_turning_points",
+        ),
+        *rounds.LIMITS,
         options.ANGLE_UNIT.but(label=translatable("Angle unit of a table"), advanced=True),
         options.LENGTH_UNIT.but(
-            help=translatable("The unit of a table's lengths, and which foot a GSI file means.")
+            help=translatable(
+                "The unit of a table's lengths, and which foot a file means if it does not say."
+            )
         ),
         options.XY_ORDER,
         options.FIELD_MAP,
         options.ENCODING,
         *outputs.INPUT_LAYERS,
+        outputs.CHECKS.but(ticked=False),
     )
+    values = (limits.CHECKS_FAILED,)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.importing import import_file
 
-        return import_file(job.value("INPUT"), job.settings, job.log, job.options(ImportOptions))
+        own = job.options(ImportOptions, rounds=job.options(RoundLimits))
+        return import_file(job.value("INPUT"), job.settings, job.log, own, job.table("CONTROL"))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
@@ -59,12 +59,26 @@ class Source:
         """The lines that are not blank, with their numbers."""
         text = decode(self.data(), self.name, self.encoding, self.log)
         self.ends_mid_line = not text.endswith("\n")
-        lines = text.rstrip("\x03\n").split("\n")  # some instruments end with Ctrl-C
+        lines = text.rstrip("\x03\x1a\n").split("\n")  # instruments end with Ctrl-C or Ctrl-Z
         for index, line in enumerate(lines):
             if index % 5000 == 0:
                 self.log.progress(index / len(lines))
             if line.strip():
                 yield index + 1, line
+
+    def whole_lines(self, is_whole: Callable[[str], object]) -> list[tuple[int, str]]:
+        """`lines`, refusing a last one that may have lost digits.
+
+        With no line break after it, it must be whole by `is_whole`, or end as a line before does.
+        """
+        lines = list(self.lines())
+        if lines and self.ends_mid_line and not is_whole(lines[-1][1]):
+            line, last = lines[-1]
+            if _shape(last) not in {_shape(text) for _, text in lines[:-1]}:
+                with self.at(line):
+                    raise cut_short()
+                self.refuse_if_faulty()
+        return lines
 
     def origin(self, line: int) -> dict[str, str | int]:
         """The cells that tell where a row came from."""
@@ -86,6 +100,21 @@ class Source:
 
     def refuse_if_faulty(self) -> None:
         self._faults.raise_any()
+
+
+def _shape(text: str) -> tuple[str, int, int, int]:
+    """The kind of record, its numbers of commas and points, and the width after the last."""
+    tail = re.split(r"[.,]", text.strip()[-SHOWN_CHARACTERS:])[-1]
+    return text.strip()[:2], text.count(","), text.count("."), len(tail)
+
+
+def cut_short() -> Fault:
+    return Fault(
+        tr(
+            "The file ends in the middle of this record. Copy it from the instrument again or, if "
+            "the record is whole, add a line break after it."
+        )
+    )
 
 
 def bad_value(field: str, text: str, expected: str) -> Fault:

@@ -13,6 +13,7 @@ from scipy.linalg.lapack import dpotrf
 
 from ...arrays import Floats
 from ...errors import listed
+from ...findings import Finding, Severity
 from ...i18n import tr
 from ...log import Log
 from ...settings import Settings
@@ -48,6 +49,8 @@ class Survey:
     observations: list[Row] = field(default_factory=list)
     baselines: list[Row] = field(default_factory=list)
     levels: list[Row] = field(default_factory=list)
+    local_names: set[str] = field(default_factory=set)  # of points that no other file can mean
+    checked: int = 0  # measurements compared with coordinates that the instrument stored
     _losses: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     _remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
@@ -93,8 +96,33 @@ class Survey:
 
     def leave_out(self, kind: str, line: int) -> None:
         """Count a record that may hold a measurement, but is of a kind that is not read."""
-        example = tr("{kind} in line {line}", kind=kind[:KIND_SHOWN], line=line)
-        self.tally(tr("Records of a kind that is not read were left out."), example)
+        self.tally(tr("Records of a kind that is not read were left out."), in_line(kind, line))
+
+    def switched_off(self, name: str, line: int) -> None:
+        self.mention(
+            tr("Records that were deleted or rejected in the field are not used."),
+            in_line(name, line),
+        )
+
+    def computed(self, kind: str) -> None:
+        self.mention(
+            tr("Means and other results that the instrument computed were passed over."), kind
+        )
+
+    def no_vector(self, name: str, line: int) -> None:
+        self.tally(
+            tr("GNSS positions that have no vector are starting values, not observations."),
+            in_line(name, line),
+        )
+
+    def assume_units(self, source: Source, units: str) -> None:
+        text = tr(
+            "{name} does not state its units. They were taken as {units}.",
+            name=source.name,
+            units=units,
+        )
+        action = tr("Check a known distance and angle.")
+        self.log.report(Finding(Severity.CAUTION, text, action, code="assumed"))
 
     def tell_counts(self, prefix: str = "") -> None:
         """`prefix` names the file, where there are several."""
@@ -108,6 +136,10 @@ class Survey:
                         examples=listed(dict.fromkeys(examples), EXAMPLES_SHOWN),
                     )
                 )
+
+
+def in_line(what: str, line: int) -> str:
+    return tr("{kind} in line {line}", kind=what[:KIND_SHOWN], line=line)
 
 
 def line_name(row: Row) -> str:

@@ -18,7 +18,7 @@ from ...tables.table import Table
 from .. import read_network
 from ..matching import find_column
 from ..standard import StandardSheet
-from .registry import Format
+from .registry import Format, formats
 from .source import Source
 from .survey import Row, Survey
 
@@ -27,31 +27,45 @@ SIGNIFICANT_DIGITS = 14  # so that a value comes back from radians as it was typ
 
 def read(source: Source, survey: Survey) -> None:
     if source.head.lstrip().startswith("<"):
-        raise InputError(
-            tr("{name} is XML, but neither gama-local input nor DynaML.", name=source.name)
-        )
+        raise _not_recognised(source, tr("It is XML of another kind."))
     try:
         tables = read_tables(source.path, source.encoding, source.log)
     except InputError as error:
-        lead = tr(
-            "{name} is not a Gama, DynAdjust or GSI file, nor a sound table.", name=source.name
-        )
-        raise InputError(f"{lead}\n{error}") from error
+        raise _not_recognised(source, str(error)) from error
     layers = [_layer_of(table, survey) for table in tables]
     if not any(layers):
-        raise InputError(
-            tr(
-                "{name} is not a Gama, DynAdjust or GSI file, nor a table whose headings are "
-                "known. Its headings are: {headings}. Rename them, or name them in FIELD_MAP.",
-                name=source.name,
-                headings=listed(heading[:40] for heading in tables[0].headings),
-            )
+        start = tr(
+            "It begins: {headings}. If it is a table with headings of its own, “Field names” "
+            "(FIELD_MAP) says what they mean.",
+            headings=listed((heading[:40] for heading in tables[0].headings), 8),
         )
+        raise _not_recognised(source, start)
     for table, layer in zip(tables, layers):
         if layer:
             _add_table(table, layer, survey, is_only=layers.count(layer) == 1)
         else:
             survey.tally(tr("Sheets whose headings are not known were left out."), table.name)
+
+
+def read_control(table: Table, survey: Survey) -> None:
+    """A list that gives no station a role is all fixed control."""
+    _add_table(table, "STATIONS", survey, is_only=True)
+    rows = survey.stations.values()
+    if all(row["role"] == row["h_role"] == "new" for row in rows):
+        for row in rows:
+            row["role"] = "fixed" if "east" in row else "new"
+            row["h_role"] = "fixed" if "height" in row or "ell_height" in row else "new"
+        survey.log.note(tr("{name} gives no roles, so its stations are fixed.", name=table.name))
+    survey.tell_counts(f"{table.name}: ")
+
+
+def _not_recognised(source: Source, detail: str) -> InputError:
+    lead = tr(
+        "{name} is in none of the formats that are read: {formats}.",
+        name=source.name,
+        formats="; ".join(tr(each.title) for each in formats()),
+    )
+    return InputError(f"{lead}\n{detail}")
 
 
 def _layer_of(table: Table, survey: Survey) -> str:
@@ -70,7 +84,11 @@ def _add_table(table: Table, layer: str, survey: Survey, is_only: bool) -> None:
     if layer == "STATIONS":
         _add_stations(network, survey)
         return
-    rows = [row for row in _rows(sheet.columns()) if "to_id" in row]
+    origin = {
+        "source_file": np.full(len(table), table.name),
+        "source_line": np.array(table.row_numbers),
+    }
+    rows = [row for row in _rows({**origin, **sheet.columns()}) if "to_id" in row]
     if not is_only and layer == "OBSERVATIONS":  # each sheet's sets have their own orientation
         rows = [{**row, "set_id": f"{table.name} {row.get('set_id', '')}".strip()} for row in rows]
     getattr(survey, layer.lower()).extend(rows)
@@ -97,8 +115,12 @@ def _add_stations(network: Network, survey: Survey) -> None:
         "geoid_n": stations.geoid_m,
         **dict(zip(("defl_east", "defl_north"), stations.deflection_rad.T / ARCSEC_RAD)),
     }
-    for row in _rows(columns):
-        if survey.stations.setdefault(row["id"], row) != row:
+    for row, line in zip(_rows(columns), stations.row.tolist()):
+        known = survey.stations.setdefault(
+            row["id"], {"source_file": network.sources[0], "source_line": line, **row}
+        )
+        known.update({**network.labels.get(row["id"], {}), **known})
+        if any(known.get(field) != row.get(field) for field in columns):
             raise InputError(
                 tr(
                     "{layer}: station {name} is on an earlier sheet too, with other values.",

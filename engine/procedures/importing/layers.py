@@ -7,10 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Floats, texts
+from ...diagnosis.rounds import Checked
 from ...geodesy.system import horizontal_crs
 from ...i18n import tr, translatable
 from ...inputs.formats.survey import Row, Survey
 from ...results.layer import Field, Layer, Shape
+from ...results.rounds import round_fields
 from ...tables import fields
 from ...tables.fields import LAYERS, Holds
 
@@ -54,6 +56,12 @@ def filled_layer(name: str, survey: Survey) -> Layer:
             columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
     vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
     return Layer(tr(TITLES[name]), columns, shape, vertices, _wkt(survey.crs))
+
+
+def checks_layer(rounds: Sequence[Checked], survey: Survey) -> Layer:
+    ends = [{"from_id": each.station, "to_id": each.target} for each in rounds]
+    vertices = np.stack([_positions(survey, ends, end) for end in ("from_id", "to_id")], axis=1)
+    return Layer(tr("Repeat checks"), round_fields(rounds), Shape.LINE, vertices, _wkt(survey.crs))
 
 
 def empty_layer(name: str, crs: str | None) -> Layer:

@@ -23,7 +23,7 @@ def read_vectors(cluster: Element, points: Points) -> None:
         correlated = covariance.correlated_beyond(np.arange(3 * len(vectors)) // 3)
         for index, vector in enumerate(vectors):
             block_m2 = rotation @ covariance.block(3 * index, 3) @ rotation.T * MM2_M2
-            with points.source.at(vector.line):
+            with points.survey.record(points.source, vector.line):
                 row = _vector_row(vector, points)
                 xyz_m = np.array([number(vector.get(axis), axis) for axis in ("dx", "dy", "dz")])
                 survey.add_baseline(row, rotation @ xyz_m, block_m2)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from dataclasses import dataclass, replace
 
@@ -34,6 +35,7 @@ class Reading:
     value: float
     sd: float  # in the file's unit
     unit: float  # that unit in metres or arc-seconds
+    origin: Row = dataclasses.field(default_factory=dict)  # its file and line
 
 
 def read_observations(cluster: Element, set_id: str, points: Points) -> None:
@@ -46,6 +48,7 @@ def read_observations(cluster: Element, set_id: str, points: Points) -> None:
         if child.tag in KINDS:
             with points.source.at(child.line):
                 readings.append(_reading(child, cluster, set_id, points))
+                readings[-1].origin.update(points.source.origin(child.line))
         elif child.tag != "cov-mat":
             points.leave_out(child)
     if matrix is not None and len(readings) == len(members):
@@ -145,11 +148,11 @@ def _add_rows(readings: list[Reading], survey: Survey) -> None:
                 line_name(cells),
             )
         if reading.tag == "dh":
-            survey.levels.append(cells)
+            survey.levels.append({**cells, **reading.origin})
             continue
         key = (cells["from_id"], cells["to_id"], cells.get("back_id", ""), cells["use"])
         row = latest.get(key)
         if row is None or field in row or any(row.get(k, v) != v for k, v in reading.row.items()):
-            row = latest[key] = {}
+            row = latest[key] = dict(reading.origin)
             survey.observations.append(row)
         row.update(cells)

@@ -36,7 +36,7 @@ class Points:
         self.conventions, self.source, self.survey = conventions, source, survey
         self._active: set[tuple[str, str]] = set()
         for point in network.iter("point"):
-            with source.at(point.line):
+            with survey.record(source, point.line):
                 self._read(point)
         for role, coordinate in ((PLAN, "east"), (HEIGHT, "height")):
             self._release_control_without(role, coordinate)

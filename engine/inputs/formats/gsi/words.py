@@ -10,7 +10,6 @@ import re
 from dataclasses import dataclass
 
 from ....i18n import tr
-from ....settings import LengthUnit, Settings
 from ..source import Fault, bad_value, sexagesimal
 
 # Elsewhere a third digit belongs to the block number or the flags.
@@ -36,6 +35,15 @@ class Block:
     @property
     def is_in_feet(self) -> bool:
         return any(self.words[i][5] in FOOT_UNITS for i in LENGTH_WORDS if i in self.words)
+
+    @property
+    def code(self) -> str:
+        """The point's code: the first remark, or word 41 beside a name. Zeros are no code."""
+        return (self.text("71") or self.text("41")).lstrip("0")
+
+    @property
+    def kind(self) -> str:
+        return "+".join(self.words)
 
     def has(self, *indices: str) -> bool:
         return any(index in self.words for index in indices)
@@ -76,11 +84,6 @@ class Block:
 
 def begins_as_gsi(head: str) -> bool:
     return any(_START.match(line) for line in head.strip().splitlines()[:10])
-
-
-def foot_m(settings: Settings) -> float:
-    is_us = settings.length_unit == LengthUnit.US_FOOT
-    return (LengthUnit.US_FOOT if is_us else LengthUnit.FOOT).metres
 
 
 def read_block(line: int, text: str, foot_m: float) -> Block:
