@@ -5,12 +5,15 @@ from __future__ import annotations
 from ..adjustment.flat_baselines import refuse_geocentric_without_crs
 from ..adjustment.frames import Space
 from ..diagnosis.misclosures.closures import Checks
+from ..diagnosis.rounds import check_rounds, readings_of
 from ..i18n import tr
 from ..inputs import read_network
+from ..inputs.raw_readings import raw_readings
 from ..log import Log
 from ..network import Kind
 from ..results.misclosures.attach import add_baseline_checks, add_check_outputs, add_level_checks
 from ..results.result import Result
+from ..results.rounds import add_round_checks
 from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
 from ..settings.limits import CombinedLimits
@@ -37,7 +40,7 @@ def combined(
         levels: Levelled height differences.
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
-        limits: The allowed misclosures of baselines and levels.
+        limits: The allowed misclosures of baselines and levels, and spreads of rounds.
     """
     reading, adjusting, *checking = log.shares([1, 8, 0.5, 0.5])
     network = read_network(
@@ -58,4 +61,6 @@ def combined(
     if network.observations.are(Kind.DH).any():
         every.append(add_level_checks(result, network.stations, limits.levels, checking[1]))
     add_check_outputs(result, every)
+    if raw := raw_readings(observations, network.observations, settings, log):
+        add_round_checks(result, check_rounds(readings_of(raw), limits.rounds))
     return result

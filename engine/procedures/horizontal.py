@@ -3,18 +3,28 @@
 from __future__ import annotations
 
 from ..adjustment.frames import Space
+from ..diagnosis.rounds import check_rounds, readings_of
 from ..i18n import tr
 from ..inputs import read_network
+from ..inputs.raw_readings import raw_readings
 from ..log import Log
 from ..results.result import Result
+from ..results.rounds import add_round_checks
 from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
+from ..settings.limits import RoundLimits
 from ..tables.table import Table
 from .entry import procedure
 
 
 @procedure
-def horizontal(stations: Table | None, observations: Table, settings: Settings, log: Log) -> Result:
+def horizontal(
+    stations: Table | None,
+    observations: Table,
+    settings: Settings,
+    log: Log,
+    limits: RoundLimits = RoundLimits(),  # noqa: B008
+) -> Result:
     """Adjust a network in plan by least squares. Each table may be a path.
 
     Args:
@@ -22,9 +32,14 @@ def horizontal(stations: Table | None, observations: Table, settings: Settings, 
         observations: Directions, angles, azimuths and distances.
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
+        limits: The allowed spreads of rounds.
     """
     network = read_network(
         stations, observations=observations, settings=settings, log=log.part(0, 0.1)
     )
     screened = adjust_and_screen(network, settings, Space.PLAN, log.part(0.1, 1))
-    return screened_result("horizontal", tr("Horizontal adjustment"), screened, log)
+    result = screened_result("horizontal", tr("Horizontal adjustment"), screened, log)
+    result.options = limits
+    raw = raw_readings(observations, network.observations, settings, log)
+    add_round_checks(result, check_rounds(readings_of(raw), limits))
+    return result

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
-from ...engine.settings.limits import BaselineLimits, CombinedLimits, LevelLimits
+from ...engine.settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, limits, options, outputs
+from ..parameters import inputs, instrument, limits, options, outputs, rounds
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -51,6 +51,7 @@ class Combined(Algorithm):
         limits.FORE_BACK_LIMIT,
         limits.LOOP_LIMIT,
         limits.LINE_LIMIT,
+        *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
@@ -69,5 +70,7 @@ class Combined(Algorithm):
 
         tables = map(job.table, ("STATIONS", "OBSERVATIONS", "BASELINES", "LEVELS"))
         stations, observations, baselines, levels = tables
-        own = CombinedLimits(job.options(BaselineLimits), job.options(LevelLimits))
+        own = CombinedLimits(
+            job.options(BaselineLimits), job.options(LevelLimits), job.options(RoundLimits)
+        )
         return combined(stations, observations, baselines, levels, job.settings, job.log, own)

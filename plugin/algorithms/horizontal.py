@@ -5,8 +5,9 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ...engine.i18n import translatable
+from ...engine.settings.limits import RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, options, outputs
+from ..parameters import inputs, instrument, limits, options, outputs, rounds
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -38,17 +39,20 @@ class Horizontal(Algorithm):
         options.OUTLIERS,
         *instrument.TOTAL_STATION,
         *options.IN_PLAN,
+        *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,
         outputs.RELATIVE,
         outputs.RESIDUALS,
+        outputs.CHECKS.but(ticked=False),
         *outputs.DOCUMENTS,
     )
-    values = outputs.FIT
+    values = (*outputs.FIT, limits.CHECKS_FAILED)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.horizontal import horizontal
 
-        return horizontal(job.table("STATIONS"), job.table("OBSERVATIONS"), job.settings, job.log)
+        stations, observations = job.table("STATIONS"), job.table("OBSERVATIONS")
+        return horizontal(stations, observations, job.settings, job.log, job.options(RoundLimits))

@@ -138,7 +138,8 @@ CHECKS = Sink(
     "CHECKS",
     translatable("Repeat checks"),
     translatable(
-        "Duplicate baselines or fore-and-back discrepancies, each with its limit and verdict."
+        "Duplicate baselines, fore-and-back discrepancies or the spreads of rounds, each with its "
+        "limit and verdict."
     ),
     geometry=compat.LINES,
 )
