@@ -14,4 +14,4 @@ class ImportOptions(Options):
     station_codes: str = "2, 21, STN, STATION"  # of the GSI code blocks that begin a set-up
     more_files: tuple[str, ...] = ()  # of any format, into the same layers
     separates_turning_points: bool = True  # those that a level numbered afresh in each line
-    rounds: RoundLimits = RoundLimits()
+    rounds: RoundLimits = RoundLimits()  # noqa: RUF009

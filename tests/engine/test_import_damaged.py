@@ -7,7 +7,7 @@ from contextlib import suppress
 import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.tables import safe_xml
-from support.imported import LAYERS, by_id, imported, rows
+from support.imported import LAYERS, by_id, damaged, imported, rows
 
 SAMPLES = [
     "gama/cube-1.gkf",
@@ -22,21 +22,6 @@ SAMPLES = [
     "dynadjust/gnss-networkstn.xml",
     "dynadjust/gnss-networkmsr.xml",
 ]
-ODD_VALUES = [
-    "",
-    "0",
-    "-1",
-    "nan",
-    "inf",
-    "1e999",
-    "1e14",
-    "1e-320",
-    "9" * 30,
-    "x",
-    "측점",
-    "²",
-    ".",
-]
 GAMA = '<gama-local><network><points-observations><point id="{}"/></points-observations></network>'
 GAMA += "</gama-local>"
 
@@ -50,21 +35,6 @@ def shortened(text):
         head, *records = re.split(r"\n(?=[A-WZ]|[XY].{41}[1-9])", text)
         return "\n".join([head, *{record[:2]: record for record in records}.values(), ""])
     return text[: text.rindex("\n", 0, 3000) + 1] if text.startswith("*41") else text
-
-
-def damaged(text, chance):
-    at, lines = chance.randrange(len(text)), text.split("\n")
-    line, number = chance.randrange(len(lines)), chance.choice(list(re.finditer(r"[\d.]+", text)))
-    odd = chance.choice(ODD_VALUES)
-    return chance.choice(
-        [
-            text[:at],
-            text[:at] + chance.choice('0-.* \t\n<"\x00é') + text[at + chance.randrange(2) :],
-            text[: number.start()] + odd.rjust(len(number[0])) + text[number.end() :],
-            text[: number.start()] + odd + text[number.end() :],
-            "\n".join(lines[:line] + lines[line + chance.choice([-1, 1, 3]) :]),
-        ]
-    )
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")

@@ -29,8 +29,8 @@ def staff(name, index, reading_m, distance_m=20):
     ]
 
 
-def result_line(name):
-    return [("110002", name), ("573..8", 0), ("574..8", 0), ("83..08", 777)]
+def result_line(name, height_m=0):
+    return [("110002", name), ("573..8", 0), ("574..8", 0), ("83..08", round(height_m * 1e5))]
 
 
 STATION = [("410001", 2), ("42....", "S1"), ("43....", 1500)]
@@ -53,6 +53,7 @@ def test_the_real_two_face_network_adjusts_free(shared):
     assert sightings[0] == pytest.approx(
         {"from_id": "BP04", "to_id": "BP03", "set_id": "1", "inst_h": 1.538, "target_h": 1.565}
         | {"direction": 169.01313 * 0.9, "zenith": 99.55914 * 0.9, "slope_dist": 29.462}
+        | {"source_file": "network.GSI", "source_line": 2}
     )
     for algorithm in ("horizontal", "combined"):
         adjustment = adjusted(result, algorithm)
@@ -180,7 +181,7 @@ def test_every_order_of_levelling(gsi, orders, with_results):
             axis_m = 101.5 + setup / 10 + letter.islower() / 100
             index = {"B": 331, "F": 332, "b": 335, "f": 336}[letter]
             blocks.append(staff(name, index, axis_m - heights[name]))
-        blocks += [result_line(fore)] * with_results
+        blocks += [result_line(fore, heights[fore])] * with_results
     result = gsi(*blocks)
     assert [row["length_km"] for row in rows(result, "LEVELS")] == [0.04] * 4
     got = {name: row["height"] for name, row in by_id(adjusted(result), "ADJUSTED").items()}
@@ -211,14 +212,55 @@ def test_intermediate_sights_unnamed_turning_points_and_repeats(gsi):
     assert "left out. Count: 2 (line 14, line 13)" in warnings_of(result)
 
 
-def test_each_part_has_one_datum_and_reused_turning_points_are_named(gsi):
+def test_each_part_has_one_datum_and_reused_turning_points_are_kept_apart(gsi):
     def line(start, turn, end):
         readings = map(staff, (start, turn, turn, end), (331, 332) * 2, (1.5, 1.4, 1.3, 1.2))
         return [LINE, [("110001", start), ("83..58", 0)], *readings]
 
     result = gsi(*line("A", "1", "B"), *line("B", "1", "C"), *line("X", "2", "Y"))
     assert [name for name, row in by_id(result).items() if row["h_role"] == "datum"] == ["A", "X"]
-    assert "rename them in LEVELS. Count: 1 (1)" in warnings_of(result)
+    assert [row["to_id"] for row in rows(result, "LEVELS")] == ["1/1", "B", "2/1", "C", "2", "Y"]
+    assert "(TURNING_POINTS). Count: 1 (1)" in warnings_of(result)
+
+
+@pytest.mark.parametrize(
+    ("lines", "separates", "count"),
+    [
+        (["A 1 2 B", "B 1 2 C"], True, 7),
+        (["A 1 2 B", "B 1 2 C"], False, 5),
+        (["A 1 2 B", "A 1 2 B"], True, 4),  # the same marks again, as their heights show
+        (["A 1 2 3 B", "B 3 2 1 A"], True, 5),
+        (["A 1 2 3 B", "2 1 C"], True, 7),  # a branch from a turning point
+        (["A 1 500 2 B", "C 1 2 500 D"], True, 9),  # a numbered benchmark
+    ],
+)
+def test_which_numbers_are_one_point(gsi, lines, separates, count):
+    blocks = []
+    for names in map(str.split, lines):
+        blocks.append(LINE)
+        for back, fore in zip(names, names[1:]):
+            blocks += [
+                staff(back, 331, 1.5),
+                staff(fore, 332, 1.0 + len(blocks) / 50 * (lines[0] != lines[1])),
+            ]
+    assert len(by_id(gsi(*blocks, options={"separates_turning_points": separates}))) == count
+
+
+@pytest.mark.parametrize(("word", "again", "dh"), [("331", 2, 0.3), ("332", 1, 0.4)])
+def test_cancelled_readings_are_switched_off(gsi, word, again, dh):
+    first = [staff("A", 331, 1.5), staff("B", 332, 1.0), result_line("B")]
+    second = [staff("A", 331, 1.4), staff("B", 332, 1.1)][-again:]
+    got = rows(gsi(LINE, *first, [("410005", f"!....{word}")], *second), "LEVELS")
+    assert [(row["dh"], row.get("use")) for row in got] == [(dh, None), (0.5, "no")]
+
+
+def test_the_real_resections_and_moves(shared):
+    result = imported(shared / "formats/gsi/ertola-gsi8.gsi")
+    at = {int(row["source_line"]): row for row in rows(result, "OBSERVATIONS")}
+    stations = [at[line]["from_id"] for line in (493, 494, 496, 497, 525, 529, 623, 624)]
+    assert stations == ["SETUP1", "SETUP2", *["STAZLIB3"] * 2, *["STAZLIB4"] * 3, "SETUP3"]
+    assert at[526]["direction"] == pytest.approx((83.824 + 289.5154) * 0.9)
+    assert "Count: 2 (800 in line 494, 1100 in line 624)" in warnings_of(result)
 
 
 @pytest.mark.parametrize(

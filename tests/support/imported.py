@@ -1,5 +1,7 @@
 """Importing a file, and adjusting what comes of it, without QGIS."""
 
+import re
+
 import numpy as np
 from netadjust.engine.log import Log
 from netadjust.engine.procedures.importing import import_file
@@ -9,6 +11,21 @@ from netadjust.engine.tables import table_of
 from netadjust.engine.tables.safe_xml import parse_xml
 
 LAYERS = ("STATIONS", "OBSERVATIONS", "BASELINES", "LEVELS")
+ODD_VALUES = [
+    "",
+    "0",
+    "-1",
+    "nan",
+    "inf",
+    "1e999",
+    "1e14",
+    "1e-320",
+    "9" * 30,
+    "x",
+    "측점",
+    "²",
+    ".",
+]
 COMPASS = {"e": (1, 0), "n": (0, 1), "w": (-1, 0), "s": (0, -1)}
 
 
@@ -80,3 +97,18 @@ def gama_answer(path):
         for tag in ("degrees-of-freedom", "sum-of-squares", "apriori")
     )
     return dof, squares / sigma**2 / max(dof, 1), points
+
+
+def damaged(text, chance):
+    at, lines = chance.randrange(len(text)), text.split("\n")
+    line, number = chance.randrange(len(lines)), chance.choice(list(re.finditer(r"[\d.]+", text)))
+    odd = chance.choice(ODD_VALUES)
+    return chance.choice(
+        [
+            text[:at],
+            text[:at] + chance.choice('0-.* \t\n<"\x00é') + text[at + chance.randrange(2) :],
+            text[: number.start()] + odd.rjust(len(number[0])) + text[number.end() :],
+            text[: number.start()] + odd + text[number.end() :],
+            "\n".join(lines[:line] + lines[line + chance.choice([-1, 1, 3]) :]),
+        ]
+    )

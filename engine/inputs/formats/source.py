@@ -103,9 +103,9 @@ class Source:
 
 
 def _shape(text: str) -> tuple[str, int, int, int]:
-    """The kind of record, its numbers of commas and points, and the width after the last."""
+    """The kind of record, its commas and points, and the width after the last, or its own."""
     tail = re.split(r"[.,]", text.strip()[-SHOWN_CHARACTERS:])[-1]
-    return text.strip()[:2], text.count(","), text.count("."), len(tail)
+    return text.strip()[:2], text.count(","), text.count("."), len(tail if "," in text else text)
 
 
 def cut_short() -> Fault:

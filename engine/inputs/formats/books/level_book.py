@@ -167,6 +167,7 @@ class LevelBook:
 
     def finish(self) -> None:
         self._source.refuse_if_faulty()
+        self._drop_unfinished()
         self._add_setups()
         for setup in self._cancelled:
             back, fore = setup.mean(BACKS), setup.mean(FORES)
@@ -179,6 +180,15 @@ class LevelBook:
                 self._points.name(row[end], staff.line, staff.code if end == "to_id" else "")
             self._survey.levels.append(row)
         self._set_datum([(names.get((r, name), name), m) for r, (name, m) in self._starts.items()])
+
+    def _drop_unfinished(self) -> None:
+        """A file that ends before a set-up has all its readings may have been cut short."""
+        last = self._setups[-2:]
+        if len(last) == 2 and not last[1].is_closed:
+            counts = [len(setup.readings) for setup in last]
+            if counts[0] == len(Reading) > counts[1] > 1:
+                for staff in (*self._setups.pop().readings.values(), *last[1].sides):
+                    self.leave_out(staff)
 
     def _add_setups(self) -> None:
         run: Run | None = None  # while the staff stands on an unnamed point

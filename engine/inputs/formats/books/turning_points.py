@@ -20,7 +20,7 @@ def distinct_names(
 ) -> tuple[dict[tuple[int, str], str], set[str]]:
     """The name of each point by its line's number and its own, and those that the level counted.
 
-    A number is counted where it follows the one before, or is 1. A counted number that an earlier
+    A number is counted where it is one of a rising run, or is 1. A counted number that an earlier
     line has too is another point, unless the two lines agree on the heights of all they share.
     """
     heights = {route: dict(reversed(visits)) for route, visits in lines.items()}
@@ -61,6 +61,8 @@ def _is_counted(visits: Sequence[Visit], place: int, number: int, previous: int)
     before = _number(visits[place - 1][0])
     if place == len(visits) - 1:
         return before == number - 1
+    if _number(visits[place + 1][0]) == number + 1:
+        return True
     return 0 < number - previous <= MAX_STEP or (number == 1 and (before != 2 or place == 1))
 
 

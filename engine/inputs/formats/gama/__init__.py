@@ -36,7 +36,7 @@ def _read_network(network: Element, source: Source, survey: Survey) -> None:
             conventions.take_defaults(section)
         for index, cluster in enumerate(section.children):
             source.log.progress(index / len(section.children))
-            with source.at(cluster.line):
+            with survey.record(source, cluster.line):
                 if cluster.tag in ("obs", "height-differences"):
                     set_count += 1
                     read_observations(cluster, str(set_count), points)
