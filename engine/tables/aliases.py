@@ -88,6 +88,10 @@ FIELD_ALIASES = {
     "dh_sd": "| sd sigma stdev 표준편차",
     "setups": "setup_count number_of_setups 설치횟수 기계설치수 측점수",
     "route": "route_id 노선 노선명 노선번호 | line",
+    "code": "point_code feature_code 코드 점코드",
+    "description": "descriptio desc 설명",  # a shapefile cuts names to ten letters
+    "source_file": "source_fil",
+    "source_line": "source_lin",
     "group": "variance_group 그룹",
     "use": "used 사용 사용여부 | enabled active include",
 }
