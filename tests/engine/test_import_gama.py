@@ -41,7 +41,8 @@ def test_real_files_adjust_as_in_gama(shared, name):
     folder = shared / "formats/gama"
     dof, variance_factor, expected = gama_answer(folder / f"{name}.result.xml")
     result = imported(folder / f"{name}.gkf")
-    assert bool(result.log.warnings) == (name == "jezerka-ang")
+    losses = [text for text in result.log.warnings if not text.startswith("Checks of rounds")]
+    assert bool(losses) == (name == "jezerka-ang")
     adjustment = adjusted(result)
     assert adjustment.values["DOF"] == dof
     assert adjustment.values["VARIANCE_FACTOR"] == pytest.approx(variance_factor, rel=1e-3)

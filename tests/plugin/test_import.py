@@ -1,5 +1,6 @@
 import pytest
 from qgis.core import QgsFeature, QgsGeometry, QgsProcessingException, edit
+from support import field_books as books
 from support.imported import LAYERS, gama_answer
 from support.qgis_app import TEMPORARY, as_layer, rows
 
@@ -93,3 +94,39 @@ def test_empty_layers_have_lists_and_adjust_once_filled(run, tmp_path, kind):
     add(layers["OBSERVATIONS"], line, azimuth="30-00-00", distance=100.0)
     got = {row["id"]: row for row in rows(adjust(run, "horizontal", layers)["ADJUSTED"])}["B"]
     assert (got["east"], got["north"]) == pytest.approx((200050, 600086.6025), abs=1e-4)
+
+
+@pytest.mark.parametrize("kind", ["one gpkg", "shp"])
+def test_several_files_and_a_control_list_reach_adjusted(run, tmp_path, kind):
+    first, second, third, control = (tmp_path / n for n in ("a.sdr", "b 2.raw", "c.dat", "c.csv"))
+    for path, writer in ((first, books.sdr), (second, books.nikon), (third, books.gts7)):
+        path.write_text(books.text_of(writer))
+    control.write_text("id,east,north,height,desc\n1001,1000,2000,50,Roof\n1002,1083,2031,53,\n")
+    layers = run(
+        "import",
+        INPUT=first,
+        MORE_FILES=[str(second), str(third)],
+        CONTROL=control,
+        CHECKS=TEMPORARY,
+        **destinations(tmp_path, kind),
+    )
+    assert as_layer(layers["OBSERVATIONS"]).featureCount() == 54
+    assert ({row["verdict"] for row in rows(layers["CHECKS"])}, layers["CHECKS_FAILED"]) == (
+        {"ok"},
+        0,
+    )
+    inputs = {name: layers[name] for name in LAYERS[:2]}
+    result = run("horizontal", **inputs, ADJUSTED=TEMPORARY, CHECKS=TEMPORARY, FACE_LIMIT=5)
+    got = {row["id"]: row for row in rows(result["ADJUSTED"])}
+    assert [got["1001"][f] for f in ("role", "code", "description")] == ["fixed", "PILLAR", "Roof"]
+    assert (got["1004"]["east"], got["1004"]["north"]) == pytest.approx((950, 2070), abs=1e-4)
+    assert {row["spread_limit"] for row in rows(result["CHECKS"]) if row["type"] == "faces"} == {5}
+
+
+def test_no_output_overwrites_one_of_the_further_files(run, tmp_path):
+    first, second = tmp_path / "a.sdr", tmp_path / "b.csv"
+    first.write_text(books.text_of(books.sdr))
+    second.write_text("id,east,north\nA,1,2\n")
+    with pytest.raises(QgsProcessingException, match="MORE_FILES"):
+        run("import", INPUT=first, MORE_FILES=[str(second)], STATIONS=second)
+    assert second.read_text() == "id,east,north\nA,1,2\n"
