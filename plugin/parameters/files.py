@@ -28,5 +28,6 @@ class Files(Option):
     def read(self, definition: Any, values: Values, context: QgsProcessingContext) -> Any:
         if not is_given(values.get(self.name)):
             return ()
-        paths = QgsProcessingParameters.parameterAsFileList(definition, values, context)
+        # Unlike its kin, this takes the value itself: a map of values gives no files.
+        paths = QgsProcessingParameters.parameterAsFileList(definition, values[self.name], context)
         return tuple(filter(None, paths))

@@ -57,7 +57,7 @@ class Survey:
     @contextmanager
     def record(self, source: Source, line: int) -> Iterator[None]:
         """`source.at`, which also gives the file and line to new rows that have none."""
-        layers = (self.stations.values(), self.observations, self.baselines, self.levels)
+        layers: list[Any] = [self.stations.values(), self.observations, self.baselines, self.levels]
         before = [len(rows) for rows in layers]
         with source.at(line):
             yield

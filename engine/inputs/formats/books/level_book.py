@@ -81,6 +81,7 @@ class LevelBook:
     def __init__(self, source: Source, survey: Survey, points: Points) -> None:
         self._source, self._survey, self._points = source, survey, points
         self._route = 1
+        self.reads_twice: bool | None = None  # each staff, if the line states its method
         self._setups: list[LevelSetup] = []
         self._cancelled: list[LevelSetup] = []
         self._starts: dict[int, tuple[str, float]] = {}  # the height keyed in for each line
@@ -97,8 +98,9 @@ class LevelBook:
         """The latest set-up of this line."""
         return self._setups[-1] if self._setups and self._setups[-1].route == self._route else None
 
-    def begin_line(self) -> None:
+    def begin_line(self, reads_twice: bool | None) -> None:
         self._route += self._last is not None
+        self.reads_twice = reads_twice
 
     def read(self, kind: Reading, staff: Staff) -> None:
         readings = self.open_readings
@@ -183,12 +185,10 @@ class LevelBook:
 
     def _drop_unfinished(self) -> None:
         """A file that ends before a set-up has all its readings may have been cut short."""
-        last = self._setups[-2:]
-        if len(last) == 2 and not last[1].is_closed:
-            counts = [len(setup.readings) for setup in last]
-            if counts[0] == len(Reading) > counts[1] > 1:
-                for staff in (*self._setups.pop().readings.values(), *last[1].sides):
-                    self.leave_out(staff)
+        last = self._last
+        if last and self.reads_twice and not last.is_closed and len(last.readings) < len(Reading):
+            for staff in (*self._setups.pop().readings.values(), *last.sides):
+                self.leave_out(staff)
 
     def _add_setups(self) -> None:
         run: Run | None = None  # while the staff stands on an unnamed point

@@ -20,6 +20,7 @@ SIDE_SIGHTS = ("333", "334")  # intermediate and setting out
 LONE_READING = "330"
 READINGS = (*LINE_READINGS, *SIDE_SIGHTS, LONE_READING)
 SETUP_RESULTS = ("571", "572", "573", "574")
+DOUBLE_METHODS = ("2", "4")  # BFFB, and the same alternately
 NEW_LINE, GO_BACK = "?", "!"  # the first character of a code block
 
 
@@ -30,7 +31,7 @@ def is_level_block(block: Block) -> bool:
 def add_level_block(block: Block, book: LevelBook, survey: Survey) -> None:
     index, code = next((index for index in READINGS if block.has(index)), None), block.text("41")
     if code.startswith(NEW_LINE):
-        book.begin_line()
+        book.begin_line(reads_twice=code[-1] in DOUBLE_METHODS)
     elif code.startswith(GO_BACK) and code[-3:] in LINE_READINGS:
         book.go_back(LINE_READINGS[code[-3:]], block.line)
     elif index in LINE_READINGS:

@@ -22,7 +22,6 @@ _METHOD = re.compile(r"\ba?([BFRV]{4}|[BFRV]{2})\b")
 class Level:
     def __init__(self, book: LevelBook, survey: Survey) -> None:
         self._book, self._survey = book, survey
-        self._reads_twice = True  # unless the line's method says otherwise
         self._repeated: dict[Reading, Staff] = {}
 
     def add(self, record: Record) -> None:
@@ -32,8 +31,7 @@ class Level:
             self.end_repeats()
         if record.is_text and _START.search(record.information):
             method = _METHOD.search(record.information)
-            self._reads_twice = method is None or len(method[1]) == 4
-            book.begin_line()
+            book.begin_line(reads_twice=len(method[1]) == 4 if method else None)
         elif record.has(*BACK, *FORE):
             self._add_reading(record, name, is_repeated)
         elif is_repeated:
@@ -59,10 +57,10 @@ class Level:
         first, second = BACKS if record.has(*BACK) else FORES
         earlier = self._repeated if is_repeated else self._book.open_readings
         is_second = first in earlier and earlier[first].name == name and second not in earlier
-        kind = second if is_second and self._reads_twice else first
+        kind = second if is_second and self._book.reads_twice is not False else first
         if not is_repeated:
             self._book.read(kind, _staff(record, name))
-            if record.has("Z") and not self._reads_twice:
+            if record.has("Z") and self._book.reads_twice is False:
                 self._book.take_height(name, record.length_m("Z"))
             return
         if kind in earlier:
