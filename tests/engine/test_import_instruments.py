@@ -144,6 +144,8 @@ def test_deleted_and_offset_sightings_are_switched_off(read, writer, marker, cha
         (books.m5, "DMS", "xyz", "xyz"),
         (books.rw5, "UN1", "UN7", "UN cannot be"),
         (books.rw5, ",SD", ",SX", "no field SX"),
+        (books.landxml, 'id="s1002"', 'id="s1001"', "one of its own"),
+        (books.jobxml, 'ID="1002"', 'ID="1001"', "one of its own"),
         (books.landxml, '"meter"', '"link"', "linearUnit"),
         (books.jobxml, "<TargetID>t", "<TargetID>u", "refers to no TargetRecord"),
     ],

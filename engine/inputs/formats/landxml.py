@@ -43,6 +43,10 @@ class Reader:
         source, root = self._source, self._root
         with source.at(root.line):
             self._read_units()
+        for setup in root.iter("InstrumentSetup"):
+            with source.at(setup.line):
+                if self._setups[setup.get("id")] is not setup:
+                    raise bad_value("id", setup.get("id"), tr("Each record needs one of its own."))
         source.refuse_if_faulty()
         for point in root.iter("CgPoint"):
             with source.at(point.line):

@@ -94,9 +94,9 @@ class Reader:
     def _cells(self, kind: str, text: str) -> tuple[list[str], list[str], str]:
         """The names, the numbers and the code."""
         (names, numbers), end, cells = LAYOUTS[kind], 4, []
-        named = text[4 : 4 + names * self._name_width]
-        if named[-1:].isdigit() or not named.isascii():  # wide letters push a number into the name
-            text = in_bytes(text)
+        wide = in_bytes(text)
+        if len(text) % 16 != 4 or len(wide) % 16 == 4:  # else it was padded by characters
+            text = wide
         for width in [self._name_width] * names + [self._number_width] * numbers:
             cells.append(cell(text, end, end + width))
             end += width

@@ -127,7 +127,9 @@ class FieldBook:
         self._source.refuse_if_faulty()
         self._put_axes_right()
         self._drop_mixed_systems()
-        turned = [part for setup in self.setups for part in split_at_circle_shifts(setup)]
+        turned = [
+            part for setup in self.setups for part in split_at_circle_shifts(setup, self._survey)
+        ]
         sets = [part for setup in turned for part in split_at_moves(setup, self._survey)]
         names: dict[int, str] = {}
         for set_id, setup in enumerate((setup for setup in sets if setup.sightings), 1):

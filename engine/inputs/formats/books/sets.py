@@ -4,13 +4,15 @@ from __future__ import annotations
 
 from dataclasses import replace
 
+from ....i18n import tr
+from ..survey import Survey, in_line
 from .records import Setup, Sighting, within
 
 CIRCLE_SHIFT_DEG = 0.05  # more than any error of pointing or collimation
 LOOK_AHEAD = 9
 
 
-def split_at_circle_shifts(setup: Setup) -> list[Setup]:
+def split_at_circle_shifts(setup: Setup, survey: Survey) -> list[Setup]:
     """A new set begins at a backsight that is off, or two targets running off by the same angle.
 
     Any other single target that is off is a blunder, and stays for the adjustment to find.
@@ -32,6 +34,10 @@ def split_at_circle_shifts(setup: Setup) -> list[Setup]:
             if is_shared or sighting.is_backsight:
                 sets.append(replace(setup, backsight=None, sightings=[]))
                 first_deg.clear()
+                survey.mention(
+                    tr("The readings show that the circle was turned, so a new set begins here."),
+                    in_line(sighting.target, sighting.line),
+                )
         if sighting.is_used and sighting.direction_deg is not None:
             first_deg.setdefault(sighting.target, sighting.direction_deg)
         sets[-1].sightings.append(sighting)

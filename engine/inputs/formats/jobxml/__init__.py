@@ -76,9 +76,10 @@ class Reader:
     def _read_record(self, record: Element) -> None:
         if record.tag == "PointRecord":
             self._read_point(record)
-        elif record.tag == "AtmosphereRecord":
-            self._atmosphere = record
-        elif record.tag.removesuffix("Record") not in LINKED:
+        elif record.tag.removesuffix("Record") in LINKED:
+            self._links.refuse_namesake(record)
+            self._atmosphere = record if record.tag == "AtmosphereRecord" else self._atmosphere
+        else:
             self._survey.pass_over(record.tag)
 
     def _read_point(self, point: Element) -> None:

@@ -9,7 +9,7 @@ from ....i18n import tr
 from ....tables.safe_xml import Element
 from ..books.points import geocentric_m
 from ..books.units import Units
-from ..source import Fault, number
+from ..source import Fault, bad_value, number
 
 
 def length_m(element: Element, tag: str) -> float | None:
@@ -44,6 +44,10 @@ class Links:
 
     def __init__(self, records: list[Element]) -> None:
         self._records = {(record.tag, record.get("ID")): record for record in records}
+
+    def refuse_namesake(self, record: Element) -> None:
+        if self._records[record.tag, record.get("ID")] is not record:
+            raise bad_value("ID", record.get("ID"), tr("Each record needs one of its own."))
 
     def follow(self, element: Element, tag: str, kind: str) -> Element | None:
         """None if the element has no such link."""
