@@ -279,3 +279,10 @@ def test_faults_name_the_file_line_and_word(tmp_path, word):
     with pytest.raises(InputError, match=r"a\.gsi, line 2") as error:
         imported(tmp_path / "a.gsi", f"{block(*STATION)}\n110002+0000000A {word}")
     assert word in str(error.value)
+
+
+def test_a_resection_with_no_station_record_is_switched_off(gsi):
+    slope, stored = [("22.322", 100_00000), ("31..00", 9000)], [("81..00", 0), ("82..00", 9000)]
+    result = gsi(STATION, sighting("A", 0, *slope, *stored), sighting("B", 50, *slope))
+    assert [row.get("use") for row in rows(result, "OBSERVATIONS")] == [None, "no"]
+    assert "B in line 3" in warnings_of(result)

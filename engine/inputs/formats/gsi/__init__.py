@@ -32,6 +32,7 @@ def read(source: Source, survey: Survey) -> None:
                 add_level_block(block, level_book, survey)
             else:
                 total_station.add(block)
+    total_station.finish()
     level_book.finish()
     field_book.finish()
 

@@ -56,6 +56,21 @@ class TotalStation:
         elif block.line != self._record_line and not block.has(TARGET_HEIGHT, INSTRUMENT_HEIGHT):
             self._survey.pass_over(block.kind)
 
+    def finish(self) -> None:
+        """A resection that the file ends in is not of the last set-up."""
+        sightings = self._book.setups[-1].sightings if self._book.setups else []
+        stored = [place for place, each in enumerate(sightings) if each.stored.plan_m is not None]
+        for each in sightings[stored[-1] + 1 :] if stored else []:
+            if each.horizontal_m:
+                each.is_used = False
+                self._survey.tally(
+                    tr(
+                        "The last sightings have no coordinates, like those of a resection that "
+                        "was not finished. They are switched off."
+                    ),
+                    in_line(each.target, each.line),
+                )
+
     def _is_station_record(self, block: Block, sighting: Sighting | None, at: Position) -> bool:
         """Some masks record angles with a station, and some the station with every sighting."""
         if not sighting:

@@ -46,7 +46,9 @@ class Links:
         self._records = {(record.tag, record.get("ID")): record for record in records}
 
     def refuse_namesake(self, record: Element) -> None:
-        if self._records[record.tag, record.get("ID")] is not record:
+        """Controllers do write a record again, unchanged."""
+        last = self._records[record.tag, record.get("ID")]
+        if [each.text for each in last.children] != [each.text for each in record.children]:
             raise bad_value("ID", record.get("ID"), tr("Each record needs one of its own."))
 
     def follow(self, element: Element, tag: str, kind: str) -> Element | None:
