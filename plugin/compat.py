@@ -36,6 +36,7 @@ else:
 
 if VERSION >= 33600:
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    OPTIONAL = Qgis.ProcessingParameterFlag.Optional
     DOUBLE = Qgis.ProcessingNumberParameterType.Double
     INTEGER = Qgis.ProcessingNumberParameterType.Integer
     ANY_FILE = Qgis.ProcessingSourceType.File
@@ -51,6 +52,7 @@ if VERSION >= 33600:
     STROKE_WIDTH = QgsSymbolLayer.Property.StrokeWidth
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
     DOUBLE = QgsProcessingParameterNumber.Type.Double
     INTEGER = QgsProcessingParameterNumber.Type.Integer
     ANY_FILE = QgsProcessing.SourceType.TypeFile

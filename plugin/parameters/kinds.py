@@ -102,6 +102,13 @@ class Option(Parameter):
     owner: Any = Settings  # None: it fills no dataclass
     field: str = ""
     default: Any = None  # in place of the owner's
+    is_added: bool = False  # since 1.0.0: a stored model that lacks it is valid only if optional
+
+    def definition(self) -> QgsProcessingParameterDefinition:
+        definition = super().definition()
+        if self.is_added:
+            definition.setFlags(definition.flags() | compat.OPTIONAL)
+        return definition
 
     @property
     def field_name(self) -> str:
