@@ -91,6 +91,7 @@ class Import(Algorithm):
                 "number means one point in every line."
             ),
             owner=ImportOptions,
+            is_added=True,
             field="separates_turning_points",
         ),
         *rounds.LIMITS,

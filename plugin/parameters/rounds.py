@@ -14,6 +14,7 @@ LIMITS = (
             "How far the directions may be from 180° apart, and the zenith angles from a sum "
             "of 360°."
         ),
+        is_added=True,
         owner=RoundLimits,
         field="face_arcsec",
     ),
@@ -21,6 +22,7 @@ LIMITS = (
         "DOUBLE_ANGLE_LIMIT",
         translatable("Limit for the spread of the double angle (″)"),
         translatable("The allowed range, over the rounds, of the sum of an angle's two faces."),
+        is_added=True,
         owner=RoundLimits,
         field="double_angle_arcsec",
     ),
@@ -28,6 +30,7 @@ LIMITS = (
         "FACE_DIFFERENCE_LIMIT",
         translatable("Limit for the spread of the face difference (″)"),
         translatable("The allowed range, over the rounds, of an angle in face one less face two."),
+        is_added=True,
         owner=RoundLimits,
         field="face_difference_arcsec",
     ),
@@ -35,6 +38,7 @@ LIMITS = (
         "INDEX_LIMIT",
         translatable("Limit for the spread of the index error (″)"),
         translatable("The allowed range, at one station, of the sum of two faces' zenith angles."),
+        is_added=True,
         owner=RoundLimits,
         field="index_spread_arcsec",
     ),

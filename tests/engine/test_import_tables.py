@@ -27,10 +27,11 @@ def test_a_field_book_comes_out_complete_in_degrees_and_metres(tmp_path):
     result = imported(
         tmp_path / "t.csv", text, angle_unit=AngleUnit.GON, length_unit=LengthUnit.FOOT
     )
-    both = {"from_id": "A", "inst_h": 1.524}
+    both = {"from_id": "A", "inst_h": 1.524, "source_file": "t.csv"}
     assert rows(result, "OBSERVATIONS") == [
-        {**both, "to_id": "B", "direction": 90, "dir_sd": 3.24, "slope_dist": 304.8},
-        {**both, "to_id": "C", "direction": 45.45, "slope_dist": 3.048},
+        {**both, "to_id": "B", "direction": 90, "dir_sd": 3.24, "slope_dist": 304.8}
+        | {"source_line": 2},
+        {**both, "to_id": "C", "direction": 45.45, "slope_dist": 3.048, "source_line": 3},
     ]
     assert "Count: 1 (note)" in warnings_of(result)
 
@@ -40,8 +41,9 @@ def test_stations_keep_their_names_roles_and_axes(tmp_path):
     result = imported(tmp_path / "t.csv", text, crs="EPSG:5186", xy_order=XyOrder.X_NORTH)
     assert by_id(result) == {
         "001": {"id": "001", "role": "fixed", "h_role": "fixed"}
-        | {"east": 200000.5678, "north": 550000.1234, "height": 12},
-        "1": {"id": "1", "role": "new", "h_role": "new"},
+        | {"east": 200000.5678, "north": 550000.1234, "height": 12}
+        | {"source_file": "t.csv", "source_line": 2},
+        "1": {"id": "1", "role": "new", "h_role": "new", "source_file": "t.csv", "source_line": 3},
     }
     assert "Korea" in result.layer("STATIONS").crs
 
@@ -79,8 +81,8 @@ def test_every_sheet_of_a_workbook(tmp_path):
     [
         ("from,to,direction\nA,B,12-61-00", "t.csv, row 2.*12-61-00"),
         ("apples,pears\n1,2", "apples, pears"),
-        ("<html></html>", "neither gama-local input nor DynaML"),
-        ("", "t.csv"),
+        ("<html></html>", "XML of another kind"),
+        ("", "t.csv is empty"),
     ],
 )
 def test_refusals(tmp_path, text, words):

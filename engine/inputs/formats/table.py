@@ -26,6 +26,8 @@ SIGNIFICANT_DIGITS = 14  # so that a value comes back from radians as it was typ
 
 
 def read(source: Source, survey: Survey) -> None:
+    if not source.head.strip():
+        raise InputError(tr("{name} is empty.", name=source.name))
     if source.head.lstrip().startswith("<"):
         raise _not_recognised(source, tr("It is XML of another kind."))
     try:

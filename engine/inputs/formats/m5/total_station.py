@@ -22,7 +22,8 @@ OFFSETS = ("Tv", "Th", "Tl", "Tr", "Ts")  # the sighting that follows is of the 
 RESIDUALS = ("vy", "vx", "vz", "dy", "dx", "dz", "dl", "dq", "dr", "sy", "sx", "sz")
 SETTINGS = ("", "INPUT", "PR", "DR")  # texts that do not begin another program
 
-_STATIONING = re.compile(r"\b(KN|UN|S)[ .]*STAT|OR\.COOR|RESECT|FREE ?STAT", re.IGNORECASE)
+# In any language; EL STAT only finds the height of a station.
+_STATIONING = re.compile(r"^(?!EL\b).*STAT|OR\.COOR|RESECT", re.IGNORECASE)
 
 
 class TotalStation:
@@ -38,7 +39,9 @@ class TotalStation:
         self._offset = ""  # the point whose next sighting is beside it
 
     def add(self, record: Record) -> None:
-        if record.has("Om"):
+        if record.has("Om") and self._stationing is None:
+            self._survey.leave_out("Om", record.line)
+        elif record.has("Om"):
             self._turn_deg = record.angle_deg("Om")
         if record.is_text:
             self._add_text(record)
