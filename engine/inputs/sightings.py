@@ -54,7 +54,7 @@ def read_sightings(
     _check_backsights(sheet, backs, has_angle)
     inst_h_m = carried_numbers(sheet, "inst_h", continues)
     heights_m = np.nan_to_num(np.column_stack([inst_h_m, sheet.numbers("target_h")]))
-    face = sheet.choices("face")
+    face, reference = sheet.choices("face"), sheet.choices("referred_to")
     lines, sound = finish_rows(sheet, register, use, present.any(axis=1))
 
     present &= sound[:, None]
@@ -68,7 +68,8 @@ def read_sightings(
     spreads = np.full(values.shape, np.nan)
     if planned is None:
         readings = Readings(np.where(present, values, np.nan), sds, spreads)
-        readings = combine_repeats(sheet, readings, lines, back, set_of_row, heights_m, face)
+        alike = labels_of(back, reference)
+        readings = combine_repeats(sheet, readings, lines, alike, set_of_row, heights_m, face)
         values, sds, spreads = readings.values, readings.sds, readings.spreads
         present = np.isfinite(values)
 
@@ -88,6 +89,7 @@ def read_sightings(
         label=np.where(is_direction, sets[rows], ""),
         inst_h_m=heights_m[rows, 0],
         target_h_m=heights_m[rows, 1],
+        reference=np.where(np.isin(kinds, (Kind.AZIMUTH, Kind.DISTANCE)), reference[rows], -1),
     )
 
 

@@ -37,6 +37,14 @@ class Use(IntEnum):
     REMOVED = 3  # by outlier removal, never by the user
 
 
+class Reference(IntEnum):
+    """What one distance or azimuth refers to."""
+
+    AS_SET = -1  # by SURFACE and AZIMUTHS
+    ELLIPSOID = 0  # an arc on it; a geodetic azimuth
+    GEOID = 1  # an arc at sea level; an astronomic azimuth
+
+
 ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
 NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
@@ -67,6 +75,7 @@ class Observations(Columns):
     spread: Floats  # dh_fore + dh_back; or the range of the readings that were averaged
     source: Ints  # index into Network.sources
     row: Ints  # in that layer
+    reference: Ints
 
     @classmethod
     def of(cls, kind: Any, origin: Any, target: Any, value: Any, **columns: Any) -> Observations:
@@ -155,4 +164,5 @@ _DEFAULTS: dict[str, tuple[Any, Any]] = {
     "spread": (float, np.nan),
     "source": (np.int8, 0),
     "row": (np.int64, -1),
+    "reference": (np.int8, Reference.AS_SET),
 }

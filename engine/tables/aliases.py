@@ -136,6 +136,7 @@ VALUE_ALIASES = {  # in the order of the field's values
         "no n false f 0 off 아니오 아니요 미사용 제외",
         "hold held fixed 고정",
     ),
+    "referred_to": ("ellipsoid geodetic 타원체", "geoid msl astronomic 지오이드"),
     "face": (
         "1 i f1 face1 l fl faceleft left d direct 정 정위",
         "2 ii f2 face2 r fr faceright right reverse 반 반위",

@@ -46,6 +46,7 @@ def _alternative(name: str, holds: Holds, description: str) -> Field:
 ROLES = ("new", "fixed", "weighted", "datum")  # in the order of Role
 USES = ("yes", "no", "hold")  # in the order of Use
 FACES = ("1", "2")
+REFERENCES = ("ellipsoid", "geoid")  # in the order of Reference
 
 ORIGIN = (  # of an imported row
     _alternative("source_file", Holds.TEXT, translatable("File that the row came from")),
@@ -111,6 +112,13 @@ OBSERVATIONS = (
     Field("inst_h", Holds.LENGTH, translatable("Instrument height")),
     Field("target_h", Holds.LENGTH, translatable("Target height")),
     Field("face", Holds.TEXT, translatable("Face of the telescope"), FACES),
+    Field(
+        "referred_to",
+        Holds.TEXT,
+        translatable("Surface that the distance or azimuth refers to"),
+        REFERENCES,
+        is_alternative=True,
+    ),
     *_HANDLING,
 )
 

@@ -37,6 +37,8 @@ def frame_at(
     if is_flat:
         if space == Space.SPATIAL:
             _warn_of_flat_earth(network, settings, log)
+        if (network.observations.in_use & (network.observations.reference >= 0)).any():
+            log.warn(tr("There is no CRS, so referred_to is not used. Set CRS."))
         return Frame(space, coordinates_m, np.full(len(stations), np.nan), share)
 
     geoid_at = geoid_sampler(network, settings, log)
@@ -56,8 +58,9 @@ def frame_at(
     if surface != Surface.GRID or space == Space.SPATIAL:
         _refuse_off_the_map(network, plane_m, reductions.lon_lat_rad)
     azimuths = _azimuths(network, settings, log)
+    deflection_rad = np.nan_to_num(stations.deflection_rad)
     if space == Space.PLAN:
-        return GridFrame(space, coordinates_m, geoid_m, share, reductions, azimuths)
+        return GridFrame(space, coordinates_m, geoid_m, share, reductions, azimuths, deflection_rad)
     _check_geoid(network, settings, geoid_m, log)
     _warn_of_unknown_place(network, log)
     return EllipsoidalFrame(
@@ -68,7 +71,7 @@ def frame_at(
         reductions,
         azimuths,
         lon_lat_rad=reductions.lon_lat_rad,
-        deflection_rad=np.nan_to_num(stations.deflection_rad),
+        deflection_rad=deflection_rad,
         refraction=settings.refraction,
         geoid_at=geoid_at,
     )
@@ -78,7 +81,9 @@ def _azimuths(network: Network, settings: Settings, log: Log) -> Azimuths:
     """The plane that a geographic CRS is worked in is no grid that anyone measured on."""
     if not network.system.is_geographic:
         return settings.azimuths
-    if settings.azimuths == Azimuths.GRID and _ends_of(network, Kind.AZIMUTH).any():
+    observations = network.observations
+    as_set = observations.are(Kind.AZIMUTH) & observations.in_use & (observations.reference < 0)
+    if settings.azimuths == Azimuths.GRID and as_set.any():
         log.warn(
             tr(
                 "{crs} has no grid, so the azimuths are taken as geodetic. For grid bearings, set "

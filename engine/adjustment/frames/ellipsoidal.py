@@ -37,7 +37,6 @@ class CurvedSight(Sight):
 @dataclass(frozen=True)
 class EllipsoidalFrame(GridFrame):
     lon_lat_rad: Floats
-    deflection_rad: Floats  # (n, 2) η and ξ; zero where not given
     refraction: float
     geoid_at: Callable[[Floats], Floats]  # from coordinates in the plane
 
@@ -96,6 +95,9 @@ class EllipsoidalFrame(GridFrame):
 
     def refraction_rad(self, slope_m: Floats) -> Floats:
         return self.refraction * slope_m / (2 * MEAN_EARTH_RADIUS_M)
+
+    def _astronomic_rad(self, origin: Ints, sight: Sight, geodetic_rad: Floats) -> Floats:
+        return sight.bearing_rad
 
     @cached_property
     def _ellipsoidal_height_m(self) -> Floats:

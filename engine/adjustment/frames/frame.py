@@ -91,10 +91,10 @@ class Frame:
         """What an instrument would read, but for its orientation."""
         return sight.bearing_rad
 
-    def azimuth_rad(self, origin: Ints, target: Ints, sight: Sight) -> Floats:
+    def azimuth_rad(self, origin: Ints, target: Ints, sight: Sight, reference: Ints) -> Floats:
         return sight.bearing_rad
 
-    def distance_m(self, origin: Ints, target: Ints, sight: Sight) -> Floats:
+    def distance_m(self, origin: Ints, target: Ints, sight: Sight, reference: Ints) -> Floats:
         """The horizontal distance, on the surface where distances were measured."""
         return sight.level_m
 

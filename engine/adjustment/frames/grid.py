@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...i18n import tr
+from ...network.observations import Reference
 from ...settings import Azimuths, Surface
 from .frame import Frame, Sight
 from .reductions import Reductions
@@ -17,6 +18,7 @@ from .reductions import Reductions
 class GridFrame(Frame):
     reductions: Reductions
     azimuths: Azimuths
+    deflection_rad: Floats  # (n, 2) η and ξ; zero where not given
 
     @property
     def description(self) -> str:
@@ -44,14 +46,30 @@ class GridFrame(Frame):
             return bearing_rad
         return bearing_rad + self.reductions.turn_rad(origin, target)
 
-    def azimuth_rad(self, origin: Ints, target: Ints, sight: Sight) -> Floats:
+    def azimuth_rad(self, origin: Ints, target: Ints, sight: Sight, reference: Ints) -> Floats:
         bearing_rad = self._chord(origin, target).bearing_rad
-        if self.azimuths == Azimuths.GRID:
-            return bearing_rad
-        return bearing_rad + self.reductions.turn_rad(origin, target)
+        is_true = (reference != Reference.AS_SET) | (self.azimuths != Azimuths.GRID)
+        if is_true.any():
+            bearing_rad += np.where(is_true, self.reductions.turn_rad(origin, target), 0.0)
+        if (is_astronomic := reference == Reference.GEOID).any():
+            astronomic_rad = self._astronomic_rad(origin, sight, bearing_rad)
+            return np.where(is_astronomic, astronomic_rad, bearing_rad)
+        return bearing_rad
 
-    def distance_m(self, origin: Ints, target: Ints, sight: Sight) -> Floats:
-        return self._chord(origin, target).level_m * self.reductions.scale(origin, target)
+    def distance_m(self, origin: Ints, target: Ints, sight: Sight, reference: Ints) -> Floats:
+        scale = self.reductions.scale(origin, target)
+        if (is_arc := reference != Reference.AS_SET).any():
+            geoid_m = np.nan_to_num(self.geoid_m[origin] + self.geoid_m[target]) / 2
+            height_m = np.where(reference == Reference.GEOID, geoid_m, 0.0)
+            scale = np.where(is_arc, self.reductions.arc_scale(origin, target, height_m), scale)
+        return self._chord(origin, target).level_m * scale
+
+    def _astronomic_rad(self, origin: Ints, sight: Sight, geodetic_rad: Floats) -> Floats:
+        """Laplace's equation."""
+        eta, xi = self.deflection_rad[origin].T
+        across_rad = xi * np.sin(geodetic_rad) - eta * np.cos(geodetic_rad)
+        level_rad = eta * np.tan(self.reductions.lon_lat_rad[origin, 1])
+        return geodetic_rad + level_rad + across_rad * sight.vector_m[:, 2] / sight.level_m
 
     def _chord(self, origin: Ints, target: Ints) -> Sight:
         return Sight(Frame.baseline_m(self, origin, target))

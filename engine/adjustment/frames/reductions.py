@@ -46,6 +46,14 @@ class Reductions:
             return np.ones(len(origin))
         return self._lines(origin, target)[1]
 
+    def arc_scale(self, origin: Ints, target: Ints, height_m: Floats) -> Floats:
+        """The geodesic, raised to a height above the ellipsoid, over the distance on the grid."""
+        ellipsoid, start, end = self.system.ellipsoid, *self.lon_lat_rad[[origin, target], :]
+        azimuth_rad, _, length_m = ellipsoid.geodesics(start, end)
+        radius_m = ellipsoid.radius_along_m((start[:, 1] + end[:, 1]) / 2, azimuth_rad)
+        chord_m = np.hypot(*(self.plane_m[target] - self.plane_m[origin]).T)
+        return length_m * (1 + height_m / radius_m) / chord_m
+
     def _lines(self, origin: Ints, target: Ints) -> tuple[Floats, Floats]:
         key = origin.tobytes() + target.tobytes()
         if key not in self._known:

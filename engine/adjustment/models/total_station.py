@@ -43,12 +43,13 @@ def _angle(frame: Frame, observations: Observations, rows: Ints) -> Linear:
 
 def _azimuth(frame: Frame, observations: Observations, rows: Ints) -> Linear:
     origin, target, sight = _sight(frame, observations, rows)
-    return Linear(frame.azimuth_rad(origin, target, sight), _bearing_by_ends(sight))
+    azimuth_rad = frame.azimuth_rad(origin, target, sight, observations.reference[rows])
+    return Linear(azimuth_rad, _bearing_by_ends(sight))
 
 
 def _distance(frame: Frame, observations: Observations, rows: Ints) -> Linear:
     origin, target, sight = _sight(frame, observations, rows)
-    distance_m = frame.distance_m(origin, target, sight)
+    distance_m = frame.distance_m(origin, target, sight, observations.reference[rows])
     by_vector = sight.vector_m * (distance_m / sight.level_m**2)[:, None]
     by_vector[:, 2] = 0
     return Linear(distance_m, sight.by_ends(by_vector))

@@ -121,7 +121,7 @@ class Search:
         return plan.points
 
     def _ties(self, level_m: Floats) -> tuple[Readings, Lengths]:
-        geodetic = self._settings.azimuths == Azimuths.GEODETIC
+        geodetic = (self._settings.azimuths == Azimuths.GEODETIC) | (self._observed.reference >= 0)
         readings = readings_of(self._observed, geodetic * np.angle(self._grid), self._vectors)
         return readings, lengths_of(self._observed, level_m * self._scale, self._vectors)
 

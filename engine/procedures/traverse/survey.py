@@ -111,8 +111,11 @@ def _on_the_grid(read: Observations, frame: Frame) -> Observations:
     with np.errstate(invalid="ignore", divide="ignore"):
         to_fore = turn_rad(frame.direction_rad(origin, target, fore), fore.bearing_rad)
         to_rear = turn_rad(frame.direction_rad(origin, back, rear), rear.bearing_rad)
-        to_north = turn_rad(frame.azimuth_rad(origin, target, fore), fore.bearing_rad)
-        scale = np.nan_to_num(fore.level_m / frame.distance_m(origin, target, fore), nan=1.0)
+        to_north = turn_rad(
+            frame.azimuth_rad(origin, target, fore, read.reference), fore.bearing_rad
+        )
+        distance_m = frame.distance_m(origin, target, fore, read.reference)
+        scale = np.nan_to_num(fore.level_m / distance_m, nan=1.0)
     value = np.select(
         [read.are(kind) for kind in (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)],
         [read.value - to_fore, read.value - to_fore + to_rear, read.value - to_north],
