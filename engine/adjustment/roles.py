@@ -8,7 +8,7 @@ from ..arrays import Bools, Floats, Ints, best_by
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from ..network import Kind, Network, Observations, Role, Stations
+from ..network import Kind, Network, Observations, Role, Stations, Use
 from ..network.stations import is_control
 from ..settings import Datum, Settings
 from .frames import Space
@@ -30,6 +30,8 @@ def with_control(network: Network, settings: Settings, space: Space, log: Log) -
     stations = stations.replace(role=roles[:, PLAN], h_role=roles[:, HEIGHT])
     network = network.with_stations(stations)
     rows = [_control_rows(network, settings, axis) for axis in (PLAN, HEIGHT) if axis in space.axes]
+    if PLAN in space.axes and settings.datum not in (Datum.MINIMAL, Datum.FREE):
+        rows.append(_held_axis_rows(network, part[:, PLAN] >= 0))
     if not any(map(len, rows)):
         return network
     return network.with_observations(Observations.concatenate([network.observations, *rows]))
@@ -160,6 +162,26 @@ def _control_rows(network: Network, settings: Settings, axis: int) -> Observatio
         sd=sd_m.ravel(),
         correlation=correlation.ravel(),
         row=stations.row[each],
+    )
+
+
+def _held_axis_rows(network: Network, observed: Bools) -> Observations:
+    """Exact, unless the axis has a standard deviation. The free axis is no observation."""
+    stations, observations = network.stations, network.observations
+    held = observed & (stations.held_axis >= 0) & ~is_control(stations.role)
+    held[observations.origin[observations.are(Kind.HELD_EAST, Kind.HELD_NORTH)]] = False
+    index = np.flatnonzero(held)
+    axis = stations.held_axis[index]
+    sd_m = np.nan_to_num(stations.sd_m[index, axis])
+    return Observations.of(
+        Kind.HELD_EAST + axis,
+        index,
+        index,
+        stations.plane_m[index, axis],
+        across_m=stations.plane_m[index, 1 - axis],
+        sd=sd_m,
+        use=np.where(sd_m > 0, Use.YES, Use.HOLD),
+        row=stations.row[index],
     )
 
 

@@ -59,6 +59,7 @@ def read_stations(
         geoid_m=geoid_m,
         deflection_rad=np.column_stack([sheet.numbers("defl_east"), sheet.numbers("defl_north")]),
         row=np.asarray(sheet.table.row_numbers),
+        held_axis=_held_axes(sheet, positions),
     )
     named = names != ""
     if "id" in sheet:
@@ -131,6 +132,13 @@ def _heights(sheet: Sheet, positions: Positions, needs_ellipsoidal: Bools) -> tu
         )
     height_m[from_z] = positions.z_m[from_z]
     return height_m, is_ellipsoidal
+
+
+def _held_axes(sheet: Sheet, positions: Positions) -> Ints:
+    axis = sheet.choices("held_axis")
+    unplaced = (axis >= 0) & np.isnan(positions.plane_m[:, 0]) & ~sheet.faulty
+    sheet.refuse(unplaced, "held_axis", tr("This needs a position. Give east and north."))
+    return np.where(positions.system.is_mirrored & (axis >= 0), 1 - axis, axis)
 
 
 def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:

@@ -24,6 +24,8 @@ _PHRASES = {
     Kind.EAST: translatable("given east of {stations}"),
     Kind.NORTH: translatable("given north of {stations}"),
     Kind.HEIGHT: translatable("given height of {stations}"),
+    Kind.HELD_EAST: translatable("given east of {stations}"),
+    Kind.HELD_NORTH: translatable("given north of {stations}"),
 }
 
 

@@ -28,6 +28,8 @@ class Kind(IntEnum):
     EAST = 10  # weighted control in plan is two rows running: EAST, NORTH
     NORTH = 11
     HEIGHT = 12
+    HELD_EAST = 13  # of a station that is free along the other axis
+    HELD_NORTH = 14
 
 
 class Use(IntEnum):
@@ -48,7 +50,7 @@ class Reference(IntEnum):
 ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
 NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
-CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
+CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT, Kind.HELD_EAST, Kind.HELD_NORTH)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
 
@@ -76,6 +78,7 @@ class Observations(Columns):
     source: Ints  # index into Network.sources
     row: Ints  # in that layer
     reference: Ints
+    across_m: Floats  # of a held axis: the given coordinate along the free one
 
     @classmethod
     def of(cls, kind: Any, origin: Any, target: Any, value: Any, **columns: Any) -> Observations:
@@ -165,4 +168,5 @@ _DEFAULTS: dict[str, tuple[Any, Any]] = {
     "source": (np.int8, 0),
     "row": (np.int64, -1),
     "reference": (np.int8, Reference.AS_SET),
+    "across_m": (float, np.nan),
 }

@@ -38,6 +38,7 @@ class Stations(Columns):
     geoid_m: Floats
     deflection_rad: Floats  # (n, 2) η (east) and ξ (north)
     row: Ints  # in the stations layer; -1 if only observed
+    held_axis: Ints  # of a new station: 0 east, 1 north; else -1
 
     @classmethod
     def named(cls, names: Sequence[str] | Texts, **columns: Any) -> Stations:
@@ -55,6 +56,7 @@ class Stations(Columns):
             geoid_m=np.full(count, np.nan),
             deflection_rad=np.full((count, 2), np.nan),
             row=np.full(count, -1),
+            held_axis=np.full(count, -1, np.int8),
         )
         return blank.replace(**{name: np.asarray(column) for name, column in columns.items()})
 

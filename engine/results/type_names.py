@@ -19,6 +19,8 @@ TYPE_NAMES = {
     Kind.EAST: translatable("Control east"),
     Kind.NORTH: translatable("Control north"),
     Kind.HEIGHT: translatable("Control height"),
+    Kind.HELD_EAST: translatable("Control east"),
+    Kind.HELD_NORTH: translatable("Control north"),
 }
 _TYPE_LABELS = {
     **{kind.name.lower(): name for kind, name in TYPE_NAMES.items()},

@@ -131,6 +131,7 @@ _ROLES = (
 VALUE_ALIASES = {  # in the order of the field's values
     "role": _ROLES,
     "h_role": _ROLES,
+    "held_axis": ("east e easting 동", "north n northing 북"),
     "use": (
         "yes y true t 1 on o 예 네 사용",
         "no n false f 0 off 아니오 아니요 미사용 제외",

@@ -46,6 +46,7 @@ def _alternative(name: str, holds: Holds, description: str) -> Field:
 ROLES = ("new", "fixed", "weighted", "datum")  # in the order of Role
 USES = ("yes", "no", "hold")  # in the order of Use
 FACES = ("1", "2")
+AXES = ("east", "north")
 REFERENCES = ("ellipsoid", "geoid")  # in the order of Reference
 
 ORIGIN = (  # of an imported row
@@ -79,6 +80,13 @@ STATIONS = (
     _alternative("ecef_x", Holds.METRES, translatable("Geocentric X")),
     _alternative("ecef_y", Holds.METRES, translatable("Geocentric Y")),
     _alternative("ecef_z", Holds.METRES, translatable("Geocentric Z")),
+    Field(
+        "held_axis",
+        Holds.TEXT,
+        translatable("The one axis along which a new station is held"),
+        AXES,
+        is_alternative=True,
+    ),
     *LABELS,
     *ORIGIN,
 )

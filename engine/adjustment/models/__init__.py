@@ -14,6 +14,7 @@ _IN_PLAN = (
     total_station.AZIMUTH,
     total_station.DISTANCE,
     position.POSITION,
+    *position.HELD_AXES,
 )
 _IN_HEIGHT = (levelling.DH, position.HEIGHT)
 _IN_SPACE = (total_station.SLOPE, total_station.ZENITH, baseline.BASELINE)

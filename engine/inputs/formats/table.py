@@ -11,7 +11,7 @@ from ...errors import InputError, listed
 from ...i18n import tr, translatable
 from ...network import Network
 from ...settings import ARCSEC_RAD
-from ...tables.fields import ROLES
+from ...tables.fields import AXES, ROLES
 from ...tables.files import read_tables
 from ...tables.headings import layer_of
 from ...tables.table import Table
@@ -114,6 +114,7 @@ def _add_stations(network: Network, survey: Survey) -> None:
         "ell_height" if is_ellipsoidal else "height": height_m,
         **dict(zip(("sd_east", "sd_north", "sd_height"), sd_m.T)),
         "cov_en": stations.cov_en_m2,
+        "held_axis": np.array([*AXES[:: -1 if system.is_mirrored else 1], ""])[stations.held_axis],
         "geoid_n": stations.geoid_m,
         **dict(zip(("defl_east", "defl_north"), stations.deflection_rad.T / ARCSEC_RAD)),
     }

@@ -39,6 +39,8 @@ VALUE_LABELS = {
     "hold": translatable("Hold exactly"),
     "1": translatable("Face one"),
     "2": translatable("Face two"),
+    "east": translatable("Easting"),
+    "north": translatable("Northing"),
     "ellipsoid": translatable("Ellipsoid"),
     "geoid": translatable("Geoid"),
 }
