@@ -8,9 +8,11 @@ import numpy as np
 
 from ...arrays import Floats
 from ...i18n import tr
+from ...tables.fields import AXES
 from .survey import Survey
 
 Estimate = tuple[Floats, Floats]  # values and their covariance
+HELD_M2, FREE_M2 = 1e-10, 1e8
 
 
 class ObservedControl:
@@ -29,6 +31,10 @@ class ObservedControl:
 
     def apply(self) -> None:
         for name, estimates in self._positions.items():
+            station = self._survey.station(name)
+            if axis := station.pop("held_axis", None):  # weighted control cannot have one
+                variances_m2 = [HELD_M2 if each == axis else FREE_M2 for each in AXES]
+                estimates.append((np.array([station[a] for a in AXES]), np.diag(variances_m2)))
             if self._takes_weight(name, "role", estimates):
                 (east, north), covariance = _weighted_mean(estimates)
                 sd_east, sd_north = np.sqrt(covariance.diagonal())

@@ -16,12 +16,12 @@ def read(source: Source, survey: Survey) -> None:
     stations = Stations(files, read_geoid_file(files), survey)
     measurements = Measurements(stations, survey)
     for place, file in enumerate(file for file in files if file.measurements):
-        for measurement in file.measurements:
-            measurement.set_name += "′" * place
-            if not measurement.frame.name:
-                measurement.frame = file.frame
-            with file.source.at(measurement.line):
-                measurements.add(measurement)
+        for record in filter(None, file.measurements):
+            for measurement in record:
+                measurement.set_name += "′" * place
+                if not measurement.frame.name:
+                    measurement.frame = file.frame
+            measurements.add(record, file.source)
         file.source.refuse_if_faulty()
     measurements.finish()
     stations.control.apply()

@@ -11,6 +11,7 @@ import numpy as np
 
 from ....errors import InputError
 from ....i18n import tr
+from ..clusters import symmetric
 from ..source import (
     Fault,
     Source,
@@ -214,11 +215,6 @@ def _cluster(
     shared.frame = Frame(frame.strip(), epoch.strip())
     if kind == "Y":
         shared.coordinate_type = records.coordinate_type(coordinate_type)
-    shared.is_correlated = any(
-        re.search(r"[1-9]", re.sub(r"[eE][+-]?[0-9]{1,3}", "", text))
-        for _, rows in members
-        for _, text in rows[3:]
-    )
     measurements = []
     for place, (header, rows) in enumerate(members):
         with source.at(header[0]):
@@ -230,17 +226,23 @@ def _cluster(
                         found=len(rows),
                     )
                 )
-            measurements.append(_member(shared, header, rows[:3], columns))
+            measurements.append(_member(shared, header, rows, columns))
     return measurements
 
 
 def _member(shared: Measurement, header: Line, rows: list[Line], columns: Columns) -> Measurement:
-    cells = [_cut(text, columns.gnss_row) for _, text in rows]
+    cells = [_cut(text, columns.gnss_row) for _, text in rows[:3]]
     upper = [cells[j][i + 1] for i in range(3) for j in range(i, 3)]
+    cross = [
+        number(cell, tr("A covariance"), 0.0)
+        for _, text in rows[3:]
+        for cell in _cut(text, columns.gnss_row)[1:]
+    ]
     return replace(
         shared,
         line=header[0],
         names=_names(shared.kind, header[1], columns),
         vector=np.array(records.coordinates(shared.coordinate_type, [row[0] for row in cells])),
-        covariance=records.symmetric(*(number(text, tr("A covariance")) for text in upper)),
+        covariance=symmetric(*(number(text, tr("A covariance")) for text in upper)),
+        cross_covariances=list(np.reshape(cross, (-1, 3, 3))),
     )

@@ -6,8 +6,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element, parse_xml
+from ..clusters import symmetric
 from ..source import Source, bad_value, number, positive, station_name, whole
 from . import records
 from .records import File, Frame, Measurement
@@ -113,12 +115,6 @@ def _cluster(record: Element, shared: Measurement) -> list[Measurement]:
     shared.frame = Frame(record.text_of("ReferenceFrame"), record.text_of("Epoch"))
     if shared.kind == "Y":
         shared.coordinate_type = records.coordinate_type(record.text_of("Coords"))
-    shared.is_correlated = any(
-        number(cell.text, f"<{cell.tag}>", 0.0)
-        for member in members
-        for block in member.children
-        for cell in block.children
-    )
     return [
         replace(
             shared,
@@ -127,9 +123,22 @@ def _cluster(record: Element, shared: Measurement) -> list[Measurement]:
             vector=np.array(
                 records.coordinates(shared.coordinate_type, [member.text_of(a) for a in "XYZ"])
             ),
-            covariance=records.symmetric(
+            covariance=symmetric(
                 *(number(member.text_of(tag), f"<{tag}>") for tag in COVARIANCE_TAGS)
             ),
+            cross_covariances=_cross_covariances(member, len(members) - place - 1),
         )
         for place, member in enumerate(members)
+    ]
+
+
+def _cross_covariances(member: Element, later_members: int) -> list[Floats]:
+    blocks = member.find_all("GPSCovariance") + member.find_all("PointCovariance")
+    if len(blocks) > later_members:
+        raise records.wrong_total(len(blocks) + 1, later_members + 1)
+    return [
+        np.array(
+            [[number(block.text_of(f"m{i}{j}"), f"<m{i}{j}>", 0.0) for j in "123"] for i in "123"]
+        )
+        for block in blocks
     ]

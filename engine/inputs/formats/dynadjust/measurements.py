@@ -6,12 +6,11 @@ import math
 
 import numpy as np
 
-from ....arrays import wrap_pi
+from ....geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
 from ....i18n import tr, translatable
-from ....settings import ARCSEC_RAD
-from ..source import bad_value
+from ..source import Source, bad_value
 from ..survey import Row, Survey, face_one_zenith_deg
-from .gnss import add_baseline, add_point
+from .gnss import add_baselines, add_points
 from .records import Measurement
 from .stations import Stations
 
@@ -24,6 +23,7 @@ FIELDS = {
     **dict.fromkeys("CEM", ("distance", "dist_sd")),
     **dict.fromkeys("VZ", ("zenith", "zenith_sd")),
 }
+REFERRED_TO = {**dict.fromkeys("BCE", "ellipsoid"), **dict.fromkeys("KM", "geoid")}
 LEFT_OUT = {
     "I": translatable("Astronomic latitudes (I) were left out."),
     "J": translatable("Astronomic longitudes (J) were left out."),
@@ -38,39 +38,42 @@ class Measurements:
         self._kinds: set[str] = set()
         self._unpaired: dict[tuple[object, ...], list[Row]] = {}
 
-    def add(self, measurement: Measurement) -> None:
+    def add(self, record: list[Measurement], source: Source) -> None:
+        first, survey = record[0], self._survey
+        is_cluster = any(len(member.cross_covariances) for member in record)
+        for members in [record] if is_cluster else [[member] for member in record]:
+            with survey.record(source, members[0].line):
+                self._add(members, source)
+        if not first.is_ignored:
+            self._kinds.add(first.kind)
+
+    def _add(self, members: list[Measurement], source: Source) -> None:
+        """One measurement, or the members of a cluster that are correlated."""
+        measurement = members[0]
         kind, names = measurement.kind, measurement.names
         if kind in LEFT_OUT:
             self._survey.tally(tr(LEFT_OUT[kind]), names[0])
         elif len(names) == 1 and measurement.is_ignored:
-            self._survey.tally(
-                tr("Ignored heights and GNSS points were left out."), f"{kind} {names[0]}"
-            )
+            for member in members:
+                self._survey.tally(
+                    tr("Ignored heights and GNSS points were left out."),
+                    f"{kind} {member.names[0]}",
+                )
         elif kind == "Y":
-            add_point(measurement, self._stations, self._survey)
+            add_points(members, self._stations, self._survey)
         elif kind in "HR":
             geoid_m = self._stations.geoid_m(names[0]) if kind == "R" else 0.0
             self._stations.control.add_height(
                 names[0], measurement.value - geoid_m, measurement.sd**2
             )
         elif kind in "GX":
-            add_baseline(measurement, _row(measurement), self._stations, self._survey)
-        elif kind in "BKCEM" and not all(name in self._stations.places for name in names):
-            self._survey.tally(
-                tr("Azimuths and reduced distances whose stations are not listed were left out."),
-                f"{kind} {'–'.join(names)}",
-            )
+            rows = [{**_row(member), **source.origin(member.line)} for member in members]
+            add_baselines(members, rows, self._stations, self._survey)
         else:
             self._add_scalar(measurement)
-        if not measurement.is_ignored:
-            self._kinds.add(kind)
 
     def finish(self) -> None:
         log, kinds = self._survey.log, self._kinds
-        if kinds & set("BK"):
-            log.note(tr("Geodetic and astronomic azimuths (B, K) were turned into grid bearings."))
-        if kinds & set("CEM"):
-            log.note(tr("Chords and arcs (C, E, M) were turned into ground distances."))
         if kinds & set("VZ"):
             log.note(tr("DynAdjust applies no refraction. To match it, adjust with REFRACTION 0."))
         if self._stations.geoid:
@@ -98,6 +101,8 @@ class Measurements:
             return
         if kind == "D":
             row["set_id"] = measurement.set_name
+        elif kind in REFERRED_TO:
+            row["referred_to"] = REFERRED_TO[kind]
         elif kind in "SVZ":
             row["inst_h"], row["target_h"] = measurement.heights_m
             # A slope distance shares a row with its zenith angle, which reduces it in plan.
@@ -110,52 +115,21 @@ class Measurements:
         self._survey.observations.append(row)
 
     def _value(self, measurement: Measurement) -> float:
-        if measurement.kind in "BK":
-            return self._grid_bearing_deg(measurement)
-        if measurement.kind in "CEM":
-            return self._ground_distance_m(measurement)
+        if measurement.kind == "C":
+            return self._arc_m(measurement)
         if measurement.kind == "V":
             return face_one_zenith_deg(measurement.value)
         return 90 - measurement.value if measurement.kind == "Z" else measurement.value
 
-    def _geodesic(self, measurement: Measurement) -> tuple[float, float]:
-        """Its azimuth and length, between the given positions."""
-        start, end = (self._stations.places[name].lon_lat_rad[None] for name in measurement.names)
-        azimuth_rad, _, length_m = self._stations.ellipsoid.geodesics(start, end)
-        return azimuth_rad[0], length_m[0]
-
-    def _grid_bearing_deg(self, measurement: Measurement) -> float:
-        stations = self._stations
-        start, end = (stations.places[name] for name in measurement.names)
-        geodesic_rad, length_m = self._geodesic(measurement)
-        azimuth_rad = math.radians(measurement.value)
-        if measurement.kind == "K":  # Laplace's equation
-            geoid = stations.geoid.get(measurement.names[0], {})
-            xi, eta = (geoid.get(f, 0.0) * ARCSEC_RAD for f in ("defl_north", "defl_east"))
-            rise = (end.height_m - start.height_m) / max(length_m, 1.0)
-            across = xi * math.sin(azimuth_rad) - eta * math.cos(azimuth_rad)
-            azimuth_rad -= eta * math.tan(start.lon_lat_rad[1]) + across * rise
-        if stations.system.is_geographic:
-            self._survey.log.warn(
-                tr("The CRS has no grid, so azimuths stay geodetic. Adjust with AZIMUTHS 1.")
-            )
-        else:
-            xy = stations.on_map(np.array([start.lon_lat_rad, end.lon_lat_rad]))
-            east_m, north_m = np.diff(stations.system.to_plane(xy), axis=0)[0]
-            azimuth_rad += wrap_pi(math.atan2(east_m, north_m) - geodesic_rad)
-        return math.degrees(azimuth_rad) % 360
-
-    def _ground_distance_m(self, measurement: Measurement) -> float:
-        """At the mean given height of the ends, to which the adjustment's reduction refers."""
-        start, end = (self._stations.places[name] for name in measurement.names)
-        lat_rad = (start.lon_lat_rad[1] + end.lon_lat_rad[1]) / 2
-        azimuth_rad = np.array(self._geodesic(measurement)[0])
-        radius_m = float(self._stations.ellipsoid.radius_along_m(lat_rad, azimuth_rad))
-        arc_m, geoid_m = measurement.value, (start.geoid_m + end.geoid_m) / 2
-        if measurement.kind == "C":
-            arc_m = 2 * radius_m * math.asin(np.clip(arc_m / (2 * radius_m), -1, 1))
-        surface_m = radius_m + (geoid_m if measurement.kind == "M" else 0.0)
-        return arc_m * (radius_m + geoid_m + (start.height_m + end.height_m) / 2) / surface_m
+    def _arc_m(self, chord: Measurement) -> float:
+        """It exceeds the chord by 1 mm in 10 km, so rough positions do for the radius."""
+        ellipsoid, radius_m = self._stations.ellipsoid, MEAN_EARTH_RADIUS_M
+        start, end = (self._stations.places.get(name) for name in chord.names)
+        if start is not None and end is not None:
+            azimuth_rad = ellipsoid.geodesics(start[None], end[None])[0]
+            lat_rad = (start[1] + end[1]) / 2
+            radius_m = float(ellipsoid.radius_along_m(lat_rad, azimuth_rad)[0])
+        return 2 * radius_m * math.asin(np.clip(chord.value / (2 * radius_m), -1, 1))
 
 
 def _row(measurement: Measurement) -> Row:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -49,7 +50,7 @@ class Measurement:
     scales: tuple[float, ...] = ()  # of variance: overall, north, east and up
     coordinate_type: str = "XYZ"
     frame: Frame = Frame()
-    is_correlated: bool = False  # with others of its cluster
+    cross_covariances: Sequence[Floats] = ()  # with each later member of its cluster
 
 
 @dataclass
@@ -57,14 +58,12 @@ class File:
     source: Source
     frame: Frame = Frame()
     stations: list[Station] = field(default_factory=list)
-    measurements: list[Measurement] = field(default_factory=list)
-    record_count: int = 0
+    measurements: list[list[Measurement]] = field(default_factory=list)  # record by record
 
     def add(self, record: list[Measurement]) -> None:
-        self.record_count += 1
+        self.measurements.append(record)
         for measurement in record:
-            measurement.set_name = str(self.record_count)
-        self.measurements += record
+            measurement.set_name = str(len(self.measurements))
 
 
 def measurement_kind(text: str) -> str:
@@ -138,10 +137,6 @@ def variance_scales(texts: list[str]) -> tuple[float, ...]:
             tr("A variance scale"), f"{min(scales):g}", tr("It must be greater than zero.")
         )
     return scales
-
-
-def symmetric(xx: float, xy: float, xz: float, yy: float, yz: float, zz: float) -> Floats:
-    return np.array([[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]])
 
 
 def wrong_total(stated: int, found: int) -> Fault:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 import pyproj
 from pyproj.crs import GeographicCRS
@@ -12,6 +10,7 @@ from ....arrays import Floats
 from ....errors import InputError
 from ....geodesy.system import CoordinateSystem, horizontal_crs, transformed
 from ....i18n import tr
+from ....tables.fields import AXES
 from ..observed_control import ObservedControl
 from ..source import Fault
 from ..survey import Row, Survey
@@ -20,14 +19,6 @@ from .records import File, Frame, Station
 
 ELLIPSOIDAL = ("LLh", "XYZ")
 HIGHEST_M = 100_000.0
-AXIS_SD_M = {"C": 1e-5, "F": 10.0}
-
-
-@dataclass(frozen=True)
-class Place:
-    lon_lat_rad: Floats
-    height_m: float  # orthometric where the geoid is known
-    geoid_m: float
 
 
 class Stations:
@@ -39,7 +30,7 @@ class Stations:
         self._stated_frame = self.frame
         self._geographic = self._geographic_crs()
         self.ellipsoid = CoordinateSystem(self._geographic).ellipsoid
-        self.places: dict[str, Place] = {}
+        self.places: dict[str, Floats] = {}  # longitude and latitude in radians
         self.has_orthometric_control = False
         listed = _distinct(holders, survey)
         lon_lat_rad, heights_m = self._geodetic([station for _, station in listed])
@@ -54,7 +45,7 @@ class Stations:
         for (file, station), *position in zip(
             listed, lon_lat_rad, heights_m.tolist(), self.on_map(lon_lat_rad)
         ):
-            with file.source.at(station.line):
+            with survey.record(file.source, station.line):
                 self._add(station, *position)
         for file in holders:
             file.source.refuse_if_faulty()
@@ -116,7 +107,7 @@ class Stations:
         check_on_map(name, xy, height_m)
         if station.kind in ELLIPSOIDAL:
             height_m -= self.geoid_m(name)
-        self.places[name] = Place(lon_lat_rad, height_m, self.geoid_m(name))
+        self.places[name] = lon_lat_rad
         row = self._survey.station(name)
         decimals = 13 if self.system.is_geographic else 7  # so that grid values return as given
         row.update(east=round(xy[0], decimals), north=round(xy[1], decimals), height=height_m)
@@ -131,17 +122,7 @@ class Stations:
             self._survey.tally(tr("Constraints on single geocentric axes were left out."), example)
         elif flags[0] != flags[1]:
             east_north = flags[:2] if station.kind == "UTM" else flags[1::-1]
-            variances_m2 = [AXIS_SD_M[flag] ** 2 for flag in east_north]
-            self.control.add_position(
-                name, np.array([row["east"], row["north"]]), np.diag(variances_m2)
-            )
-            self._survey.tally(
-                tr(
-                    "Stations held along one horizontal axis alone were imported as weighted, "
-                    "tightly along it and loosely across it."
-                ),
-                example,
-            )
+            row["held_axis"] = AXES[east_north.index("C")]
         self.has_orthometric_control |= flags[2] == "C" and station.kind not in ELLIPSOIDAL
 
 
