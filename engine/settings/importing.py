@@ -3,9 +3,15 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 
 from .limits import RoundLimits
 from .options import Options
+
+
+class SinexAs(IntEnum):
+    CONTROL = 0
+    BASELINES = 1  # from the first station
 
 
 @dataclass(frozen=True)
@@ -15,3 +21,4 @@ class ImportOptions(Options):
     more_files: tuple[str, ...] = ()  # of any format, into the same layers
     separates_turning_points: bool = True  # those that a level numbered afresh in each line
     rounds: RoundLimits = RoundLimits()  # noqa: RUF009
+    sinex_as: SinexAs = SinexAs.CONTROL

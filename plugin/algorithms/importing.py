@@ -10,7 +10,7 @@ from ...engine.settings.limits import RoundLimits
 from ..algorithm import Algorithm
 from ..parameters import limits, options, outputs, rounds
 from ..parameters.files import Files
-from ..parameters.kinds import File, Flag, Input, Text
+from ..parameters.kinds import Choice, File, Flag, Input, Text
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -95,6 +95,20 @@ class Import(Algorithm):
             field="separates_turning_points",
         ),
         *rounds.LIMITS,
+        Choice(
+            "SINEX_AS",
+            translatable("Read SINEX as"),
+            translatable(
+                "Control keeps the solution's own frame. Baselines keep its shape alone, and take "
+                "their position from your control."
+            ),
+            owner=ImportOptions,
+            is_added=True,
+            choices=(
+                translatable("Weighted control"),
+                translatable("Baselines from the first station"),
+            ),
+        ),
         options.ANGLE_UNIT.but(label=translatable("Angle unit of a table"), advanced=True),
         options.LENGTH_UNIT.but(
             help=translatable(
