@@ -8,6 +8,7 @@ import pytest
 from netadjust.engine.errors import InputError
 from support import dna_files as dna
 from support.imported import LAYERS, adjusted, by_id, imported, rows, warnings_of
+from support.vector_files import handed_on, measured
 
 GRS80 = pyproj.Geod(ellps="GRS80")
 TO_GRID = pyproj.Transformer.from_crs(7844, 7855, always_xy=True).transform
@@ -37,10 +38,10 @@ def test_dna_and_dynaml_hold_the_same_network_whichever_file_is_given(shared):
     assert pyproj.CRS(first.layer("STATIONS").crs).to_epsg() == 7855
     assert len(rows(first, "BASELINES")) == 133
     assert rows(first, "BASELINES")[0]["cxy"] == pytest.approx(10 * -1.0467927495e-05)
-    assert "between baselines were left out. Count: 4 (X " in warnings_of(first)
+    assert "between baselines were left out. Count: 4 (" in warnings_of(first)
     for other in others:
         assert other.log.warnings == first.log.warnings
-        for got, expected in zip(rows(other, "BASELINES"), rows(first, "BASELINES")):
+        for got, expected in zip(measured(other, "BASELINES"), measured(first, "BASELINES")):
             assert got == pytest.approx(expected, rel=1e-9)
     adjustment = adjusted(first)
     assert adjustment.values["DOF"] == 288  # as DynAdjust has
@@ -61,10 +62,10 @@ def test_the_urban_network_holds_the_reference_case(shared):
     counts = [sum(f in row for row in sightings) for f in ("angle", "slope_dist", "zenith")]
     assert counts == [251, 428, 301]
     assert sightings[0]["angle"] == pytest.approx(91 + 41 / 60 + 49.5 / 3600)
-    assert "Count: 1 (4027 CFF)" in warnings_of(result)
+    assert (stations["4027"]["role"], stations["4027"]["held_axis"]) == ("new", "east")
     adjustment = adjusted(result)
-    # DynAdjust has 742. Two repeated heights are lost, and the free axis of 4027 is observed.
-    assert adjustment.values["DOF"] == 742 - 2 + 1
+    # DynAdjust has 742. Two repeated heights are lost.
+    assert adjustment.values["DOF"] == 742 - 2
     held = by_id(adjustment, "ADJUSTED")["4027"]
     assert held["east"] == pytest.approx(320146.5660, abs=1e-3)
     a_priori_m = held["sd_north"] / math.sqrt(adjustment.values["VARIANCE_FACTOR"])
@@ -107,10 +108,11 @@ def test_the_crs(network, frame, zone, crs, name, words):
     assert words in warnings_of(result)
 
 
+@pytest.mark.parametrize("algorithm", ["combined", "horizontal"])
 @pytest.mark.parametrize("azimuth_kind", "BK")
 @pytest.mark.parametrize("distance_kind", "CEMS")
 def test_azimuths_and_reduced_distances_adjust_to_the_truth(
-    network, tmp_path, azimuth_kind, distance_kind
+    network, tmp_path, azimuth_kind, distance_kind, algorithm
 ):
     geoid_m, xi, eta = 30.0, 5.0, -8.0
     (tmp_path / "net.geo").write_text(f"# geoid\nA {geoid_m} {xi} {eta}\nB {geoid_m} 0 0\n")
@@ -132,15 +134,48 @@ def test_azimuths_and_reduced_distances_adjust_to_the_truth(
         A_AND_B,
         [dna.angular(azimuth_kind, "AB", azimuth), dna.linear(distance_kind, "AB", distance_m)],
     )
-    got = by_id(adjusted(result, "combined"), "ADJUSTED")["B"]
+    got = by_id(adjusted(result, algorithm), "ADJUSTED")["B"]
     assert (got["east"], got["north"]) == pytest.approx(TO_GRID(*B[:2]), abs=0.004)
-    assert got["height"] == pytest.approx(1100 - geoid_m)
+    assert algorithm == "horizontal" or got["height"] == pytest.approx(1100 - geoid_m)
 
 
 def test_the_first_constraint_of_a_geographic_station_is_on_its_latitude(network):
     got = by_id(network([dna.station("A", "CFF", "LLH", (-37, 145, 0))], []))["A"]
-    assert got["role"] == "weighted"
-    assert got["sd_north"] < 1e-4 < 1 < got["sd_east"]
+    assert (got["role"], got["held_axis"]) == ("new", "north")
+
+
+@pytest.mark.parametrize("algorithm", ["combined", "horizontal"])
+def test_a_free_axis_is_no_observation(network, algorithm):
+    # B is held in latitude, and starts 150 m too far east.
+    stations = [A_AND_B[0], dna.station("B", "CFC", "LLh", ("-37.1200", "145.3306", 1100))]
+    result = network(stations, [dna.linear("E", "AB", GRS80.inv(*A[:2], *B[:2])[2])])
+    adjustment = adjusted(result, algorithm)
+    got = by_id(adjustment, "ADJUSTED")["B"]
+    assert adjustment.values["DOF"] == 0
+    if algorithm == "combined":
+        assert (got["east"], got["north"]) == pytest.approx(TO_GRID(*B[:2]), abs=2e-4)
+    else:
+        assert got["north"] == pytest.approx(by_id(result)["B"]["north"], abs=1e-5)
+
+
+def test_a_held_axis_gives_way_to_no_observed_position(network):
+    station = dna.station("B", "CFF", "LLh", ("-37.1200", "145.3306", 1100))
+    point = dna.gnss("Y", ("B", "LLh", "1"), ("-37.12001", "145.33", 1100), np.eye(3) * 1e-16)
+    got = by_id(network([station], [point]))["B"]
+    assert "held_axis" not in got
+    assert (got["east"], got["north"]) == pytest.approx(TO_GRID(*B[:2]), abs=2.5)
+    assert got["sd_north"] < 1e-4 < got["sd_east"] < 0.1
+
+
+def test_both_syntaxes_hand_on_the_same_whole_covariance(shared, monkeypatch):
+    whole = handed_on(monkeypatch)
+    for name in ("gnss-network.msr", "gnss-networkmsr.xml"):
+        imported(shared / "formats/dynadjust" / name)
+    x, y, x_again, y_again = (matrix for matrix in whole if len(matrix) > 3)
+    for matrix, again in ((x, x_again), (y, y_again)):
+        assert matrix == pytest.approx(again, rel=1e-6, abs=1e-15)
+        assert np.linalg.eigvalsh(matrix).min() > 0
+        assert matrix.all()
 
 
 def test_sets_angles_heights_and_ignored_measurements(network):
@@ -280,4 +315,4 @@ def test_dna_without_its_header(shared, tmp_path, name):
     bare, headed = (imported(path, crs="EPSG:7855") for path in (tmp_path / name, whole))
     assert "has no !#=DNA line" in warnings_of(bare)
     for layer in ("OBSERVATIONS", "BASELINES", "LEVELS"):
-        assert rows(bare, layer) == rows(headed, layer)
+        assert measured(bare, layer) == measured(headed, layer)

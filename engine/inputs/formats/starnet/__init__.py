@@ -102,7 +102,7 @@ class _Reader:
             raise Fault(tr("Offsets of a vector (G4) are not read. Apply them to its G1 line."))
         else:
             self._survey.leave_out(line.code, line.number)
-        if line.source.ends_mid_line and text_if_last[-1:].isdigit() and "#" not in text_if_last:
+        if line.source.ends_mid_line and line.items and re.fullmatch("[^#'\"]+", text_if_last):
             self._survey.log.warn(
                 tr(
                     "{name} ends within line {line}. Check that its last value is whole.",
