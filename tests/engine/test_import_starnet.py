@@ -157,6 +157,7 @@ def test_vector_weights(job):
     assert covariance_of(scaled) == pytest.approx(
         covariance_of(row) * np.outer([3, 2, 2], [3, 2, 2])
     )
+    assert not warnings_of(job(f".GPS FACTOR 2 VERT 3\n{VECTOR}", crs="EPSG:5186"))
     assert "larger factor" in warnings_of(job(f".GPS FACTOR 2 VERT 3\n{VECTOR}"))
     assert rows(job(f".DATA OFF\n{VECTOR}\n.DATA ON\nE A 1"), "BASELINES")[0]["use"] == "no"
 

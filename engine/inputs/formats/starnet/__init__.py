@@ -89,6 +89,16 @@ class _Reader:
                     self._add(line, texts[line.number] if line.number == last else "")
             self._add_switched_off(switched_off)
         self._add_switched_off(switched_off)
+        if source.ends_mid_line and re.fullmatch(
+            r"[^#'\"]*[0-9][^#'\"]*", texts.get(last, "")[2:200]
+        ):
+            source.log.warn(
+                tr(
+                    "{name} ends within line {line}. Check that its last value is whole.",
+                    name=source.name,
+                    line=last,
+                )
+            )
 
     def _add(self, line: Line, text_if_last: str) -> None:
         if line.code in stations.CODES:
@@ -102,14 +112,6 @@ class _Reader:
             raise Fault(tr("Offsets of a vector (G4) are not read. Apply them to its G1 line."))
         else:
             self._survey.leave_out(line.code, line.number)
-        if line.source.ends_mid_line and line.items and re.fullmatch("[^#'\"]+", text_if_last):
-            self._survey.log.warn(
-                tr(
-                    "{name} ends within line {line}. Check that its last value is whole.",
-                    name=line.source.name,
-                    line=line.number,
-                )
-            )
 
     def _include(self, line: Line) -> None:
         """Only from the same folder. What the file's options change does not outlast it."""

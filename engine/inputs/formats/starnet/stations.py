@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import chain
+
 import numpy as np
 
 from ....arrays import Floats
@@ -16,6 +18,7 @@ from .values import DEFAULT, FIXED, FREE, Line, Values, dms_deg
 CODES = ("C", "CH", "P", "PH", "E", "EH")
 PLAN = ("role", "held_axis", "east", "north", "lon", "lat", "sd_east", "sd_north")
 HEIGHT = ("h_role", "height", "ell_height", "sd_height")
+SMALL_AREA_DEG = 8.0
 HELD_SD_M = 1e-5  # of an axis that is fixed while the other is weighted
 
 
@@ -56,9 +59,9 @@ class Stations:
                 )
 
     def lon_lat_rad(self, name: str) -> Floats | None:
-        """Of this station, or else of any that is tied to the Earth."""
+        """Near enough for the vertical: this station, any other, or the middle of the CRS."""
         rows = self._survey.stations
-        for row in (rows.get(name, {}), *rows.values()):
+        for row in chain([rows.get(name, {})], rows.values()):
             if "lon" in row:
                 return np.radians([[row["lon"], row["lat"]]])
             if "east" in row and not self._system.is_local:
@@ -67,6 +70,9 @@ class Stations:
                     return self._system.geodetic_rad(xy)
                 found_rad = self._system.to_geodetic(self._system.to_plane(xy))
                 return found_rad if np.isfinite(found_rad).all() else None
+        area = self._system.crs.area_of_use if self._system.crs else None
+        if area and max(abs(area.east - area.west), area.north - area.south) < SMALL_AREA_DEG:
+            return np.radians([[area.west + area.east, area.south + area.north]]) / 2
         return None
 
     def _count(self, line: Line) -> int:
