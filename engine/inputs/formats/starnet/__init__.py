@@ -68,7 +68,7 @@ class _Reader:
             line.options = options
             with self._survey.record(source, line.number):
                 flow = _flow(line)
-                if flow == "END":
+                if flow == "END" and is_on:
                     has_ended = True
                 elif flow == "DATA":
                     is_on = (

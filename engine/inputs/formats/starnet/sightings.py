@@ -156,7 +156,8 @@ def _scaled(measures: dict[str, Measure], scale: float, survey: Survey) -> dict[
 
 def add_sighting(sighting: Sighting, ends: Row, survey: Survey) -> list[Row]:
     """Values share a row unless they differ in use. `ends` has back_id and set_id, if any."""
-    line, measures, rows = sighting.line, sighting.measures, {}
+    line, measures = sighting.line, sighting.measures
+    rows: dict[str, Row] = {}  # by use
     names = [ends["from_id"], ends["to_id"], *([ends["back_id"]] if "angle" in measures else [])]
     if len(set(names)) < len(names):
         raise Fault(tr("The line names a station twice: {names}.", names="–".join(names)))
