@@ -15,7 +15,7 @@ SAME_SYSTEM_WITHIN_M = 1.0  # starting values that differ by more are not in one
 ENDS = ("from_id", "back_id", "to_id")
 OWN_NUMBERING = ("set_id", "route", "session")
 GEOCENTRIC = ("ecef_x", "ecef_y", "ecef_z")
-PLAN = ("east", "north", "lon", "lat", *GEOCENTRIC, "sd_east", "sd_north", "cov_en")
+PLAN = ("east", "north", "lon", "lat", *GEOCENTRIC, "sd_east", "sd_north", "cov_en", "held_axis")
 HEIGHT = ("height", "ell_height", "sd_height")
 FIELDS_OF = {"role": PLAN, "h_role": HEIGHT}
 CONTROL = ("fixed", "weighted")
@@ -134,7 +134,7 @@ def _drop_other_system(whole: Survey, survey: Survey, role: str, file: str) -> N
     for row in survey.stations.values():
         if row[role] == "datum" and (is_held or apart):
             row[role] = "new"
-        if apart and row[role] == "new":
+        if apart and not _is_control(row, role):
             _clear(row, role)
     if apart and role == "role":
         whole.log.warn(
@@ -163,7 +163,7 @@ def _merge_station(whole: Survey, row: Row, is_listed: bool) -> None:
     for role, fields in FIELDS_OF.items():
         own = {field: row[field] for field in fields if field in row}
         has_values = any(field in known for field in fields)
-        if row[role] in CONTROL and known[role] in CONTROL:
+        if _is_control(row, role) and _is_control(known, role):
             if any(known.get(field) != value for field, value in own.items()):
                 whole.tally(
                     tr(
@@ -172,7 +172,7 @@ def _merge_station(whole: Survey, row: Row, is_listed: bool) -> None:
                     ),
                     row["id"],
                 )
-        elif (row[role] in CONTROL and not is_listed) or (own and not has_values):
+        elif (_is_control(row, role) and not is_listed) or (own and not has_values):
             _clear(known, role)
             known.update({**own, role: row[role]})
     known.update({f: v for f, v in row.items() if f not in {*known, *PLAN, *HEIGHT}})
@@ -193,6 +193,10 @@ def _keep_one_kind_of_height(whole: Survey) -> None:
         )
     for row in rows:
         row.pop("height", None)
+
+
+def _is_control(row: Row, role: str) -> bool:
+    return row[role] in CONTROL or (role == "role" and "held_axis" in row)
 
 
 def _clear(row: Row, role: str) -> None:
