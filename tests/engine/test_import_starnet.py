@@ -214,6 +214,15 @@ def test_faults(job, text, words):
         job(text)
 
 
+def test_a_held_axis_keeps_its_own_coordinates_among_several_files(job, tmp_path):
+    (tmp_path / "more.dat").write_text(f"{HEAD}C 1 10.5 20 ! *\nC 2 5.5 6 ! *\n")
+    got = by_id(
+        job("C 1 10 20\nC 2 5 6 ! !", options={"more_files": (str(tmp_path / "more.dat"),)})
+    )
+    assert (got["1"]["north"], got["1"]["held_axis"]) == (10.5, "north")
+    assert (got["2"]["north"], got["2"].get("held_axis")) == (5, None)
+
+
 def test_a_table_whose_stations_are_named_like_codes_is_a_table(job):
     result = job("id east north\nC 1 2\nE 3 4\nP 5 6", head="")
     assert list(by_id(result)) == ["C", "E", "P"]

@@ -12,7 +12,7 @@ from ...geodesy.ellipsoid import Ellipsoid
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr
 from .clusters import symmetric
-from .source import Fault, Source, number
+from .source import Fault, Source, cut_short, number
 from .survey import Row, Survey, line_name
 
 WGS84 = Ellipsoid(6_378_137.0, 6_356_752.314245)
@@ -36,9 +36,7 @@ def refuse_if_cut(source: Source, text: str) -> None:
     """For a file's last line, if a program wrote its last two numbers with the same decimals."""
     before, last = (len(word.partition(".")[2]) for word in ["", "", *text.split()][-2:])
     if source.ends_mid_line and text == text.rstrip() and last < before:
-        raise Fault(
-            tr("The file seems to be cut short in this line. If it is whole, end the line.")
-        )
+        raise cut_short()
 
 
 def on_earth(xyz_m: Floats, name: str) -> Floats:
