@@ -33,7 +33,8 @@ def recognises(source: Source) -> bool:
 class _Reader:
     def __init__(self, source: Source, survey: Survey) -> None:
         self._source, self._survey = source, survey
-        self._lines = deque((line, text.lstrip()) for line, text in source.lines())
+        lines = source.whole_lines(lambda text: text.lstrip().startswith(UNUSED))
+        self._lines = deque((line, text.lstrip()) for line, text in lines)
         self._unit_m = 1.0
         self._positions_m: dict[str, Floats] = {}
         self._point: Row = {}  # the latest, to which codes belong
@@ -100,8 +101,6 @@ class _Reader:
         origin = self._position(reference)
         if rover is None:
             raise Fault(tr("A baseline needs the records @+, @- and @=, in that order."))
-        if not self._lines:
-            files.refuse_if_cut(self._source, (cofactors or rover)[1])
         with self._source.at(rover[0]):
             target, vector_m = self._named_vector(rover[1])
             row = {**baseline_row(origin, target), **self._source.origin(rover[0])}

@@ -12,7 +12,7 @@ from ...geodesy.ellipsoid import Ellipsoid
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr
 from .clusters import symmetric
-from .source import Fault, Source, cut_short, number
+from .source import Fault, number
 from .survey import Row, Survey, line_name
 
 WGS84 = Ellipsoid(6_378_137.0, 6_356_752.314245)
@@ -30,13 +30,6 @@ def numbers(texts: Sequence[str], count: int, field: str) -> Floats:
             )
         )
     return np.array([number(text, field) for text in texts])
-
-
-def refuse_if_cut(source: Source, text: str) -> None:
-    """For a file's last line, if a program wrote its last two numbers with the same decimals."""
-    before, last = (len(word.partition(".")[2]) for word in ["", "", *text.split()][-2:])
-    if source.ends_mid_line and text == text.rstrip() and last < before:
-        raise cut_short()
 
 
 def on_earth(xyz_m: Floats, name: str) -> Floats:

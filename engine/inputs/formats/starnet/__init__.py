@@ -12,7 +12,6 @@ from ....i18n import tr, translatable
 from ..registry import Format
 from ..source import Fault, Source, bad_value
 from ..survey import Survey
-from ..vector_files import refuse_if_cut
 from . import observations, stations, vectors
 from .options import ON_OFF, Options, changed, keyword, option_name
 from .project import project_options
@@ -29,6 +28,8 @@ _TYPICAL = re.compile(
     rf"|([CPE]H?|T|DN|DM)[\s,]+[^\s,]+[\s,]+{_VALUE}",
     re.IGNORECASE,
 )
+# An option, the end of a set, or a line whose last item is no number.
+_CANNOT_BE_CUT = re.compile(r"^\s*(\.|DE\s*$)|[#'\"]|[!*&]\s*$", re.IGNORECASE)
 
 
 def recognises(source: Source) -> bool:
@@ -56,7 +57,7 @@ class _Reader:
             source.refuse_if_faulty()
 
     def _read_file(self, source: Source, options: Options) -> None:
-        texts = dict(source.lines())
+        texts = dict(source.whole_lines(_CANNOT_BE_CUT.search))
         lines = [line for at, text in texts.items() if (line := Line.of(source, at, text))]
         for _ in range(len(texts) - len(lines)):
             self._survey.pass_over("#")
@@ -71,11 +72,8 @@ class _Reader:
                 if flow == "END" and is_on:
                     has_ended = True
                 elif flow == "DATA":
-                    is_on = (
-                        not is_on
-                        if not line.items
-                        else ON_OFF[keyword(line.items[0], ON_OFF, ".DATA")]
-                    )
+                    word = " ".join(line.items) or ("OFF" if is_on else "ON")
+                    is_on = ON_OFF[keyword(word, ON_OFF, ".DATA")]
                 elif has_ended or not is_on:
                     switched_off.append(line)
                     continue
@@ -86,12 +84,10 @@ class _Reader:
                     words = texts[line.number].split()[1:2] if name == "SEPARATOR" else line.items
                     options = changed(options, self._project, name, words, self._survey)
                 else:
-                    self._add(line, texts[line.number] if line.number == last else "")
+                    self._add(line)
             self._add_switched_off(switched_off)
         self._add_switched_off(switched_off)
-        if source.ends_mid_line and re.fullmatch(
-            r"[^#'\"]*[0-9][^#'\"]*", texts.get(last, "")[2:200]
-        ):
+        if source.ends_mid_line and texts and not _CANNOT_BE_CUT.search(texts[last]):
             source.log.warn(
                 tr(
                     "{name} ends within line {line}. Check that its last value is whole.",
@@ -100,14 +96,13 @@ class _Reader:
                 )
             )
 
-    def _add(self, line: Line, text_if_last: str) -> None:
+    def _add(self, line: Line) -> None:
         if line.code in stations.CODES:
             self._stations.add(line)
         elif line.code in observations.CODES:
             self._observations.add(line)
         elif line.code in vectors.CODES:
             self._vectors.add(line)
-            refuse_if_cut(line.source, text_if_last if line.code != "G0" else "")
         elif line.code == "G4":
             raise Fault(tr("Offsets of a vector (G4) are not read. Apply them to its G1 line."))
         else:
