@@ -36,8 +36,10 @@ else:
 
 if VERSION >= 33600:
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced
+    OPTIONAL = Qgis.ProcessingParameterFlag.Optional
     DOUBLE = Qgis.ProcessingNumberParameterType.Double
     INTEGER = Qgis.ProcessingNumberParameterType.Integer
+    ANY_FILE = Qgis.ProcessingSourceType.File
     ANY_TABLE = Qgis.ProcessingSourceType.Vector
     ANY_GEOMETRY = Qgis.ProcessingSourceType.VectorAnyGeometry
     POINTS = Qgis.ProcessingSourceType.VectorPoint
@@ -50,8 +52,10 @@ if VERSION >= 33600:
     STROKE_WIDTH = QgsSymbolLayer.Property.StrokeWidth
 else:
     ADVANCED = QgsProcessingParameterDefinition.Flag.FlagAdvanced
+    OPTIONAL = QgsProcessingParameterDefinition.Flag.FlagOptional
     DOUBLE = QgsProcessingParameterNumber.Type.Double
     INTEGER = QgsProcessingParameterNumber.Type.Integer
+    ANY_FILE = QgsProcessing.SourceType.TypeFile
     ANY_TABLE = QgsProcessing.SourceType.TypeVector
     ANY_GEOMETRY = QgsProcessing.SourceType.TypeVectorAnyGeometry
     POINTS = QgsProcessing.SourceType.TypeVectorPoint

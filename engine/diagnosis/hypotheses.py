@@ -99,9 +99,9 @@ class _Table:
         columns = np.full(roles.shape, -1)
         columns[fixed] = self._append(strain[:, np.flatnonzero(fixed)])
         rows = np.flatnonzero(given)
-        place = observations.origin[rows], observations.kind[rows] - Kind.EAST
+        place = observations.origin[rows], (observations.kind[rows] - Kind.EAST) % 3
         columns[place] = np.where(reached[place], self._append(-self.matrices[0][:, rows]), -1)
-        in_plan, in_height = columns[:, 0] >= 0, columns[:, 2] >= 0
+        in_plan, in_height = (columns[:, :2] >= 0).any(axis=1), columns[:, 2] >= 0
         for chosen, axes in ((in_plan, [0, 1]), (in_height, [2]), (in_plan & in_height, [0, 1, 2])):
             own = np.where(np.isin(range(3), axes), columns[chosen], -1)
             self._add(FaultKind.CONTROL, own, station=np.flatnonzero(chosen))

@@ -13,7 +13,7 @@ from ..network import Role, Stations
 from ..network.stations import is_control
 from ..settings import Datum
 from .heights import geoid_heights, read_heights
-from .positions import read_positions
+from .positions import Positions, read_positions
 from .sheet import Sheet
 
 SD_FIELDS = ("sd_east", "sd_north", "sd_height")
@@ -57,6 +57,7 @@ def read_stations(
         geoid_m=geoid_m,
         deflection_rad=np.column_stack([sheet.numbers("defl_east"), sheet.numbers("defl_north")]),
         row=np.asarray(sheet.table.row_numbers),
+        held_axis=_held_axes(sheet, positions),
     )
     named = names != ""
     if "id" in sheet:
@@ -73,6 +74,13 @@ def _names(sheet: Sheet, is_plan: bool) -> Texts:
     elif "id" not in sheet:
         sheet.refuse_absent("id")
     return names
+
+
+def _held_axes(sheet: Sheet, positions: Positions) -> Ints:
+    axis = sheet.choices("held_axis")
+    unplaced = (axis >= 0) & np.isnan(positions.plane_m[:, 0]) & ~sheet.faulty
+    sheet.refuse(unplaced, "held_axis", tr("This needs a position. Give east and north."))
+    return np.where(positions.system.is_mirrored & (axis >= 0), 1 - axis, axis)
 
 
 def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:

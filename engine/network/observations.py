@@ -28,6 +28,8 @@ class Kind(IntEnum):
     EAST = 10  # weighted control in plan is two rows running: EAST, NORTH
     NORTH = 11
     HEIGHT = 12
+    HELD_EAST = 13  # of a station that is free along the other axis
+    HELD_NORTH = 14
 
 
 class Use(IntEnum):
@@ -37,10 +39,18 @@ class Use(IntEnum):
     REMOVED = 3  # by outlier removal, never by the user
 
 
+class Reference(IntEnum):
+    """What one distance or azimuth refers to."""
+
+    AS_SET = -1  # by SURFACE and AZIMUTHS
+    ELLIPSOID = 0  # an arc on it; a geodetic azimuth
+    GEOID = 1  # an arc at sea level; an astronomic azimuth
+
+
 ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
 NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
-CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT)
+CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT, Kind.HELD_EAST, Kind.HELD_NORTH)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
 
@@ -67,6 +77,8 @@ class Observations(Columns):
     spread: Floats  # dh_fore + dh_back; or the range of the readings that were averaged
     source: Ints  # index into Network.sources
     row: Ints  # in that layer
+    reference: Ints
+    across_m: Floats  # of a held axis: the given coordinate along the free one
 
     @classmethod
     def of(cls, kind: Any, origin: Any, target: Any, value: Any, **columns: Any) -> Observations:
@@ -155,4 +167,6 @@ _DEFAULTS: dict[str, tuple[Any, Any]] = {
     "spread": (float, np.nan),
     "source": (np.int8, 0),
     "row": (np.int64, -1),
+    "reference": (np.int8, Reference.AS_SET),
+    "across_m": (float, np.nan),
 }

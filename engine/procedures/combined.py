@@ -7,12 +7,15 @@ from ..adjustment.frames import Space
 from ..diagnosis.misclosures.baselines import check_baselines
 from ..diagnosis.misclosures.closures import Checks
 from ..diagnosis.misclosures.levels import check_levels
+from ..diagnosis.rounds import check_rounds, readings_of
 from ..i18n import tr
 from ..inputs import read_network
+from ..inputs.raw_readings import raw_readings
 from ..log import Log
 from ..network import Kind
 from ..results.misclosures.attach import add_checks, told_on_refusal
 from ..results.result import Result
+from ..results.rounds import add_round_checks
 from ..results.screened import adjust_and_screen, screened_result
 from ..settings import Settings
 from ..settings.limits import CombinedLimits
@@ -39,7 +42,7 @@ def combined(
         levels: Levelled height differences.
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
-        limits: The allowed misclosures of baselines and levels.
+        limits: The allowed misclosures of baselines and levels, and spreads of rounds.
     """
     reading, *checking, adjusting = log.shares([1, 0.5, 0.5, 8])
     network = read_network(
@@ -61,4 +64,6 @@ def combined(
     result = screened_result("combined", tr("Combined 3D network"), screened, log)
     result.options = limits
     add_checks(result, screened, every)
+    if raw := raw_readings(observations, network.observations, settings, log):
+        add_round_checks(result, check_rounds(readings_of(raw), limits.rounds))
     return result

@@ -88,6 +88,10 @@ FIELD_ALIASES = {
     "dh_sd": "| sd sigma stdev 표준편차",
     "setups": "setup_count number_of_setups 설치횟수 기계설치수 측점수",
     "route": "route_id 노선 노선명 노선번호 | line",
+    "code": "point_code feature_code 코드 점코드",
+    "description": "descriptio desc 설명",  # a shapefile cuts names to ten letters
+    "source_file": "source_fil",
+    "source_line": "source_lin",
     "group": "variance_group 그룹",
     "use": "used 사용 사용여부 | enabled active include",
 }
@@ -127,11 +131,13 @@ _ROLES = (
 VALUE_ALIASES = {  # in the order of the field's values
     "role": _ROLES,
     "h_role": _ROLES,
+    "held_axis": ("east e easting 동", "north n northing 북"),
     "use": (
         "yes y true t 1 on o 예 네 사용",
         "no n false f 0 off 아니오 아니요 미사용 제외",
         "hold held fixed 고정",
     ),
+    "referred_to": ("ellipsoid geodetic 타원체", "geoid msl astronomic 지오이드"),
     "face": (
         "1 i f1 face1 l fl faceleft left d direct 정 정위",
         "2 ii f2 face2 r fr faceright right reverse 반 반위",

@@ -46,6 +46,17 @@ def _alternative(name: str, holds: Holds, description: str) -> Field:
 ROLES = ("new", "fixed", "weighted", "datum")  # in the order of Role
 USES = ("yes", "no", "hold")  # in the order of Use
 FACES = ("1", "2")
+AXES = ("east", "north")
+REFERENCES = ("ellipsoid", "geoid")  # in the order of Reference
+
+ORIGIN = (  # of an imported row
+    _alternative("source_file", Holds.TEXT, translatable("File that the row came from")),
+    _alternative("source_line", Holds.COUNT, translatable("Line in that file")),
+)
+LABELS = (
+    _alternative("code", Holds.TEXT, translatable("Point code")),
+    _alternative("description", Holds.TEXT, translatable("Description of the point")),
+)
 
 STATIONS = (
     Field("id", Holds.TEXT, translatable("Station name")),
@@ -69,6 +80,15 @@ STATIONS = (
     _alternative("ecef_x", Holds.METRES, translatable("Geocentric X")),
     _alternative("ecef_y", Holds.METRES, translatable("Geocentric Y")),
     _alternative("ecef_z", Holds.METRES, translatable("Geocentric Z")),
+    Field(
+        "held_axis",
+        Holds.TEXT,
+        translatable("The one axis along which a new station is held"),
+        AXES,
+        is_alternative=True,
+    ),
+    *LABELS,
+    *ORIGIN,
 )
 
 _ENDS = (
@@ -78,6 +98,7 @@ _ENDS = (
 _HANDLING = (
     Field("group", Holds.TEXT, translatable("Variance group")),
     Field("use", Holds.TEXT, translatable("Use, leave out or hold exactly"), USES),
+    *ORIGIN,
 )
 
 OBSERVATIONS = (
@@ -99,6 +120,13 @@ OBSERVATIONS = (
     Field("inst_h", Holds.LENGTH, translatable("Instrument height")),
     Field("target_h", Holds.LENGTH, translatable("Target height")),
     Field("face", Holds.TEXT, translatable("Face of the telescope"), FACES),
+    Field(
+        "referred_to",
+        Holds.TEXT,
+        translatable("Surface that the distance or azimuth refers to"),
+        REFERENCES,
+        is_alternative=True,
+    ),
     *_HANDLING,
 )
 

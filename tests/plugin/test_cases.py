@@ -12,9 +12,7 @@ NAMES = sorted(path.parent.relative_to(CASES).as_posix() for path in CASES.rglob
 EXPECTED_TO_FAIL = {
     "assumptions",
     "clusters",
-    "crs",
     "deformation",
-    "import",
     "parameters",
     "standards",
 }

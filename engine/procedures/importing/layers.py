@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from ...arrays import Floats, texts
+from ...diagnosis.rounds import Checked
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr, translatable
 from ...inputs.formats.survey import Row, Survey
 from ...results.layer import Field, Layer, Shape
+from ...results.rounds import round_fields
 from ...tables import fields
 from ...tables.fields import LAYERS, Holds
 
@@ -37,6 +40,10 @@ VALUE_LABELS = {
     "hold": translatable("Hold exactly"),
     "1": translatable("Face one"),
     "2": translatable("Face two"),
+    "east": translatable("Easting"),
+    "north": translatable("Northing"),
+    "ellipsoid": translatable("Ellipsoid"),
+    "geoid": translatable("Geoid"),
 }
 
 
@@ -49,10 +56,20 @@ def filled_layer(name: str, survey: Survey) -> Layer:
     columns = []
     for field in LAYERS[name]:
         survey.log.check_cancelled()
-        if not field.is_alternative or any(field.name in row for row in rows):
+        is_usual = not field.is_alternative or field in (*fields.LABELS, *fields.ORIGIN)
+        if is_usual or any(field.name in row for row in rows):
             columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
     vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
     return _layer(name, columns, shape, vertices, survey.crs)
+
+
+def checks_layer(rounds: Sequence[Checked], survey: Survey) -> Layer:
+    ends = [{"from_id": each.station, "to_id": each.target} for each in rounds]
+    vertices = np.stack([_positions(survey, ends, end) for end in ("from_id", "to_id")], axis=1)
+    return replace(
+        _layer("OBSERVATIONS", round_fields(rounds), Shape.LINE, vertices, survey.crs),
+        title=tr("Repeat checks"),
+    )
 
 
 def empty_layer(name: str, crs: str | None) -> Layer:
