@@ -9,6 +9,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -29,11 +30,12 @@ from ..network.observations import ANGULAR
 from ..settings import Settings
 from .hypotheses import HORIZONTAL, FaultKind
 from .linear_model import LinearModel
-from .selection import Selection
+from .selection import FEW_FAULTS, Selection
 
 MAX_PASSES = 12
 SECOND_ORDER = 0.3  # in σ: what the linearisation may leave in a row
-GOOD_VARIANCE, GROSS_DROP = 10.0, 1e4
+GOOD_VARIANCE = 10.0
+VAGUE = 8  # candidates
 EXACT_SLIP = 6.0  # what a fault costs less if it has no size to be fitted
 TRIAL_ROWS, MAX_TRIALS = 3000, 24  # all the restarts together adjust about this many rows
 _HEIGHT_FIELDS = {FaultKind.TARGET_HEIGHT: "target_h_m", FaultKind.INSTRUMENT_HEIGHT: "inst_h_m"}
@@ -68,14 +70,19 @@ class Explanation:
             return np.inf
         return self.selection.cost - EXACT_SLIP * self.is_exact + (self.selection.dof == 0)
 
-    @property
+    @cached_property
     def is_convincing(self) -> bool:
         """It fits well, and not merely because little is left to check it."""
-        found, freed = self.selection, sum(self.selection.pool.ranks())
-        is_checked = found.dof > 2 * freed or (
-            found.dof > 0 and sum(found.pool.drop_of(m) > GROSS_DROP for m in found.pool.chosen) < 2
-        )
-        return self.is_settled and found.variance < GOOD_VARIANCE and (is_checked or self.is_exact)
+        found, pool = self.selection, self.selection.pool
+        if not self.is_settled or found.variance > GOOD_VARIANCE:
+            return False
+        if self.is_exact or len(pool.chosen) > FEW_FAULTS:
+            return self.is_exact or found.dof > 2 * pool.rank
+        if len(pool.chosen) < 2:
+            return found.dof > 0
+        # Repeated readings add degrees of freedom without telling one fault from another.
+        is_vague = any(len(found.candidates(member)) > VAGUE for member in pool.chosen)
+        return found.dof > pool.rank and not is_vague
 
 
 def explain_solution(solution: Solution, log: Log) -> Explanation:
@@ -108,14 +115,17 @@ def explain_from_start(job: Job, log: Log) -> Explanation | None:
     return None
 
 
-def restarts(job: Job, suspects: Sequence[int], log: Log) -> Iterator[Explanation]:
+def restarts(
+    job: Job, suspects: Sequence[int], is_wrecked: bool, log: Log
+) -> Iterator[Explanation]:
     """From starting values that are computed without each of these rows in turn.
 
-    Readings are first tried half a turn round: one may be all that rules out a mirror image.
+    In a wrecked job, readings are first tried half a turn round: one of them may be all that
+    rules out a mirror image.
     """
     read = job.network.observations
     suspects = suspects[: int(np.clip(TRIAL_ROWS // len(read), 2, MAX_TRIALS))]
-    readings = [row for row in suspects if read.kind[row] in HORIZONTAL][: MAX_TRIALS // 2]
+    readings = [row for row in suspects if read.kind[row] in HORIZONTAL and is_wrecked]
     for row, is_turned in [*((row, True) for row in readings), *((r, False) for r in suspects)]:
         own = read.first_rows == read.first_rows[row]
         use = read.use if is_turned else np.where(own, Use.NO, read.use)

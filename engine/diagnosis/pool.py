@@ -13,6 +13,8 @@ from ..arrays import Floats, Ints
 from ..log import Log
 from .linear_model import UNTESTABLE, LinearModel, principal_faults
 
+RELATED = 1e-3  # the squared correlation of two tests
+
 
 class Pool:
     """A member is a place in `members`, which lists hypotheses of the model."""
@@ -20,8 +22,17 @@ class Pool:
     def __init__(self, model: LinearModel, residual: Floats) -> None:
         self.model, self.residual = model, residual
         self.members = np.empty(0, np.intp)
+        self.own = np.empty((0, 3))
+        self.square_sum = float(residual @ residual)
+        self.rank = 0  # of all the chosen ones
+        self._freed: dict[int, tuple[Ints, Floats]] = {}  # its slots, and its directions
         self._columns, self._gram = np.array([-1]), np.zeros((1, 1))
-        self._start(np.empty((0, 3), np.intp))
+        self._index = np.empty((0, 3), np.intp)  # of each member's columns among those
+        self._first_gradient = model.columns.T @ residual
+        self._blocks, self._gradient = np.empty((0, 3, 3)), np.zeros(1)
+        self._z, self._freed_gram = np.zeros((2, 0, 1))
+        self._h, self._sizes = np.zeros((0, 0)), np.zeros(0)
+        self._used: int = 0
 
     @property
     def width(self) -> int:
@@ -35,16 +46,30 @@ class Pool:
         return [len(slots) for slots, _ in self._freed.values()]
 
     def extend(self, hypotheses: Ints, log: Log) -> None:
-        every, chosen = self.model.hypotheses.columns, self.chosen
         hypotheses = hypotheses[~np.isin(hypotheses, self.members)]
-        new = np.setdiff1d(every[hypotheses], self._columns)
+        wanted = self.model.hypotheses.columns[hypotheses]
+        new = np.setdiff1d(wanted, self._columns)
         self._columns = np.append(self._columns, new)
-        self.members = np.append(self.members, hypotheses)
         side = self.model.gram(self._columns, new, log)
         self._gram = np.block([[self._gram, side[: len(self._gram)]], [side.T]])
+        with_freed = np.zeros((len(self._h), len(new)))
+        for member, (slots, root) in self._freed.items():
+            with_freed[slots] = root.T @ side[self._index[member]]
+        self._freed_gram = np.hstack([self._freed_gram, with_freed])
+        self._z = np.hstack([self._z, self._h @ with_freed])
+        gradient = self._first_gradient[new] - self._sizes @ with_freed
+        self._gradient = np.append(self._gradient, gradient)
+
         order = np.argsort(self._columns)
-        self._start(order[np.searchsorted(self._columns, every[self.members], sorter=order)])
-        self.become(chosen)
+        index = order[np.searchsorted(self._columns, wanted, sorter=order)]
+        blocks = self._gram[index[:, :, None], index[:, None, :]]
+        blocks -= self._freed_gram.T[index] @ self._z.T[index].transpose(0, 2, 1)
+        self._index, self._blocks = (
+            np.vstack([self._index, index]),
+            np.vstack([self._blocks, blocks]),
+        )
+        self.members = np.append(self.members, hypotheses)
+        self.own = self.model.own[self.members]
 
     def become(self, chosen: list[int]) -> None:
         for member in set(self._freed) - set(chosen):
@@ -53,13 +78,33 @@ class Pool:
             if member not in self._freed:
                 self.free(member)
 
-    def tests(self, without: int | None = None) -> tuple[Floats, Floats]:
-        """N and g of every member, given the chosen ones, or all of them but one."""
+    def tests(self, members: Ints, without: int | None = None) -> tuple[Floats, Floats]:
+        """Their N and g, given the chosen ones, or all of those but one."""
+        index = self._index[members]
         if without is None:
-            return self._blocks, self._gradient[self._index]
+            return self._blocks[members], self._gradient[index]
         change, _, size = self._released(without)
-        own = change.T[self._index]
-        return self._blocks + _outer(own), self._gradient[self._index] + own @ size
+        own = change.T[index]
+        return self._blocks[members] + _outer(own), self._gradient[index] + own @ size
+
+    def related(self, member: int) -> Ints:
+        """The members whose tests depend on this chosen one, itself among them."""
+        change = self._released(member)[0]
+        is_changed = (change**2).sum(axis=0) > RELATED * self._gram.diagonal()
+        return np.flatnonzero(
+            is_changed[self._index].any(axis=1) | (self.members == self.members[member])
+        )
+
+    def near(self, member: int) -> list[int]:
+        """The chosen ones whose estimates depend on this member, which is not chosen."""
+        index = self._index[member]
+        share = (
+            self._z[:, index] ** 2
+            > RELATED * np.outer(self._h.diagonal(), self._gram[index, index])
+        ).any(axis=1)
+        return [
+            each for each, (slots, _) in self._freed.items() if share[slots[0]] or share[slots[-1]]
+        ]
 
     def drop_of(self, member: int) -> float:
         """Of a chosen one, given the others."""
@@ -67,8 +112,8 @@ class Pool:
 
     def estimates(self, members: Ints, blocks: Floats, gradient: Floats) -> tuple[Floats, Floats]:
         """(k, 3) the smallest faults that fit, and their standard deviations."""
-        roots = self._roots(members, blocks[members])
-        sizes = -np.einsum("kij,klj,kl->ki", roots, roots, gradient[members])
+        roots = self._roots(members, blocks)
+        sizes = -np.einsum("kij,klj,kl->ki", roots, roots, gradient)
         return sizes, np.linalg.norm(roots, axis=2)
 
     def faults(self) -> Floats:
@@ -93,21 +138,13 @@ class Pool:
         self._z[slots], self._sizes[slots], self._h[slots, slots] = change, size, 1.0
         self._h[slots, :used], self._h[:used, slots] = -among, -among.T
         self._freed[member], self._used = (slots, root), used + len(slots)
+        self.rank += len(slots)
 
     def bind(self, member: int) -> None:
         self._update(1.0, *self._released(member))
         slots = self._freed.pop(member)[0]
+        self.rank -= len(slots)
         self._z[slots] = self._sizes[slots] = self._h[slots] = self._h[:, slots] = 0
-
-    def _start(self, index: Ints) -> None:
-        self._index, self.own = index, self.model.own[self.members]
-        self._blocks = self._gram[index[:, :, None], index[:, None, :]]
-        self._gradient = (self.model.columns.T @ self.residual)[self._columns]
-        self.square_sum = float(self.residual @ self.residual)
-        self._freed: dict[int, tuple[Ints, Floats]] = {}  # its slots, and its directions
-        self._z, self._freed_gram = np.zeros((2, 0, self.width))
-        self._h, self._sizes = np.zeros((0, 0)), np.zeros(0)
-        self._used: int = 0
 
     def _reserve(self, slots: int) -> None:
         if slots > len(self._sizes):
@@ -125,7 +162,8 @@ class Pool:
 
     def _released(self, member: int) -> tuple[Floats, Floats, Floats]:
         slots = self._freed[member][0]
-        values, vectors = np.linalg.eigh(self._h[slots[:, None], slots])
+        own = self._h[slots[:, None], slots]
+        values, vectors = np.linalg.eigh(own) if len(own) > 1 else (own[0], np.ones((1, 1)))
         root = (vectors / np.sqrt(np.maximum(values, UNTESTABLE))).T
         among = -root @ self._h[slots, : self._used]
         return root @ self._z[slots], among, root @ self._sizes[slots]

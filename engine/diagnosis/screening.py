@@ -39,6 +39,7 @@ from .wording import cause_findings
 
 MAX_ROUNDS = 20  # of removal, where there are too many faults for one factorisation
 FEW_UNPLACED = 6
+HALF_TURN_MISFIT = 1e6  # the least vᵀPv that a reading half a turn out would leave
 MAX_REFUSED = 5  # causes named in a refusal
 
 
@@ -111,7 +112,8 @@ def _diagnosed(
     best = min(found, key=lambda each: each.cost, default=None)
     mixup = None if isinstance(failure, TwofoldError) else best_mixup(job, solution, best, log)
     if is_gross and not (best and best.is_convincing) and not (mixup and mixup.fits):
-        for restarted in restarts(job, _worst_rows(job, found, failure), log):
+        is_wrecked = solution is None or solution.weighted_square_sum > HALF_TURN_MISFIT
+        for restarted in restarts(job, _worst_rows(job, found, failure), is_wrecked, log):
             found.append(restarted)
             best = restarted if best is None or restarted.cost < best.cost - 0.5 else best
             if best.is_convincing:

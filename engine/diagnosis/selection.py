@@ -76,7 +76,7 @@ class Selection:
 
     @property
     def dof(self) -> int:
-        return self.model.dof - sum(self.pool.ranks())
+        return self.model.dof - self.pool.rank
 
     @property
     def square_sum(self) -> float:
@@ -90,31 +90,34 @@ class Selection:
 
     @property
     def cost(self) -> float:
-        faults = sum(self.limits[rank] for rank in self.pool.ranks())
+        faults = self.limits[self.pool.ranks()].sum()
         return misfit_cost(self.square_sum, self.dof) + float(faults)
 
     def candidates(self, head: int) -> list[Candidate]:
         """The chosen hypothesis and those that cannot be told from it, given the other faults."""
-        pool, hypotheses = self.pool, self.model.hypotheses
-        blocks, gradient = pool.tests(without=head)
-        drop, rank = drops(blocks, gradient, pool.own)
-        score = self._scores(drop, rank, self.variance)
-        close = (score > score[head] - CANDIDATE_GAP) & (drop > CANDIDATE_DROP * self.variance)
-        close &= ~np.isin(hypotheses.kind[pool.members], WHOLE_JOB)
-        close[head], score[head] = True, np.inf
-        found = np.flatnonzero(close)
-        return self._described(found[np.argsort(-score[found], kind="stable")], blocks, gradient)
+        members, drop, rank = self._rivals(head)
+        score = self._scores(members, drop, rank, self.variance)
+        close = score > score[members == head] - CANDIDATE_GAP
+        close &= (drop > CANDIDATE_DROP * self.variance) & (members != head)
+        close &= self._kinds(members) < min(WHOLE_JOB)
+        others = members[close][np.argsort(-score[close], kind="stable")]
+        return self.tested(np.append(head, others), head)
 
-    def tested(self, hypothesis: int, instead_of: int | None) -> Candidate:
-        """Any pooled hypothesis, given the chosen ones, or all of them but one."""
-        member = np.flatnonzero(self.pool.members == hypothesis)
-        return self._described(member, *self.pool.tests(instead_of))[0]
-
-    def _described(self, members: Ints, blocks: Floats, gradient: Floats) -> list[Candidate]:
+    def tested(self, members: Ints, instead_of: int | None) -> list[Candidate]:
+        """Given the chosen ones, or all of those but one."""
         pool = self.pool
-        drop, rank = drops(blocks[members], gradient[members], pool.own[members])
+        blocks, gradient = pool.tests(members, instead_of)
+        drop, rank = drops(blocks, gradient, pool.own[members])
         columns = pool.members[members].tolist(), *pool.estimates(members, blocks, gradient)
         return list(map(Candidate, *columns, drop.tolist(), rank.tolist()))
+
+    def _rivals(self, member: int) -> tuple[Ints, Floats, Ints]:
+        """The members that could take its place, with the drop and rank of each if it did."""
+        members = self.pool.related(member)
+        return members, *drops(*self.pool.tests(members, member), self.pool.own[members])
+
+    def _kinds(self, members: Ints) -> Ints:
+        return self.model.hypotheses.kind[self.pool.members[members]]
 
     def worst_rows(self) -> list[int]:
         """By their tests with no fault freed, roughly."""
@@ -127,15 +130,18 @@ class Selection:
         is_small = self.model.raw.shape[1] <= ALL_COLUMNS
         if is_small:
             pool.extend(np.arange(len(self.model.hypotheses)), self.log)
-        earlier = np.inf
-        while self.model.dof and self.is_complete:
-            variance = self._least_variance(residual)
-            has_grown = not is_small and self._extend(residual, variance)
-            if not has_grown and variance > 0.9 * earlier:
-                break
-            before, earlier = pool.chosen, variance
-            self._add_faults(variance)
-            self._choose_afresh(self.variance, may_drop=True)
+        earlier, is_reviewed = np.inf, True
+        while self.model.dof:
+            variance, before = self._least_variance(residual), pool.chosen
+            has_grown = not is_small and self.is_complete and self._extend(residual, variance)
+            if has_grown or variance < 0.9 * earlier:
+                earlier = min(earlier, variance)
+                self._add_faults(variance)
+            if pool.chosen != before:
+                is_reviewed = False
+            elif not is_reviewed:
+                is_reviewed = True
+                self._choose_afresh(self.variance, may_drop=True)
             if pool.chosen == before:
                 break
             residual = self.model.fitted(pool.faults() - self.applied)[1]
@@ -181,19 +187,19 @@ class Selection:
             self.pool.extend(wanted, self.log)
         return bool(len(wanted))
 
-    def _scores(self, drop: Floats, rank: Ints, variance: float) -> Floats:
-        kind = self.model.hypotheses.kind[self.pool.members]
+    def _scores(self, members: Ints, drop: Floats, rank: Ints, variance: float) -> Floats:
+        kind = self._kinds(members)
         unusual = UNUSUAL * ((kind >= FaultKind.SETUP) | (kind == FaultKind.SIGHT)) + 1e-3 * kind
         return np.where(rank > 0, drop / variance - PER_DIMENSION * rank - unusual, -np.inf)
 
     def _add_faults(self, variance: float) -> None:
         """Take the best for as long as it is significant; then keep as many as cost least."""
-        pool = self.pool
+        pool, every = self.pool, np.arange(len(self.pool.members))
         least, best, sizes = self.cost, pool.chosen, 0.0
         while self.dof > 0:
             self.log.check_cancelled()
-            drop, rank = drops(*pool.tests(), pool.own)
-            score = self._scores(drop, rank, variance)
+            drop, rank = drops(*pool.tests(every), pool.own)
+            score = self._scores(every, drop, rank, variance)
             score[drop <= variance * self.limits[rank]] = -np.inf
             if not np.isfinite(score.max(initial=-np.inf)):
                 break
@@ -208,24 +214,21 @@ class Selection:
 
     def _choose_afresh(self, variance: float, may_drop: bool) -> None:
         """Each fault in turn gives way to a better one given the others, or to none."""
-        pool = self.pool
-        for _ in range(FEW_FAULTS):
-            before = pool.chosen
-            for member in before[::-1]:
-                self.log.check_cancelled()
-                if member not in pool.chosen:
-                    continue
-                drop, rank = drops(*pool.tests(without=member), pool.own)
-                score = self._scores(drop, rank, variance)
-                best = int(np.argmax(score))
-                best = best if score[best] > score[member] + 1e-4 else member
-                if may_drop and not self._stands_out(drop[best], rank[best]):
-                    pool.bind(member)
-                elif best != member:
-                    pool.bind(member)
-                    pool.free(best)
-            if set(pool.chosen) == set(before):
+        pool, waiting = self.pool, dict.fromkeys(self.pool.chosen)
+        for _ in range(FEW_FAULTS * len(waiting)):
+            if not waiting:
                 return
+            self.log.check_cancelled()
+            member = waiting.popitem()[0]
+            members, drop, rank = self._rivals(member)
+            score = self._scores(members, drop, rank, variance) + 1e-4 * (members == member)
+            best = int(np.argmax(score))
+            is_kept = not may_drop or self._stands_out(drop[best], rank[best])
+            if members[best] != member or not is_kept:
+                pool.bind(member)
+                waiting = {**dict.fromkeys(pool.near(member)), **waiting}
+                if is_kept:
+                    pool.free(int(members[best]))
 
     def _stands_out(self, drop: float, rank: int) -> bool:
         if self.variance == 1 or not rank:

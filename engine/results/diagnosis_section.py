@@ -65,7 +65,10 @@ def _control(diagnosis: DiagnosisView) -> Iterator[Block]:
         return
     pool.extend(control, view.stage)
     freed = {table.station[pool.members[m]]: m for m in pool.chosen if pool.members[m] in control}
-    tests = {station: selection.tested(own, freed.get(station)) for station, own in wholes.items()}
+    tests = {
+        station: selection.tested(np.flatnonzero(pool.members == own), freed.get(station))[0]
+        for station, own in wholes.items()
+    }
     stations = np.array(sorted(tests, key=lambda station: -tests[station].drop))
     drop, rank = np.array([(tests[each].drop, tests[each].rank) for each in stations]).T
     shifts_m = np.array([tests[each].size for each in stations])
