@@ -13,10 +13,13 @@ from ..log import Log
 from ..network import Kind, Network, Observations, Role, Use
 from ..network.stations import is_control
 from ..settings import ObservationTypes, Settings
+from .curvature import report_flat_earth, with_curvature
 from .floating import FloatingHeights
 from .frames import Frame, Space, frame_at
+from .lone_targets import sights_to_lone_targets
 from .models import models_in
-from .models.instrument import with_precision
+from .models.instrument import report_equal_weights, with_precision
+from .models.plumb import for_starting_values, plumbed_lengths
 from .models.slopes import Slopes, level_slopes
 from .roles import with_control
 from .solving import MAX_ITERATIONS, Problem
@@ -38,17 +41,25 @@ class Preparation:
     def of(cls, network: Network, settings: Settings, space: Space, log: Log) -> Preparation:
         as_read = _with_orthometric_heights(network, space, log)
         network = _with_chosen_types(as_read, settings, log)
+        if space == Space.PLAN:
+            network = leave_out(network, plumbed_lengths(network.observations))
+        else:
+            for assumption in network.height_assumptions:
+                assumption.report(settings, log)
         slopes = level_slopes(network, settings, log) if space == Space.PLAN else None
         network = _within_space(network, space, log)
         if not network.observations.in_use.any():
             raise InputError(tr("There are no observations to adjust."))
         _tell_of_unobserved(network, space, log)
+        report_equal_weights(network, settings, log)
+        network = leave_out(network, sights_to_lone_targets(network, space, log))
         network = with_control(network, settings, space, log)
         _tell_of_floating(network, space, log)
         return cls(as_read, network, settings, space, slopes, observed_coordinates(network, space))
 
     def starting_values(self, log: Log, distrust_given: bool = False) -> Floats:
-        return starting_coordinates(self.as_read, self.observed, self.settings, log, distrust_given)
+        network = for_starting_values(self.as_read)
+        return starting_coordinates(network, self.observed, self.settings, log, distrust_given)
 
     def problem(self, start_m: Floats, log: Log) -> Problem:
         stations = self.network.stations
@@ -59,7 +70,9 @@ class Preparation:
         start_m = floating.placed(start_m, self.network, self.settings, log)
         shares = self.slopes.shares(len(self.network.observations)) if self.slopes else None
         frame = frame_at(self.network, self.settings, self.space, start_m, log, shares)
+        frame = with_curvature(frame, self.network, self.settings)
         network = self.network.with_observations(self.weighted(frame, log))
+        report_flat_earth(network, frame, self.settings, log)
         return Problem(network, self.settings, frame, most_iterations=self.most_iterations)
 
     def weighted(self, frame: Frame, log: Log) -> Observations:
@@ -68,6 +81,8 @@ class Preparation:
 
 
 def leave_out(network: Network, rows: Bools) -> Network:
+    if not rows.any():
+        return network
     observations = network.observations
     use = np.where(rows, Use.NO, observations.use).astype(np.int8)
     return network.with_observations(observations.replace(use=use))
@@ -124,7 +139,7 @@ def _within_space(network: Network, space: Space, log: Log) -> Network:
                 count=int(others.sum()),
             )
         )
-    return leave_out(network, outside) if outside.any() else network
+    return leave_out(network, outside)
 
 
 def _tell_of_floating(network: Network, space: Space, log: Log) -> None:

@@ -6,8 +6,11 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..i18n import tr, translatable
-from ..network import Observations, Use
+from ..maths.groups import components
+from ..network import Kind, Network, Observations, Use
 from ..network.observations import BASELINE
+from ..network.stations import is_control
+from ..settings import LengthUnit
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
 from .sheet import Sheet
@@ -43,6 +46,32 @@ def read_baselines(sheet: Sheet, register: Register, is_plan: bool) -> Observati
         sd=sd_m[rows].ravel(),
         correlation=correlation[rows].ravel(),
         label=np.repeat(sheet.texts("session")[rows], 3),
+    )
+
+
+def report_baseline_unit(sheet: Sheet, network: Network) -> None:
+    """Receivers give metres in any country. Between two control stations the scale would show."""
+    unit_m, observed = LengthUnit(sheet.settings.length_unit).metres, network.observations
+    if unit_m == 1 or "dx" not in sheet or sheet.matches["dx"].unit:
+        return
+    used = observed.take(observed.are(Kind.DX) & observed.in_use)
+    part = components(len(network.stations), used.origin, used.target)
+    is_checked = np.bincount(part, is_control(network.stations.role))[part[used.origin]] > 1
+    if is_checked.all() and not sheet.settings.baseline_scale:
+        return
+    length_m = np.linalg.norm([sheet.numbers(field) for field in COMPONENTS], axis=0)
+    sheet.assume(
+        "baseline_unit",
+        np.isfinite(length_m),
+        translatable(
+            "{layer}: dx, dy and dz were read as feet, as “Length unit” (LENGTH_UNIT) says, and "
+            "no control checks their scale."
+        ),
+        translatable(
+            "If they are in metres, head them dx (m), dy (m) and dz (m), and state the unit of "
+            "their precision too."
+        ),
+        length_m * (1 / unit_m - 1),
     )
 
 

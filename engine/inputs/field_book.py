@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Bools, Floats, Ints, Texts
 from ..i18n import tr, translatable
+from ..network import Kind
 from ..tables.aliases import DITTO_MARKS
 from .sheet import Sheet
 
@@ -30,13 +31,13 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     _require_order(sheet, blank & (targets != ""), "from_id")
     origins[:] = origins[_source_rows(~blank, blank)]
     filled = blank & ~dittoed & (origins != "") & (targets != "")
-    sheet.mention(
-        filled,
-        translatable(
-            "{layer}: the instrument station was taken from the row above in rows {rows}."
-        ),
-        is_warning=bool(filled.sum() < USUAL_SHARE * len(sheet)),
+    message = translatable(
+        "{layer}: the instrument station was taken from the row above in rows {rows}."
     )
+    if filled.sum() < USUAL_SHARE * len(sheet):
+        sheet.assume("stations_above", filled, message)
+    else:
+        sheet.mention(filled, message, is_warning=False)
     return blank | sheet.merged("from_id")
 
 
@@ -83,7 +84,8 @@ def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: 
     if not written.any():
         return
     same_station = np.append(False, origin[1:] == origin[:-1])
-    sheet.mention(
+    sheet.assume(
+        field,
         needs & ~written & written[_source_rows(written, same_station)],
         translatable(
             "{layer}: {field} is empty in rows {rows}, though the same station has it in a row "
@@ -93,16 +95,38 @@ def warn_of_gaps(sheet: Sheet, field: str, origin: Ints, written: Bools, needs: 
     )
 
 
+def report_missing_heights(sheet: Sheet, heights_m: Floats, present: Bools) -> None:
+    """An empty height is 0, which is doubtful beside the other of the pair, or in other rows."""
+    has_zenith, has_slope = present[:, Kind.ZENITH], present[:, Kind.SLOPE_DIST]
+    size_m = np.abs(heights_m)
+    for end, field in enumerate(("inst_h", "target_h")):
+        is_given = np.isfinite(size_m[:, end])
+        likely_m = size_m[_source_rows(is_given, ~is_given), end]  # the last one written
+        likely_m = np.nan_to_num(np.where(np.isnan(likely_m), size_m[:, 1 - end], likely_m))
+        lacking = ~is_given & (has_zenith | has_slope)
+        sheet.assume(
+            field,
+            lacking,
+            translatable("{layer}: {field} is empty in rows {rows}, and is taken as 0."),
+            translatable("Write it in each of these rows, even if it is 0."),
+            likely_m,
+            is_deferred=bool(has_zenith[lacking].all()),  # else it serves to level a distance
+            field=field if sheet.heading(field) == field else f"{sheet.heading(field)} ({field})",
+        )
+
+
 def warn_of_shared_sets(sheet: Sheet, set_of_row: Ints, continues: Bools, is_read: Bools) -> None:
     """A station that a field book comes back to has been set up, and so oriented, afresh."""
     rows = np.flatnonzero(is_read)
     if not continues[rows].any():
         return
-    setup = np.cumsum(~continues)[rows]
+    is_split_off = np.append(False, np.diff(sheet.table.row_numbers) == 0)
+    setup = np.cumsum(~continues & ~is_split_off)[rows]
     _, first, place = np.unique(set_of_row[rows], return_index=True, return_inverse=True)
     again = np.zeros(len(sheet), bool)
     again[rows] = (setup != setup[first][place]) & continues[rows]
-    sheet.mention(
+    sheet.assume(
+        "shared_sets",
         again,
         translatable(
             "{layer}: the directions in rows {rows} share one orientation with an earlier set-up "

@@ -7,9 +7,10 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..i18n import tr, translatable
 from ..network import Kind, Observations
-from ..tables.headings import WEAK
+from .level_book import lengths_m, read_level_book
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
+from .row_parts import split_unused_values
 from .sheet import Sheet
 
 DIFFERENCES = ("dh", "dh_fore", "dh_back")
@@ -18,6 +19,8 @@ MEAN_AGREES_WITHIN_M = 0.001
 
 
 def read_levels(sheet: Sheet, register: Register, is_plan: bool) -> Observations | None:
+    if not is_plan:
+        lay_out_levels(sheet)
     has_values = is_plan or any(field in sheet for field in DIFFERENCES)
     if not has_values:
         sheet.refuse_absent(*DIFFERENCES)
@@ -52,6 +55,12 @@ def read_levels(sheet: Sheet, register: Register, is_plan: bool) -> Observations
     )
 
 
+def lay_out_levels(sheet: Sheet) -> None:
+    """Makes each row one section, with one use."""
+    split_unused_values(sheet, DIFFERENCES)
+    read_level_book(sheet)
+
+
 def _differences(sheet: Sheet) -> tuple[Floats, Floats]:
     """Each section's height difference, and the sum of its two runs."""
     given_m, fore_m, back_m = (sheet.observed(field) for field in DIFFERENCES)
@@ -78,16 +87,7 @@ def _differences(sheet: Sheet) -> tuple[Floats, Floats]:
 
 
 def _lengths(sheet: Sheet, wanted: Bools, sd_m: Floats) -> Floats:
-    length_m, match = sheet.numbers("length_km"), sheet.matches.get("length_km")
-    if match and match.rank == WEAK and not match.unit:
-        sheet.log.warn(
-            tr(
-                "{layer}: “{heading}” was read as kilometres. If it is in metres, head it "
-                "“{heading} (m)”.",
-                layer=sheet.table.name,
-                heading=sheet.heading("length_km"),
-            )
-        )
+    length_m = lengths_m(sheet)
     sheet.refuse(
         wanted & ((length_m < 0) | ((length_m == 0) & np.isnan(sd_m))),
         "length_km",

@@ -15,6 +15,7 @@ from .register import Register
 from .sheet import Sheet
 
 END_FIELDS = ("from_id", "to_id")
+MIN_SD = 1e-30  # below it a weight could overflow
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ def finish_rows(sheet: Sheet, register: Register, use: Ints, wanted: Bools) -> t
 def standard_deviations(sheet: Sheet, field: str, use: Ints, wanted: Bools) -> Floats:
     """A column of them, NaN where empty. Only a held row may have zero."""
     sd = sheet.numbers(field)
+    sd = np.where(np.abs(sd) < MIN_SD, 0.0, sd)
     sheet.refuse(
         wanted & ((sd < 0) | ((sd == 0) & (use != Use.HOLD))),
         field,

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import difflib
 from collections.abc import Mapping, Sequence
+from itertools import islice
 from typing import NamedTuple
 
 from ..errors import listed
 from ..i18n import tr
 from ..tables.aliases import SD_OF, SD_WORDS, VALUE_ALIASES
-from ..tables.cells import cells_of, text_of, texts_of
-from ..tables.fields import LAYERS, Field, Holds
+from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of, with_plain_signs
+from ..tables.fields import LAYERS, ROLES, Field, Holds
+from ..tables.grid import is_numeric
 from ..tables.headings import (
     ALIAS,
     NO_SUCH_VALUE,
@@ -26,6 +28,9 @@ from ..tables.table import Table
 from .faults import Faults
 
 MAPPED = -1  # outranks every other way of naming a field
+SAMPLE_ROWS = 1_000
+TICKS = frozenset("xX*✓✔√○●")  # that mark a row as fixed
+_NAMED_BY_SIGHT = {"backsight": "from_id", "foresight": "to_id"}
 
 
 class Match(NamedTuple):
@@ -93,6 +98,8 @@ def match_fields(
     for name, rivals in _candidates(table, fields, matches).items():
         if mapped.get(name) != "":
             matches[name] = _best(table, name, rivals, faults)
+    for name in [name for name in matches if name.removesuffix("_2") not in matches]:
+        del matches[name]  # face two of nothing
     for field in fields:
         match = matches.get(field.name)
         is_angle = field.holds in (Holds.ANGLE, Holds.GEOGRAPHIC)
@@ -120,6 +127,14 @@ def words_in(table: Table, column: int) -> set[str]:
     return set(texts_of(cells_of(table.columns[column]))) - {""}
 
 
+def holds_numbers(table: Table, column: int) -> bool:
+    """Whether most of a column's filled cells are numbers or angles."""
+    cells = (cell for cell in cells_of(table.columns[column]) if cell not in (None, ""))
+    words = [with_plain_signs(text_of(cell)) for cell in islice(cells, SAMPLE_ROWS)]
+    words = [word for word in words if word.lower() not in PLACEHOLDERS]
+    return sum(map(is_numeric, words)) > len(words) / 2
+
+
 def _candidates(
     table: Table, fields: Sequence[Field], mapped: Mapping[str, Match]
 ) -> dict[str, list[Match]]:
@@ -128,6 +143,7 @@ def _candidates(
     if "back_id" not in mapped:
         _read_at_from_to(table.headings, meanings)
     _read_bare_sds(table.headings, meanings)
+    meanings = [_by_content(table, c, meaning, fields) for c, meaning in enumerate(meanings)]
     candidates: dict[str, list[Match]] = {}
     for column, meaning in enumerate(meanings):
         if _minutes_and_seconds_follow(table, column):
@@ -140,6 +156,30 @@ def _candidates(
             match = Match(column, meaning.rank, meaning.unit)
             candidates.setdefault(meaning.field, []).append(match)
     return candidates
+
+
+def _by_content(
+    table: Table, column: int, meaning: Meaning | None, fields: Sequence[Field]
+) -> Meaning | None:
+    """“Backsight” may head names or readings, and “Control” names or yes and no."""
+
+    def has(field: str) -> bool:
+        others = (meaning_of(heading, fields) for heading in table.headings)
+        return any(other and other.field == field for other in others)
+
+    if meaning and meaning.field in _NAMED_BY_SIGHT:
+        words = words_in(table, column)
+        has_decimals = any(is_numeric(word) and not word.isdigit() for word in words)
+        if words and not has_decimals and (has("dh") or not holds_numbers(table, column)):
+            return Meaning(_NAMED_BY_SIGHT[meaning.field], WEAK)
+    can_be_fixed = any(field.name == "fixed" for field in fields)
+    if can_be_fixed and place_of("role", table.headings[column]) == ROLES.index("fixed"):
+        words = words_in(table, column) - TICKS - PLACEHOLDERS
+        if all(place_of("fixed", word) >= 0 for word in words):
+            return Meaning("fixed", ALIAS)
+        if meaning and meaning.field == "fixed" and has("role"):
+            return None
+    return meaning
 
 
 def _read_at_from_to(headings: Sequence[str], meanings: list[Meaning | None]) -> None:
@@ -160,7 +200,8 @@ def _read_bare_sds(headings: Sequence[str], meanings: list[Meaning | None]) -> N
     values = set(fields).intersection(sd_of)
     bare = [column for column, word in enumerate(words) if word in SD_WORDS.split() and column]
     if [words[column] for column in bare] == ["sd"]:
-        if "hz" in words and values == {"direction", "zenith"}:  # an instrument's Hz, V, SD
+        is_instrument = any(word.startswith(("hz", "ha")) for word in words)
+        if is_instrument and values - {"direction", "angle"} == {"zenith"}:  # Hz, V, SD
             meanings[bare[0]] = Meaning("slope_dist", WEAK, units[bare[0]])
     elif len(bare) > 1 or len(values) == 1:
         for column in bare:

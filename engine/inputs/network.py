@@ -4,18 +4,24 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations
+from ..network.observations import ANGULAR
 from ..settings import LengthUnit, Settings
+from ..settings.assumptions import Assumption
 from ..tables.fields import LABELS, LAYERS
 from ..tables.table import Table, table_of
 from .area_of_use import warn_outside_area
-from .baselines import read_baselines
+from .axis_order import report_axis_order
+from .baselines import read_baselines, report_baseline_unit
 from .faults import Faults
 from .levels import read_levels
 from .matching import check_field_map
+from .point_list import with_headings
 from .register import Register
 from .sheet import Sheet
 from .sightings import read_sightings
@@ -32,16 +38,19 @@ def read_network(
     log: Log,
     planned: Sequence[Kind] | None = None,
     system: CoordinateSystem | None = None,
+    route: Sequence[str] = (),
 ) -> Network:
     """The network in metres and radians, or one InputError with all that is wrong in the tables.
 
     Roles are as given, and a standard deviation that is not given is NaN. Stations alone make a
     network without observations. With `planned`, values are NaN and not read, and a sighting
     without any standard deviation plans those kinds. `system` replaces that of the settings.
+    `route` may name the first backsight of a traverse book.
     """
     given = {"OBSERVATIONS": observations, "BASELINES": baselines, "LEVELS": levels}
     tables = {"STATIONS": table_of("STATIONS", {"id": []}) if stations is None else stations}
     tables.update({layer: table for layer, table in given.items() if table is not None})
+    tables = {layer: with_headings(table, layer, settings) for layer, table in tables.items()}
     faults, is_plan = Faults(), planned is not None
     check_field_map(settings.field_map, tables, faults)
     stages = log.shares(map(len, tables.values()))
@@ -49,13 +58,13 @@ def read_network(
         layer: Sheet(table, LAYERS[layer], source, settings, faults, stages[source])
         for source, (layer, table) in enumerate(tables.items())
     }
-    labels = _labels(sheets["STATIONS"])
-    listed, system = read_stations(sheets.pop("STATIONS"), system, is_plan, tables)
+    points = sheets.pop("STATIONS")
+    listed, system = read_stations(points, system, is_plan, tables)
     register = Register(listed, system)
     parts = [Observations.of(Kind.DISTANCE, [], [], [])]
     for layer, sheet in sheets.items():
         if layer == "OBSERVATIONS":
-            part = read_sightings(sheet, register, planned)
+            part = read_sightings(sheet, register, planned, route)
         else:
             read = read_baselines if layer == "BASELINES" else read_levels
             part = read(sheet, register, is_plan)
@@ -68,19 +77,38 @@ def read_network(
         faults.add(tr("There are no observations in {layer}.", layer=names))
     faults.raise_any()
     warn_outside_area(listed, system, log)
-    if len(observed) and system.unit_m != 1 and settings.length_unit == LengthUnit.METRE:
-        log.warn(
-            tr(
-                "The coordinates of {crs} are not in metres, but lengths and heights are read as "
-                "metres. If they are in feet, set LENGTH_UNIT.",
-                crs=system.name,
-            )
-        )
     log.check_cancelled()
     register.warn_of_doubtful_names(observed, log)
+    network = Network(
+        register.stations(),
+        observed,
+        system,
+        tuple(table.name for table in tables.values()),
+        _labels(points),
+        tuple(assumption for sheet in sheets.values() for assumption in sheet.deferred),
+    )
+    if not is_plan:
+        report_axis_order(points, network)
+    if "BASELINES" in sheets:
+        report_baseline_unit(sheets["BASELINES"], network)
+    _report_length_unit(network, settings, log)
     log.progress(1.0)
-    sources = tuple(table.name for table in tables.values())
-    return Network(register.stations(), observed, system, sources, labels)
+    return network
+
+
+def _report_length_unit(network: Network, settings: Settings, log: Log) -> None:
+    observed, system = network.observations, network.system
+    if len(observed) and system.unit_m != 1 and settings.length_unit == LengthUnit.METRE:
+        text = tr(
+            "The coordinates of {crs} are not in metres, but lengths and heights are read as "
+            "metres. If they are in feet, set LENGTH_UNIT.",
+            crs=system.name,
+        )
+        lengths_m = np.abs(observed.value[~observed.are(*ANGULAR)])
+        longest_m = np.fmax.reduce(lengths_m, initial=np.nan)
+        Assumption("metres", text, effect_m=longest_m * abs(1 - system.unit_m)).report(
+            settings, log
+        )
 
 
 def _labels(sheet: Sheet) -> dict[str, dict[str, str]]:

@@ -106,15 +106,15 @@ def _reduce_to_face_one(
         translatable("{layer}: face-two readings were reduced to face one in rows {rows}."),
         is_warning=False,
     )
-    sheet.mention(
-        guessed,
-        translatable(
-            "{layer}: the directions in rows {rows} are opposite to the first one to the same "
-            "target, so they were taken as face two. If any target was read in face two first, "
-            "add a field named face."
-        ),
-        is_warning=bool(guessed.any()) and _faces_alternate(set_of_row, is_reference, guessed),
+    message = translatable(
+        "{layer}: the directions in rows {rows} are opposite to the first one to the same "
+        "target, so they were taken as face two. If any target was read in face two first, "
+        "add a field named face."
     )
+    if guessed.any() and _faces_alternate(set_of_row, is_reference, guessed):
+        sheet.assume("faces", guessed, message)
+    else:
+        sheet.mention(guessed, message, is_warning=False)
     sheet.mention(
         (apart > OPPOSITE_WITHIN_RAD) & ~opposite & ~sheet.excused,
         translatable(

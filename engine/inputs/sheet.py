@@ -13,6 +13,7 @@ from ..errors import NAMES_SHOWN, listed
 from ..i18n import tr
 from ..log import Log
 from ..settings import Settings
+from ..settings.assumptions import Assumption
 from ..tables.aliases import SD_OF
 from ..tables.angles import parse_angles, parse_geographic
 from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of
@@ -22,7 +23,7 @@ from ..tables.numbers import NumberColumn, Parsed
 from ..tables.table import Table
 from .faults import Faults
 from .match_notes import report_matches
-from .matching import match_fields
+from .matching import MAPPED, Match, match_fields
 from .scales import scale_of, symbol_of
 
 USUAL_PASSES = 40
@@ -44,11 +45,13 @@ class Sheet:
         self.faults, self.log = faults, log
         self.fields = {field.name: field for field in fields}
         self.matches = match_fields(table, fields, settings.field_map, faults)
-        report_matches(table, fields, self.matches, log)
+        report_matches(table, fields, self.matches, settings, log)
         self.stations: list[Texts] = []  # the names by which a message tells a row
         self.excused = np.zeros(len(table), bool)  # rows whose faults do not stop the job
         self.faulty = np.zeros(len(table), bool)
+        self.deferred: list[Assumption] = []  # those that matter only if heights are adjusted
         self._passes = 0
+        self._choices: dict[str, Ints] = {}
         self._cells: dict[str, list[Any]] = {}
         self._numbers: dict[str, tuple[Floats, Bools]] = {}
 
@@ -64,7 +67,28 @@ class Sheet:
         self.log.progress(self._passes / (self._passes + USUAL_PASSES))
 
     def heading(self, field: str) -> str:
-        return self.table.headings[self.matches[field].column] if field in self else field
+        column = self.matches[field].column if field in self else -1
+        return field if column < 0 else self.table.headings[column]
+
+    def supply(self, field: str, values: list[Any] | Floats) -> None:
+        """Gives a field other cells; or, as an array, numbers in metres and radians."""
+        self.matches.setdefault(field, Match(-1, MAPPED))
+        if isinstance(values, np.ndarray):
+            self._numbers[field] = values, np.isfinite(values)
+            self._cells.setdefault(field, [None] * len(self))
+        else:
+            self._cells[field] = values
+            self._choices.pop(field, None)
+
+    def take(self, rows: Ints) -> None:
+        """Keeps these rows, of which any may come twice."""
+        places, self.table = rows.tolist(), self.table.take(rows)
+        self.stations = [names[rows] for names in self.stations]
+        self.excused, self.faulty = self.excused[rows], self.faulty[rows]
+        self._cells = {name: [cells[row] for row in places] for name, cells in self._cells.items()}
+        self._choices = {name: chosen[rows] for name, chosen in self._choices.items()}
+        self._numbers = {name: (n[rows], f[rows]) for name, (n, f) in self._numbers.items()}
+        vars(self).pop("_numeric_columns", None)
 
     def cells(self, field: str) -> list[Any]:
         if field not in self._cells:
@@ -87,6 +111,8 @@ class Sheet:
         """Each cell's place among the field's allowed values; -1 where empty."""
         if field not in self:
             return np.full(len(self), -1, np.int8)
+        if field in self._choices:
+            return self._choices[field]
         words = self.texts(field).tolist()
         distinct = {
             word: -1 if not word or word.lower() in PLACEHOLDERS else place_of(field, word)
@@ -97,7 +123,15 @@ class Sheet:
         self.refuse(
             chosen == NO_SUCH_VALUE, field, tr("It must be one of: {values}.", values=allowed)
         )
-        return np.maximum(chosen, -1)
+        self._choices[field] = np.maximum(chosen, -1)
+        return self._choices[field]
+
+    def written(self, field: str) -> Bools:
+        """Which cells hold something, without reading it."""
+        if field not in self:
+            return np.zeros(len(self), bool)
+        words = self.texts(field).tolist()
+        return np.array([word != "" and word.lower() not in PLACEHOLDERS for word in words], bool)
 
     def numbers(self, field: str) -> Floats:
         """NaN where empty or unreadable. The array is shared: copy it to change it."""
@@ -166,9 +200,45 @@ class Sheet:
         """Logs a translatable message with {layer} and {rows}, if there are any such rows."""
         self.tick()
         if where.any():
-            rows = listed(self.table.row_numbers[where].tolist())
-            text = tr(message, layer=self.table.name, rows=rows, **values)
-            (self.log.warn if is_warning else self.log.note)(text)
+            (self.log.warn if is_warning else self.log.note)(self._text(where, message, values))
+
+    def assume(
+        self,
+        key: str,
+        where: Bools,
+        message: str,
+        change: str = "",
+        effect_m: Floats | None = None,
+        precision_m: Floats | float = 0.0,
+        is_deferred: bool = False,
+        **values: Any,
+    ) -> None:
+        """Reports a guess about those of these rows in which it could exceed the precision.
+
+        `message` and `change` are translatable, as for `mention`. `effect_m` is for each row.
+        """
+        where = where & ~self.excused
+        effect_m = np.full(len(self), np.nan) if effect_m is None else effect_m
+        where &= ~(effect_m <= precision_m)
+        if not where.any():
+            return
+        worst = np.flatnonzero(where)[np.argmax(np.nan_to_num(effect_m[where]))]
+        assumption = Assumption(
+            key,
+            self._text(where, message, values),
+            change and tr(change, **values),
+            float(effect_m[worst]),
+            layer=self.table.name,
+            source_row=int(self.table.row_numbers[worst]),
+        )
+        if is_deferred:
+            self.deferred.append(assumption)
+        else:
+            assumption.report(self.settings, self.log)
+
+    def _text(self, where: Bools, message: str, values: dict[str, Any]) -> str:
+        rows = listed(dict.fromkeys(np.asarray(self.table.row_numbers)[where].tolist()))
+        return tr(message, layer=self.table.name, rows=rows, **values)
 
     def _fault(self, row: int, field: str, problem: str | Callable[[int], str]) -> str:
         place = tr("{layer}, row {row}", layer=self.table.name, row=self.table.row_numbers[row])

@@ -7,17 +7,21 @@ from typing import Any
 import numpy as np
 
 from ..log import Log
+from ..network import Stations
 from ..settings import Settings
 from ..tables.fields import LAYERS, Field, Holds
 from ..tables.table import Table
 from .faults import Faults
 from .field_book import carried_numbers, carried_texts, fill_stations_down
-from .levels import DIFFERENCES
+from .level_book import BOOK_FIELDS
+from .levels import DIFFERENCES, lay_out_levels
 from .lines import END_FIELDS
 from .matching import unused_columns, words_in
+from .point_list import with_headings
+from .row_parts import VALUE_FIELDS, sighted_values, split_sightings
 from .scales import scale_of
 from .sheet import Sheet
-from .sightings import VALUE_FIELDS
+from .traverse_book import supply_targets, with_backsights
 
 
 class StandardSheet:
@@ -25,6 +29,7 @@ class StandardSheet:
 
     def __init__(self, table: Table, layer: str, settings: Settings, log: Log) -> None:
         self._layer = layer
+        table = with_headings(table, layer, settings)
         self._sheet = Sheet(table, LAYERS[layer], 0, settings, Faults(), log.quiet())
 
     def unused_headings(self) -> list[str]:
@@ -35,13 +40,25 @@ class StandardSheet:
     def columns(self) -> dict[str, Any]:
         """With a field book's set-ups written out in every row."""
         sheet = self._sheet
-        columns = {name: self._column(sheet.fields[name]) for name in sheet.matches}
+        if self._layer == "OBSERVATIONS":
+            supply_targets(sheet)
+            split_sightings(sheet)
+        elif self._layer == "LEVELS":
+            lay_out_levels(sheet)
+        names = [name for name in sheet.matches if not (name.endswith("_2") or name in BOOK_FIELDS)]
+        columns = {name: self._column(sheet.fields[name]) for name in names}
         if self._layer == "OBSERVATIONS":
             sheet.stations = [columns[name] for name in END_FIELDS]
             continues = fill_stations_down(sheet)
             for name in ("back_id", "set_id"):
                 columns[name] = carried_texts(sheet, name, continues)
             columns["inst_h"] = carried_numbers(sheet, "inst_h", continues)
+            values = sighted_values(sheet)
+            columns["back_id"] = with_backsights(
+                sheet, columns["back_id"], values, Stations.named([])
+            )
+            for name, column in zip(VALUE_FIELDS, values.T):
+                columns[name] = column / _unit_of(sheet.fields[name])
         return columns
 
     def _column(self, field: Field) -> Any:
@@ -50,5 +67,9 @@ class StandardSheet:
             return np.array([*field.values, ""], object)[sheet.choices(field.name)]
         if field.holds == Holds.TEXT:
             return sheet.texts(field.name)
-        read = sheet.observed if field.name in VALUE_FIELDS + DIFFERENCES else sheet.numbers
-        return read(field.name) / (scale_of(field.holds, "", Settings()) or 1.0)
+        read = sheet.observed if field.name in DIFFERENCES else sheet.numbers
+        return read(field.name) / _unit_of(field)
+
+
+def _unit_of(field: Field) -> float:
+    return scale_of(field.holds, "", Settings()) or 1.0

@@ -12,7 +12,9 @@ from ..i18n import tr, translatable
 from ..network import Role, Stations
 from ..network.stations import is_control
 from ..settings import Datum
+from .axis_order import supply_xy_precision
 from .heights import geoid_heights, read_heights
+from .point_list import supply_roles
 from .positions import Positions, read_positions
 from .sheet import Sheet
 
@@ -29,6 +31,7 @@ def read_stations(
     """
     names = _names(sheet, is_plan)
     sheet.stations = [names]
+    supply_roles(sheet, is_adjusted=len(others) > 1)
     positions = read_positions(sheet, system)
     geoid_m = geoid_heights(sheet, positions)
     height_m, is_ellipsoidal = read_heights(sheet, positions, geoid_m, others)
@@ -44,6 +47,7 @@ def read_stations(
             "benchmarks."
         ),
     )
+    supply_xy_precision(sheet, positions.height_is_z)
     sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
     stations = Stations(
         name=names,

@@ -84,6 +84,19 @@ class XyOrder(IntEnum):
     X_NORTH = 1
 
 
+class PointOrder(IntEnum):
+    """The columns of a point list without headings: point, north, east, height, description."""
+
+    NONE = 0
+    PNEZD = 1
+    PENZD = 2
+
+
+class VerticalAngles(IntEnum):
+    FROM_ZENITH = 0
+    FROM_HORIZON = 1
+
+
 class Repeats(IntEnum):
     AVERAGE_FACES = 0
     AVERAGE_ALL = 1
@@ -161,3 +174,8 @@ class Settings(Options):
     ellipse_scale: float | None = None  # None: chosen to be visible
     relative_pairs: tuple[tuple[str, str], ...] = ()  # beyond the observed ones
     project: Project = field(default_factory=Project, repr=False)  # no parameter: QGIS supplies it
+
+    confirmed: tuple[str, ...] = ()  # the keys of the assumptions that are known to be right
+    point_order: PointOrder = PointOrder.NONE
+    vertical_angles: VerticalAngles = VerticalAngles.FROM_ZENITH
+    curvature: bool = False  # without a CRS; with one it is always applied

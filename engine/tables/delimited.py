@@ -15,7 +15,15 @@ from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from .aligned import aligned_rows, words_of
-from .grid import HEADER_WITHIN_ROWS, check_size, columns_of, header_index, header_score, tidy_table
+from .grid import (
+    HEADER_WITHIN_ROWS,
+    check_size,
+    columns_of,
+    header_index,
+    header_score,
+    lacks_headings,
+    tidy_table,
+)
 from .table import Table
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
@@ -33,13 +41,15 @@ def text_table(text: str, name: str, log: Log) -> Table:
     start = next((number for number, line in enumerate(lines) if line.strip()), None)
     if start is None:
         raise InputError(tr("{name} is empty.", name=name))
-    delimiter, offset = _layout(lines[start : start + HEADER_WITHIN_ROWS])
+    bare = _delimiter_of_bare_list(lines[start : start + HEADER_WITHIN_ROWS])
+    delimiter, offset = (bare, 0) if bare else _layout(lines[start : start + HEADER_WITHIN_ROWS])
     start += offset
     if delimiter == "\t" and _is_lined_up_with_tabs(lines[start : start + HEADER_WITHIN_ROWS]):
         delimiter = " "
     if offset:
         log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
-    header, columns, numbers = _split(lines[start:], delimiter, start + 1, name, log)
+    split = _split_bare if bare else _split
+    header, columns, numbers = split(lines[start:], delimiter, start + 1, name, log)
     is_padded = not text.isascii() or any(blank in text for blank in _BLANKS if blank != delimiter)
     for place, column in enumerate(columns):
         if is_padded or delimiter == " " or not all(column):
@@ -50,6 +60,28 @@ def text_table(text: str, name: str, log: Log) -> Table:
     table = tidy_table(name, header, columns, numbers, log)
     _refuse_surplus_cells(table, len(header))
     return replace(table, delimiter=delimiter)
+
+
+def _delimiter_of_bare_list(lines: list[str]) -> str:
+    """For a list that has no headings; else ""."""
+    lines = [line[:SAMPLE_CHARACTERS] for line in lines if line.strip()]
+    for delimiter in DELIMITERS:
+        if len(_cells_of(lines[0], delimiter)) > 2:
+            return delimiter * lacks_headings([_cells_of(line, delimiter) for line in lines])
+    return ""
+
+
+def _split_bare(
+    lines: list[str], delimiter: str, first_number: int, name: str, log: Log
+) -> tuple[list[str], Columns, Ints]:
+    """As `_split`, with empty headings."""
+    numbers = np.arange(first_number, first_number + len(lines))
+    if delimiter == " ":
+        rows = list(map(words_of, lines))
+    else:
+        rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
+    columns = columns_of(name, rows, 0)
+    return [""] * len(columns), columns, numbers
 
 
 def _layout(lines: list[str]) -> tuple[str, int]:

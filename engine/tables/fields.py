@@ -57,6 +57,7 @@ LABELS = (
     _alternative("code", Holds.TEXT, translatable("Point code")),
     _alternative("description", Holds.TEXT, translatable("Description of the point")),
 )
+YES_NO = ("yes", "no")
 
 STATIONS = (
     Field("id", Holds.TEXT, translatable("Station name")),
@@ -74,6 +75,9 @@ STATIONS = (
     Field("defl_east", Holds.ARCSECONDS, translatable("Deflection of the vertical, east (η)")),
     _alternative("x", Holds.COORDINATE, translatable("Easting or northing, as XY_ORDER says")),
     _alternative("y", Holds.COORDINATE, translatable("Northing or easting, as XY_ORDER says")),
+    _alternative("sd_x", Holds.LENGTH, translatable("Standard deviation of x")),
+    _alternative("sd_y", Holds.LENGTH, translatable("Standard deviation of y")),
+    Field("fixed", Holds.TEXT, translatable("Whether it is fixed"), YES_NO, is_alternative=True),
     _alternative("lon", Holds.GEOGRAPHIC, translatable("Longitude")),
     _alternative("lat", Holds.GEOGRAPHIC, translatable("Latitude")),
     _alternative("ell_height", Holds.LENGTH, translatable("Ellipsoidal height")),
@@ -127,6 +131,11 @@ OBSERVATIONS = (
         REFERENCES,
         is_alternative=True,
     ),
+    _alternative("direction_2", Holds.ANGLE, translatable("Direction in face two")),
+    _alternative("angle_2", Holds.ANGLE, translatable("Angle in face two")),
+    _alternative("zenith_2", Holds.ANGLE, translatable("Zenith angle in face two")),
+    _alternative("distance_2", Holds.LENGTH, translatable("Horizontal distance in face two")),
+    _alternative("slope_dist_2", Holds.LENGTH, translatable("Slope distance in face two")),
     *_HANDLING,
 )
 
@@ -160,6 +169,14 @@ LEVELS = (
     Field("dh_sd", Holds.LENGTH, translatable("Standard deviation of the height difference")),
     Field("setups", Holds.COUNT, translatable("Number of set-ups")),
     Field("route", Holds.TEXT, translatable("Route")),
+    _alternative("staff_id", Holds.TEXT, translatable("Station that the staff stands on")),
+    _alternative("backsight", Holds.LENGTH, translatable("Backsight reading")),
+    _alternative("intermediate", Holds.LENGTH, translatable("Intermediate reading")),
+    _alternative("foresight", Holds.LENGTH, translatable("Foresight reading")),
+    _alternative("rise", Holds.LENGTH, translatable("Rise")),
+    _alternative("fall", Holds.LENGTH, translatable("Fall")),
+    _alternative("back_dist", Holds.LENGTH, translatable("Length of the backsight")),
+    _alternative("fore_dist", Holds.LENGTH, translatable("Length of the foresight")),
     *_HANDLING,
 )
 

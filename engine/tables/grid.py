@@ -14,6 +14,7 @@ from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from .aliases import TOTAL_WORDS
+from .cells import PLACEHOLDERS
 from .headings import is_known, key_of, unit_named
 from .table import Table
 
@@ -22,14 +23,20 @@ TOTALS_WITHIN_ROWS = 1_000  # of the end
 MAX_COLUMNS = 2_000
 MAX_CELLS = 100_000_000
 
+_NO_UNIT = PLACEHOLDERS | {"", "text", "name"}
 _REMARK_STARTS = ("#", "//", "--", "==", "```")
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[-+eE\d.,:° '\"′″]*")
+
+
+def is_numeric(word: str) -> bool:
+    """Whether a cell is written like a number or an angle."""
+    return bool(_NUMERIC.fullmatch(word[:40]))
 
 
 def header_score(row: Sequence[Any]) -> tuple[int, int]:
     """How much a row looks like headings: its known field names, then its width."""
     cells = [str(cell).strip() for cell in row[:MAX_COLUMNS] if cell is not None]
-    words = [cell for cell in cells if not _NUMERIC.fullmatch(cell[:40])]
+    words = [cell for cell in cells if not is_numeric(cell)]
     known = len(set(filter(is_known, words)))
     numbers = len(cells) - len(words)
     if numbers and known < max(3, numbers + 1):  # data, even if its stations are called E and N
@@ -45,6 +52,11 @@ def header_index(rows: Sequence[Sequence[Any]]) -> int:
         index = [known for known, _ in scores].index(most_known)
         return index - 1 if index and _are_subheadings(rows[index - 1], rows[index]) else index
     return scores.index((0, widest))
+
+
+def lacks_headings(rows: Sequence[Sequence[Any]]) -> bool:
+    """Whether the rows are all data, as in a point list."""
+    return len(rows[0]) > 2 and max(map(header_score, rows[:HEADER_WITHIN_ROWS])) == (0, 0)
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -98,10 +110,10 @@ def tidy_table(
         )
     for first in np.flatnonzero(keep)[:2]:
         below = [column[first] for column in columns]
-        if _are_units(below):
+        if units := _units_in(below):
             headings = [
-                f"{heading} ({unit.strip('()[]')})".strip() if unit else heading
-                for heading, unit in zip(headings, below)
+                f"{heading} ({unit})".strip() if unit else heading
+                for heading, unit in zip(headings, units)
             ]
         elif _are_subheadings(headings, below):
             headings = _with_subheadings(headings, below)
@@ -125,7 +137,7 @@ def _filled_rows(columns: list[list[Any]], count: int) -> Bools:
 
 def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
     """Rows that repeat the headings, rule them off, or hold a "# comment" and nothing else."""
-    first = str(header[0]).strip()
+    first = str(header[0]).strip() or "#"
     starts = "\n" + "\n".join(map(str, columns[0]))
     if not any("\n" + start in starts for start in (first, *_REMARK_STARTS)):
         return []
@@ -150,7 +162,7 @@ def _totals(columns: list[list[Any]]) -> list[int]:
         if isinstance(label, str) and key_of(label[:20]) in words:
             cells = [column[row] for column in others]
             is_named_elsewhere = any(label in column for column in others)
-            has_words = any(isinstance(c, str) and not _NUMERIC.fullmatch(c) for c in cells)
+            has_words = any(isinstance(c, str) and not is_numeric(c) for c in cells)
             gaps = cells[:1] if key_of(label) == "sum" else cells
             if None in gaps and not (has_words or is_named_elsewhere):
                 rows.append(start + row)
@@ -166,8 +178,11 @@ def _are_subheadings(upper: Sequence[Any], lower: Sequence[Any]) -> bool:
     return (
         any(is_known(above) and not below for above, below in pairs)
         and any(below and not above for above, below in pairs)
-        and any(above and is_known(below) for above, below in pairs)
-        and not any(_NUMERIC.fullmatch(cell[:40]) for pair in pairs for cell in pair)
+        and any(
+            above and below and (is_known(below) or is_known(above + below))
+            for above, below in pairs
+        )
+        and not any(is_numeric(cell) for pair in pairs for cell in pair)
     )
 
 
@@ -186,9 +201,18 @@ def _with_subheadings(upper: list[str], lower: Sequence[Any]) -> list[str]:
     return headings
 
 
-def _are_units(cells: Sequence[Any]) -> bool:
-    filled = [cell for cell in cells if cell is not None]
-    if not all(isinstance(cell, str) and unit_named(cell) for cell in filled):
-        return False
+def _units_in(cells: Sequence[Any]) -> list[str]:
+    """Of a row of units, each column's or ""; [] for any other row."""
+    words = ["" if cell is None else str(cell).strip("()[] ") for cell in cells]
+    units = ["" if word.lower() in _NO_UNIT else word for word in words]
+    stated = list(filter(None, units))
     # A plan's first row may join the stations M and S; a row of units leaves the names empty.
-    return len(filled) < len(cells) and not all(cell.isupper() for cell in filled)
+    are_names = len(stated) == len(units) or all(u.isupper() and len(u) == 1 for u in units[:2])
+    if are_names or any(is_numeric(unit) for unit in stated):
+        return []
+    known = sum(bool(unit_named(unit)) for unit in stated)
+    return (
+        units
+        if known and (known == len(stated) or (not units[0] and 2 * known > len(stated)))
+        else []
+    )

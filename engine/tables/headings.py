@@ -9,7 +9,15 @@ from functools import cache
 from itertools import chain
 from typing import NamedTuple
 
-from .aliases import FIELD_ALIASES, SD_OF, SD_WORDS, UNIT_ALIASES, VALUE_ALIASES
+from .aliases import (
+    FACE_WORDS,
+    FIELD_ALIASES,
+    SD_OF,
+    SD_WORDS,
+    SIDE_WORDS,
+    UNIT_ALIASES,
+    VALUE_ALIASES,
+)
 from .fields import LAYERS, Field
 
 MAX_HEADING_CHARACTERS = 80
@@ -24,7 +32,7 @@ _WITH_GLOSS = re.compile(r"([^(]+)\(([^()]+)\)\s*")
 _TELLING_FIELDS = (
     ("BASELINES", {"dx", "dy"}),
     ("OBSERVATIONS", {"direction", "angle", "azimuth", "zenith", "slope_dist"}),
-    ("LEVELS", {"dh", "dh_fore", "dh_back"}),
+    ("LEVELS", {"dh", "dh_fore", "dh_back", "foresight", "rise"}),
     ("OBSERVATIONS", {"distance"}),
     ("STATIONS", {"east", "x", "lon", "ecef_x", "height", "ell_height", "role"}),
 )
@@ -68,7 +76,9 @@ def layer_of(headings: Iterable[str]) -> str:
     for layer, telling in _TELLING_FIELDS:
         meanings = (meaning_of(heading, LAYERS[layer]) for heading in headings)
         fields = {meaning.field for meaning in meanings if meaning}
-        if ("id" in fields or fields >= {"from_id", "to_id"}) and fields & telling:
+        is_book = fields >= {"backsight", "foresight"} or fields >= {"rise", "fall"}
+        is_book |= fields >= {"from_id", "angle"}
+        if ("id" in fields or fields >= {"from_id", "to_id"} or is_book) and fields & telling:
             return layer
     return ""
 
@@ -106,6 +116,10 @@ def _vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
     """The meaning of every name for these fields, by its key."""
     meanings = {}
     for field in fields:
+        if f"{field}_2" in fields:
+            for face, words in zip((field, f"{field}_2"), FACE_WORDS):
+                meanings.update(dict.fromkeys(_in_face(field, words), Meaning(face, ALIAS)))
+    for field in fields:
         usual, weak = _aliases(field)
         for value in SD_OF.get(field, "").split():
             for name in chain([key_of(value)], *_aliases(value)):
@@ -114,6 +128,12 @@ def _vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
         meanings.update(dict.fromkeys(usual, Meaning(field, ALIAS)))
     meanings.update({key_of(field): Meaning(field, EXACT) for field in fields})
     return meanings
+
+
+def _in_face(field: str, words: str) -> list[str]:
+    names = [key_of(field), *chain(*_aliases(field)), *(["sd"] if field == "slope_dist" else [])]
+    marks = set(words.split()) - set(SIDE_WORDS.split() if field == "angle" else ())
+    return [key for name in names for mark in marks for key in (name + mark, mark + name)]
 
 
 def _aliases(field: str) -> tuple[list[str], list[str]]:

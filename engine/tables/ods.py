@@ -9,7 +9,7 @@ from typing import Any
 from ..errors import InputError
 from ..i18n import tr
 from .archive import Archive
-from .worksheet import Sheets, Worksheet, number_cell, time_cell
+from .worksheet import Sheets, Worksheet, is_name, number_cell, time_cell
 
 _DURATION = re.compile(r"(-?)P(?:(\d+)D)?T?(?:(\d+)H)?(?:(\d+)M)?(?:([\d.]+)S)?")
 _SHOWN_AS_ANGLE = re.compile(r"-?\d+[-°도 ]+\d\d[-'′분 ]+\d\d(?:[.,]\d+)?[\"″초]?")
@@ -106,7 +106,8 @@ def _value(attributes: dict[str, str], shown: str) -> Any:
     if kind in ("float", "percentage", "currency"):
         number = number_cell(attributes["value"])
         is_padded = shown.isascii() and shown.isdigit() and shown[0] == "0" and int(shown) == number
-        return shown if is_padded or _SHOWN_AS_ANGLE.fullmatch(shown) else number
+        is_named = kind == "float" and isinstance(number, int) and is_name(shown)
+        return shown if is_padded or is_named or _SHOWN_AS_ANGLE.fullmatch(shown) else number
     if kind == "date":
         return attributes.get("date-value", shown)
     if kind == "boolean":

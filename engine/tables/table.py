@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -33,6 +33,18 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.row_numbers)
+
+    def take(self, rows: Ints) -> Table:
+        """These rows, of which any may come more than once."""
+        places = rows.tolist()
+        return replace(
+            self,
+            columns=[[column[row] for row in places] for column in self.columns],
+            row_numbers=np.asarray(self.row_numbers)[rows],
+            points=None if self.points is None else self.points[rows],
+            line_ends=None if self.line_ends is None else self.line_ends[rows],
+            merged={c: np.flatnonzero(np.isin(rows, own)) for c, own in self.merged.items()},
+        )
 
 
 def table_of(name: str, columns: Mapping[str, Any], **geometry: Any) -> Table:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -11,10 +12,20 @@ import numpy as np
 from ..errors import listed
 from ..i18n import tr
 from ..log import Log
-from .grid import HEADER_WITHIN_ROWS, check_size, columns_of, header_index, tidy_table
+from .grid import (
+    HEADER_WITHIN_ROWS,
+    check_size,
+    columns_of,
+    header_index,
+    lacks_headings,
+    tidy_table,
+)
+from .headings import unit_named
 from .table import Table
 
 MAX_SHEET_ROWS = 1 << 24
+
+_NUMBERED = re.compile(r"(\D*)(\d+(?:[-+]\d+)*)(\D*)")
 
 
 @dataclass
@@ -49,6 +60,8 @@ class Worksheet:
         numbers = np.array(sorted(self.rows))
         copies = self._spread_merged_cells(numbers)
         rows = [self.rows[number] for number in numbers.tolist()]
+        if lacks_headings(rows):
+            return tidy_table(name, [""], columns_of(name, rows, self.width), numbers, log)
         start = header_index(rows) + 1
         columns = columns_of(name, rows[start:], self.width)
         if start < len(rows):  # a heading merged over the row of units is no data
@@ -96,6 +109,16 @@ def number_cell(text: str) -> int | float:
     if len(text) > 16:
         number = float(f"{number:.15g}")
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
+
+
+def is_name(shown: str) -> bool:
+    """Whether a whole number is shown as a name, such as BM1 or 1+20, and not as an amount."""
+    parts = _NUMBERED.fullmatch(shown)
+    if parts is None:
+        return False
+    before, digits, after = parts.groups()
+    has_letters = any(map(str.isalpha, before if unit_named(after) else before + after))
+    return has_letters or not digits.isdigit()
 
 
 def time_cell(seconds: float) -> str:

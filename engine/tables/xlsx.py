@@ -10,14 +10,17 @@ from functools import cache, partial
 from typing import Any
 
 from .archive import Archive
-from .worksheet import Sheets, Worksheet, number_cell, time_cell
+from .worksheet import Sheets, Worksheet, is_name, number_cell, time_cell
 
 Display = Callable[[str], Any]  # from the stored number to the cell
 
 _REFERENCE = re.compile(r"([A-Z]{1,3})(\d+)")
 _ESCAPE = re.compile(r"_x(00[0-9A-Fa-f]{2})_")
 _LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|e[-+]')
-_DIGITS_AS_ANGLE = re.compile(r'[#0]+(?:"[^"]+"|\\.|[-° ])+00(?:"[^"]+"|\\.|[-\'′ ])+00')
+_DIGITS_AS_ANGLE = re.compile(
+    r'[#0]+(?:"[^"]+"|\\.|[-°˚º: ])+[#0]{2}(?:"[^"]+"|\\.|[-\'′’: ])+[#0]{2}'
+)
+_PIECES = re.compile(r'"([^"]*)"|\\(.)|[_*].|\[[^\]]*\]|(general|[#0])|(.)', re.IGNORECASE)
 _BUILT_IN_FORMATS = {
     **dict.fromkeys([*range(14, 18), 22, *range(27, 32), *range(34, 37), *range(50, 59)], "ymd"),
     **dict.fromkeys([*range(18, 22), 32, 33, *range(45, 48)], "hms"),
@@ -165,7 +168,31 @@ def _display(code: str, epoch: datetime.date) -> Display:
         return lambda text: time_cell(float(text) * 86_400)
     if re.fullmatch("00+", code):
         return partial(_padded_cell, len(code))
-    return _angle_cell if _DIGITS_AS_ANGLE.match(code) else number_cell
+    if _DIGITS_AS_ANGLE.match(code):
+        return _angle_cell
+    pieces = _PIECES.findall(code.partition(";")[0])
+    is_whole = not any(other in tuple(".,%/?@") for *_, other in pieces)
+    return partial(_named_cell, pieces) if is_whole and is_name(_shown(pieces, 1)) else number_cell
+
+
+def _named_cell(pieces: list[tuple[str, ...]], text: str) -> Any:
+    """1 in a format such as "BM"0, which shows it as BM1."""
+    number = number_cell(text)
+    return _shown(pieces, number) if isinstance(number, int) and number >= 0 else number
+
+
+def _shown(pieces: list[tuple[str, ...]], number: int) -> str:
+    """The digits fill their places from the right, and the first place takes all that are left."""
+    digits, places = str(number), sum(bool(piece[2]) for piece in pieces)
+    shown = ""
+    for quoted, escaped, place, other in reversed(pieces):
+        if place:
+            places -= 1
+            own, digits = (digits[-1:], digits[:-1]) if places else (digits, "")
+            shown = (own or "0" * (place == "0")) + shown
+        else:
+            shown = quoted + escaped + other + shown
+    return shown.strip()
 
 
 def _date_cell(epoch: datetime.date, text: str) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from ...engine.i18n import translatable
 from .kinds import Choice, Crs, Flag, GeoidRaster, Number, Text
-from .option_texts import field_map, station_pairs
+from .option_texts import field_map, names, station_pairs
 
 CRS = Crs(
     "CRS",
@@ -80,6 +80,31 @@ XY_ORDER = Choice(
     translatable("In Korean and German practice X is the northing. The log says which was used."),
     choices=(translatable("X is east, Y is north"), translatable("X is north, Y is east")),
 )
+POINT_ORDER = Choice(
+    "POINT_ORDER",
+    translatable("Point lists without headings"),
+    translatable("The order of the columns in a list of control that has no headings."),
+    choices=(
+        translatable("Refuse them"),
+        translatable("PNEZD: point, north, east, height, description"),
+        translatable("PENZD: point, east, north, height, description"),
+    ),
+)
+VERTICAL_ANGLES = Choice(
+    "VERTICAL_ANGLES",
+    translatable("Vertical angles"),
+    translatable("Where the angles in the field zenith are zero."),
+    choices=(translatable("From the zenith"), translatable("From the horizon, positive upwards")),
+)
+CONFIRMED = Text(
+    "CONFIRMED",
+    translatable("Confirmed assumptions"),
+    translatable(
+        "Assumptions that you have checked, and that need no more warnings. Each warning gives "
+        "the word to add. For example: xy_order, flat_earth"
+    ),
+    parse=names,
+)
 FIELD_MAP = Text(
     "FIELD_MAP",
     translatable("Field names"),
@@ -143,9 +168,17 @@ GEOID = GeoidRaster(
 REFRACTION = Number(
     "REFRACTION",
     translatable("Coefficient of refraction"),
-    translatable("The coefficient k for zenith angles. It is used only with a CRS."),
+    translatable("The coefficient k for zenith angles. It needs a CRS, or CURVATURE."),
     minimum=-10,
     maximum=10,
+)
+CURVATURE = Flag(
+    "CURVATURE",
+    translatable("Curvature and refraction without a CRS"),
+    translatable(
+        "Allows for them in the zenith angles of a local site grid: 68 mm in height over 1 km. "
+        "With a CRS they are always allowed for."
+    ),
 )
 MEAN_HEIGHT = Number(
     "MEAN_HEIGHT",
@@ -254,9 +287,10 @@ RELATIVE_PAIRS = Text(
     parse=station_pairs,
 )
 
-IN_PLAN = (OBSERVATION_TYPES, REPEATS, AZIMUTHS, MEAN_HEIGHT, GEOID, REFRACTION)
+ZENITH_ANGLES = (REFRACTION, CURVATURE, VERTICAL_ANGLES)
+IN_PLAN = (OBSERVATION_TYPES, REPEATS, AZIMUTHS, MEAN_HEIGHT, GEOID, *ZENITH_ANGLES)
 STATISTICS = (CONFIDENCE, VARIANCE, F_FACTOR, ALPHA, VARIANCE_COMPONENTS)
 CONTROL = (HOLD_STATION, CONTROL_SD)
-READING = (LENGTH_UNIT, XY_ORDER, FIELD_MAP, ENCODING, SNAP_TOLERANCE)
+READING = (LENGTH_UNIT, XY_ORDER, POINT_ORDER, FIELD_MAP, ENCODING, SNAP_TOLERANCE, CONFIRMED)
 RESULTS = (OUTPUT_CRS, ELLIPSE_SCALE, RELATIVE_PAIRS)
 EVERY_ADJUSTMENT = (*STATISTICS, *CONTROL, *READING, *RESULTS)

@@ -128,7 +128,7 @@ def test_faulty_sightings(text, words):
         ("from,to,distance,SD\nA,B,1,2", "“SD” is not used"),
         ("from,to,direction\nA,B,0\nA,B,60", "own set_id"),
         ("from,to,direction\nA,B,0\n,C,9\nB,A,0\nA,D,0\n,E,9", "rows 6 share one orientation"),
-        ("from,to,zenith,inst_h\nA,B,90,1.5\nA,C,90,", "inst_h is empty in rows 3"),
+        ("from,to,slope_dist,inst_h\nA,B,90,1.5\nA,C,90,", "inst_h is empty in rows 3"),
         ("from,to,distance\nA,B,1\nB,C,1\n,D,1\nD,E,1\nE,F,1", "row above in rows 4"),
         ("from,to,direction\nA,B,0\nA,B,180\nA,C,270\nA,C,90", "field named face"),
     ],

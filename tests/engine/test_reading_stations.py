@@ -27,7 +27,9 @@ def test_no_alias_is_lost_to_another_field_of_its_layer():
     for layer in fields.LAYERS.values():
         for field in layer:
             for alias in aliases.FIELD_ALIASES.get(field.name, "").replace("|", " ").split():
-                assert meaning_of(alias, layer).field == field.name, alias
+                told_by_cells = {"to_id": "foresight"} if layer is fields.LEVELS else {}
+                own = (field.name, told_by_cells.get(field.name))
+                assert meaning_of(alias, layer).field in own, alias
 
 
 def test_aliases_are_logged_and_unknown_fields_listed():
@@ -170,7 +172,7 @@ def test_xy_order_is_obeyed_and_logged():
 
 def test_geometry_wins_over_edited_fields_with_a_warning():
     network, log = read(point((1, 2, np.nan), None, east=[1.01], north=[2]))
-    assert network.stations.plane_m.tolist() == [[1, 2]] and said(log.warnings, "geometry is used")
+    assert network.stations.plane_m.tolist() == [[1, 2]] and said(log.warnings, "point is used")
 
 
 def test_a_forced_system_takes_stations_from_their_own_crs():

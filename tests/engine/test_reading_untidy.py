@@ -65,9 +65,9 @@ def test_plus_or_minus_before_a_standard_deviation():
 
 
 def test_precision_and_roles_under_headings_that_are_not_read():
-    _, log = read("id,x,y,sd_x,Fixed\nA,1,2,0.01,yes")
+    _, log = read("id,east,north,sd_x,Kind\nA,1,2,0.01,fixed")
     assert said(log.warnings, "“sd_x” is not used")
-    assert said(log.warnings, "role=Fixed")
+    assert said(log.warnings, "role=Kind")
 
 
 def test_an_angle_in_three_columns_without_a_name():

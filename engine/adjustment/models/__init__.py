@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..frames import Space
-from . import baseline, levelling, position, total_station
+from . import baseline, levelling, plumb, position, total_station
 from .model import Linear, Model
 
 __all__ = ["Linear", "Model", "models_in"]
@@ -15,6 +15,8 @@ _IN_PLAN = (
     total_station.DISTANCE,
     position.POSITION,
     *position.HELD_AXES,
+    plumb.PLUMB_EAST,
+    plumb.PLUMB_NORTH,
 )
 _IN_HEIGHT = (levelling.DH, position.HEIGHT)
 _IN_SPACE = (total_station.SLOPE, total_station.ZENITH, baseline.BASELINE)

@@ -9,12 +9,14 @@ from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
 from ...network import Kind, Network, Observations, Use
-from ...settings import ARCSEC_RAD, Instrument
+from ...settings import ARCSEC_RAD, Instrument, Settings
+from ...settings.assumptions import Assumption
 from ..frames import Frame
 
 MM = 1e-3
 PPM = 1e-6
 SHORTEST_SIGHT_M = 1e-3  # keeps centring finite while starting coordinates coincide
+MIN_PLUMB_SD_M = 1e-3  # however short the sight, or if its length is unknown
 
 
 def with_precision(
@@ -30,7 +32,7 @@ def with_precision(
             sd[rows] = model(observations, rows, frame, instrument)
     levels = np.flatnonzero(missing & (observations.kind == Kind.DH))
     if len(levels):
-        sd[levels] = level_sd(network, levels, instrument, log)
+        sd[levels] = level_sd(network, levels, instrument)
     observations = _with_baseline_precision(observations.replace(sd=sd), frame, instrument)
     if (missing & observations.in_use).any():
         log.note(
@@ -50,6 +52,17 @@ def with_precision(
             )
         )
     return observations.replace(sd=np.where(observations.use == Use.HOLD, 0.0, observations.sd))
+
+
+def report_equal_weights(network: Network, settings: Settings, log: Log) -> None:
+    observations = network.observations
+    levels = observations.are(Kind.DH) & (observations.use == Use.YES)
+    stated = (observations.sd, observations.length_m, observations.setups)
+    if levels.any() and all(np.isnan(column[levels]).all() for column in stated):
+        text = tr(
+            "The levels have no length_km, setups or dh_sd, so each is weighted as 1 km long."
+        )
+        Assumption("equal_weights", text).report(settings, log)
 
 
 def _centring_m2(instrument: Instrument) -> tuple[float, float]:
@@ -110,6 +123,13 @@ def _distance_sd(
     return np.sqrt(measuring_m**2 + sum(_centring_m2(instrument)))
 
 
+def _plumb_sd(
+    observations: Observations, rows: Ints, frame: Frame, instrument: Instrument
+) -> Floats:
+    tilt_m = instrument.zenith_arcsec * ARCSEC_RAD * np.abs(observations.length_m[rows])
+    return np.sqrt(np.fmax(tilt_m, MIN_PLUMB_SD_M) ** 2 + sum(_centring_m2(instrument)))
+
+
 _MODELS = {
     Kind.DIRECTION: _direction_sd,
     Kind.ANGLE: _angle_sd,
@@ -117,10 +137,12 @@ _MODELS = {
     Kind.ZENITH: _zenith_sd,
     Kind.DISTANCE: _distance_sd,
     Kind.SLOPE_DIST: _distance_sd,
+    Kind.PLUMB_EAST: _plumb_sd,
+    Kind.PLUMB_NORTH: _plumb_sd,
 }
 
 
-def level_sd(network: Network, rows: Ints, instrument: Instrument, log: Log) -> Floats:
+def level_sd(network: Network, rows: Ints, instrument: Instrument) -> Floats:
     observations = network.observations
     by_length = instrument.level_mm_per_root_km * np.sqrt(observations.length_m[rows] / 1000)
     by_setups = instrument.level_mm_per_setup * np.sqrt(observations.setups[rows])
@@ -133,10 +155,6 @@ def level_sd(network: Network, rows: Ints, instrument: Instrument, log: Log) -> 
                 "length_km, setups or dh_sd.",
                 observations=listed([network.describe(row) for row in lacking]),
             )
-        )
-    if len(lacking):
-        log.warn(
-            tr("The levels have no length_km, setups or dh_sd, so each is weighted as 1 km long.")
         )
     return np.where(np.isnan(sd_mm), instrument.level_mm_per_root_km, sd_mm) * MM
 

@@ -13,6 +13,7 @@ from ...i18n import tr
 from ...log import Log
 from ...network import Kind, Network, Observations
 from ...settings import Settings, Surface
+from ...settings.assumptions import Assumption
 
 STEEPEST_SHARE = 1e-3
 
@@ -47,7 +48,7 @@ def level_slopes(network: Network, settings: Settings, log: Log) -> Slopes:
         return Slopes(rows, np.empty(0), rows)
     slope_m, zenith_rows = observations.value[rows], _zenith_rows(observations, rows)
     zenith_rad = observations.value[zenith_rows]
-    if not network.system.is_local:  # to the horizon halfway along the line
+    if settings.curvature or not network.system.is_local:  # to the horizon halfway along the line
         arc_rad = slope_m * np.sin(zenith_rad) / MEAN_EARTH_RADIUS_M
         zenith_rad = zenith_rad - (1 - settings.refraction) * arc_rad / 2
     rise_m = _rises_m(
@@ -105,13 +106,12 @@ def _tell(network: Network, slopes: Slopes, settings: Settings, log: Log) -> Non
         )
     by_heights = slopes.rows[in_use & (slopes.zenith_rows < 0)]
     if len(by_heights):
-        log.warn(
-            tr(
-                "These slope distances have no zenith angle, and are reduced with another sight "
-                "of the same line or with the given heights: {observations}.",
-                observations=listed([network.describe(row) for row in by_heights], 5),
-            )
+        text = tr(
+            "These slope distances have no zenith angle, and are reduced with another sight "
+            "of the same line or with the given heights: {observations}.",
+            observations=listed([network.describe(row) for row in by_heights], 5),
         )
+        Assumption("reduced_by_heights", text).report(settings, log)
     if in_use.any() and not network.system.is_local and settings.surface != Surface.GROUND:
         log.warn(
             tr(

@@ -1,0 +1,62 @@
+"""Coordinates that were typed into a point's fields, against where the point lies."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import NAMES_SHOWN
+from ..findings import Severity
+from ..geodesy.system import CoordinateSystem
+from ..i18n import tr, translatable
+from ..network.stations import is_control
+from ..settings import XyOrder
+from ..settings.assumptions import MIN_EFFECT_M, Assumption
+from .sheet import Sheet
+
+METRES_PER_DEGREE = 111_000
+ROUNDING_M = 0.01  # typed to the centimetre, a coordinate may honestly be this far off
+
+
+def compare_with_geometry(
+    sheet: Sheet, system: CoordinateSystem, typed: Floats, geometries: list[Floats]
+) -> None:
+    """The fields may be in the CRS of any of `geometries`."""
+    if "east" not in sheet and sheet.settings.xy_order == XyOrder.X_EAST:
+        geometries = [*geometries, geometries[-1][:, ::-1]]  # points rightly made with x as north
+    unit_m = np.full(
+        typed.shape, METRES_PER_DEGREE if system.is_geographic else system.unit_m, float
+    )
+    if system.is_geographic:
+        unit_m[:, 0] *= np.cos(np.radians(geometries[0][:, 1]))
+    apart_m = np.min([np.linalg.norm((xy - typed) * unit_m, axis=1) for xy in geometries], axis=0)
+    differs = apart_m > MIN_EFFECT_M
+    is_held = is_control(sheet.choices("role")) | ("role" not in sheet)
+    sheet.mention(
+        differs & ~is_held,
+        translatable(
+            "{layer}: the coordinate fields differ from the geometry in rows {rows}. The geometry "
+            "is used."
+        ),
+        is_warning=False,
+    )
+    rows = np.flatnonzero(differs & is_held)
+    for row in rows[np.argsort(-apart_m[rows], kind="stable")][:NAMES_SHOWN]:
+        name, number = sheet.stations[0][row], int(sheet.table.row_numbers[row])
+        is_wrong = apart_m[row] > ROUNDING_M and "role" in sheet
+        Assumption(
+            "geometry",
+            tr(
+                "{layer}, row {row}: the point {name} is not at the coordinates in its "
+                "fields. The point is used.",
+                layer=sheet.table.name,
+                row=number,
+                name=name,
+            ),
+            tr("Move the point to those coordinates, or correct or empty the fields."),
+            float(apart_m[row]),
+            severity=Severity.FAILED if is_wrong else Severity.CAUTION,
+            station=name,
+            layer=sheet.table.name,
+            source_row=number,
+        ).report(sheet.settings, sheet.log)
