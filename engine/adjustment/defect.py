@@ -16,6 +16,7 @@ from ..network import Kind, Network
 from ..settings import Settings
 from .equations import Equations, linearise
 from .frames import Frame, Space
+from .models.plumb import with_vertical_plumb_lines
 from .unknowns import Unknowns
 
 VANISHING = 1e-12
@@ -39,6 +40,7 @@ class Defect:
 
 def find_defect(network: Network, frame: Frame, part: Ints, fixed: Bools, log: Log) -> Defect:
     observed, count = part >= 0, int(part.max()) + 1
+    frame = with_vertical_plumb_lines(frame, network.observations)
     columns, radius_m = _similarity_columns(frame, part, count)
     tried = _PARAMETERS_IN[frame.space]
     columns = columns[:, :, tried]

@@ -20,6 +20,7 @@ _TIES = (
     ((Kind.DISTANCE,), "both", translatable("distances with {names}")),
     ((Kind.SLOPE_DIST,), "both", translatable("slope distances with {names}")),
     ((Kind.ZENITH,), "both", translatable("zenith angles with {names}")),
+    ((Kind.PLUMB_EAST,), "both", translatable("plumb sights with {names}")),
     ((Kind.DH,), "both", translatable("height differences with {names}")),
     ((Kind.DX,), "both", translatable("baselines with {names}")),
 )

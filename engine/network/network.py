@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
+from ..settings.assumptions import Assumption
 from .observations import CONTROL, Kind, Observations
 from .stations import Stations
 
@@ -26,6 +27,8 @@ _PHRASES = {
     Kind.HEIGHT: translatable("given height of {stations}"),
     Kind.HELD_EAST: translatable("given east of {stations}"),
     Kind.HELD_NORTH: translatable("given north of {stations}"),
+    Kind.PLUMB_EAST: translatable("plumb sight {stations} in east"),
+    Kind.PLUMB_NORTH: translatable("plumb sight {stations} in north"),
 }
 
 
@@ -36,6 +39,7 @@ class Network:
     system: CoordinateSystem = field(default_factory=CoordinateSystem)
     sources: tuple[str, ...] = ("STATIONS",)  # the names of the layers; the first holds stations
     labels: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # code and description
+    height_assumptions: tuple[Assumption, ...] = ()  # to report if heights are adjusted
 
     def with_observations(self, observations: Observations) -> Network:
         return replace(self, observations=observations)

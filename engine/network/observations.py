@@ -30,6 +30,8 @@ class Kind(IntEnum):
     HEIGHT = 12
     HELD_EAST = 13  # of a station that is free along the other axis
     HELD_NORTH = 14
+    PLUMB_EAST = 15  # the offsets of a plumb sight's target, which are observed to be 0
+    PLUMB_NORTH = 16
 
 
 class Use(IntEnum):
@@ -51,6 +53,7 @@ ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
 NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
 CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT, Kind.HELD_EAST, Kind.HELD_NORTH)
+PLUMB = (Kind.PLUMB_EAST, Kind.PLUMB_NORTH)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
 
@@ -72,7 +75,7 @@ class Observations(Columns):
     use: Ints
     group: Texts
     label: Texts  # the set of a direction, the session of a baseline, the route of a level
-    length_m: Floats  # of a levelled section
+    length_m: Floats  # of a levelled section; of a plumb sight, negative downwards
     setups: Floats
     spread: Floats  # dh_fore + dh_back; or the range of the readings that were averaged
     source: Ints  # index into Network.sources

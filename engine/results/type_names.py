@@ -21,6 +21,8 @@ TYPE_NAMES = {
     Kind.HEIGHT: translatable("Control height"),
     Kind.HELD_EAST: translatable("Control east"),
     Kind.HELD_NORTH: translatable("Control north"),
+    Kind.PLUMB_EAST: translatable("Plumb sight, east"),
+    Kind.PLUMB_NORTH: translatable("Plumb sight, north"),
 }
 _TYPE_LABELS = {
     **{kind.name.lower(): name for kind, name in TYPE_NAMES.items()},
