@@ -14,9 +14,8 @@ from ..geodesy.datum import old_datum
 from ..geodesy.system import UNKNOWN_GRS80, CoordinateSystem, nested_crss
 from ..geodesy.transform import Transformation, are_related
 from ..geodesy.vertical import Vertical, vertical_of
-from ..i18n import tr, translatable
+from ..i18n import tr
 from ..log import Log
-from ..settings import XyOrder
 from .coordinates import (
     are_on_earth,
     check_stated_unit,
@@ -25,8 +24,7 @@ from .coordinates import (
     grid_columns,
 )
 from .sheet import Sheet
-
-GEOMETRY_AGREES_WITHIN_M = 0.001
+from .typed_control import compare_with_geometry
 
 
 @dataclass(frozen=True)
@@ -71,7 +69,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
     own = CoordinateSystem(crs, settings.length_unit.metres, project=settings.project)
     check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], drawn_in, own, sheet.log, geometry_height_m)
-    _compare_geometry(sheet, own, grid, [geometry, points[:, :2]])
+    compare_with_geometry(sheet, own, grid, [geometry, points[:, :2]])
     xy = np.where(np.isnan(points[:, :1]), grid, geometry)
     ellipsoidal_m = _add_geodetic(own, xy, np.radians(lon_lat_deg), xyz_m)
     ellipsoidal_m = np.where(np.isnan(ellipsoidal_m), geometry_height_m, ellipsoidal_m)
@@ -138,23 +136,6 @@ def _is_geocentric(crs: Any) -> bool:
 def _is_far_up(xyz_m: Floats) -> bool:
     """A northing can be as long as the Earth's radius, but no height reaches 20 km."""
     return bool(np.nanmax(np.abs(xyz_m[:, 2])) > 20_000)
-
-
-def _compare_geometry(
-    sheet: Sheet, system: CoordinateSystem, grid: Floats, geometries: list[Floats]
-) -> None:
-    """Editing a coordinate in the attribute table does not move the point."""
-    limit = GEOMETRY_AGREES_WITHIN_M / (111_000 if system.is_geographic else system.unit_m)
-    if "east" not in sheet and sheet.settings.xy_order == XyOrder.X_EAST:
-        geometries = [*geometries, geometries[-1][:, ::-1]]  # points rightly made with x as north
-    differs = [(np.abs(xy - grid) > limit).any(axis=1) for xy in geometries]
-    sheet.mention(
-        np.logical_and.reduce(differs),
-        translatable(
-            "{layer}: the coordinate fields differ from the geometry in rows {rows}. The geometry "
-            "is used."
-        ),
-    )
 
 
 def _add_geodetic(
