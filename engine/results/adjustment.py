@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import partial
 
 from ..adjustment.solution import Solution, Status
+from ..diagnosis.plausibility import check_plausibility
 from ..i18n import tr
 from ..log import Log
 from . import stations
@@ -21,6 +22,7 @@ def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) 
     """
     result = Result(algorithm, title, solution.settings, log, solution)
     view = result.view
+    check_plausibility(solution, log)
     if view.canvas.is_transformed and view.has_height:
         log.note(tr("OUTPUT_CRS changes positions only. Heights stay as they were adjusted."))
     result.values.update(

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import partial
 
+from ...diagnosis.plausibility import check_plausibility
 from ...errors import listed
 from ...i18n import tr
 from ...inputs import read_network
@@ -42,10 +43,14 @@ def traverse(
         options: The rule, the route and the allowed misclosures.
     """
     reading, computing, checking = log.shares([1, 2, 5])
-    network = read_network(stations, observations=observations, settings=settings, log=reading)
+    network = read_network(
+        stations, observations=observations, settings=settings, log=reading, route=options.route
+    )
     survey = compute_survey(network, settings, options, computing)
     log.note(tr("The route: {stations}.", stations=listed(survey.route_names, 60)))
     outcome = Outcome.of(survey, checking)
+    if outcome.comparison.fixed:
+        check_plausibility(outcome.comparison.fixed, log)
 
     result = Result("traverse", tr("Traverse"), settings, log, options=options)
     result.values.update(outcome.values())
