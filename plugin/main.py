@@ -6,11 +6,13 @@ from qgis.core import QgsApplication
 
 from ..engine.i18n import set_language
 from .provider import Provider
+from .typed_points import TypedPoints
 
 
 class NetAdjustPlugin:
     def __init__(self) -> None:
         self.provider: Provider | None = None
+        self.typed_points = TypedPoints()
 
     def initProcessing(self) -> None:
         if self.provider is None:
@@ -19,6 +21,7 @@ class NetAdjustPlugin:
             self.provider = Provider()
             QgsApplication.processingRegistry().addProvider(self.provider)
             self.provider.refreshAlgorithms()  # the models can now find their steps
+            self.typed_points.start()
 
     def initGui(self) -> None:
         self.initProcessing()
@@ -27,3 +30,4 @@ class NetAdjustPlugin:
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider.id())
             self.provider = None
+            self.typed_points.stop()

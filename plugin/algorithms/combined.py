@@ -44,7 +44,7 @@ class Combined(Algorithm):
         options.SURFACE.but(advanced=True),
         options.AZIMUTHS,
         options.MEAN_HEIGHT,
-        options.REFRACTION,
+        *options.ZENITH_ANGLES,
         options.BASELINE_SCALE,
         options.BASELINE_ROTATION,
         *limits.BASELINES,

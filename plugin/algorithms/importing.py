@@ -116,7 +116,10 @@ class Import(Algorithm):
             )
         ),
         options.XY_ORDER,
+        options.POINT_ORDER,
+        options.VERTICAL_ANGLES,
         options.FIELD_MAP,
+        options.CONFIRMED,
         options.ENCODING,
         *outputs.INPUT_LAYERS,
         outputs.CHECKS.but(ticked=False),

@@ -151,7 +151,7 @@ class Traverse(Algorithm):
         options.AZIMUTHS,
         options.MEAN_HEIGHT,
         options.GEOID,
-        options.REFRACTION,
+        *options.ZENITH_ANGLES,
         options.CONTROL_SD,
         options.CONFIDENCE,
         options.VARIANCE,

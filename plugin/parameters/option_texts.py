@@ -16,8 +16,8 @@ def names(text: str) -> tuple[str, ...]:
 def field_map(text: str) -> dict[str, str]:
     mapping: dict[str, str] = {}
     for entry in names(text):
-        ours, _, theirs = (part.strip() for part in entry.partition("="))
-        if not (ours and theirs) or mapping.setdefault(ours.lower(), theirs) != theirs:
+        ours, sign, theirs = (part.strip() for part in entry.partition("="))
+        if not (ours and sign) or mapping.setdefault(ours.lower(), theirs) != theirs:
             raise InputError(
                 tr(
                     "FIELD_MAP cannot be read at “{entry}”. Name each field once, like this: "

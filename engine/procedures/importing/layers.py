@@ -12,8 +12,10 @@ from ...diagnosis.rounds import Checked
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr, translatable
 from ...inputs.formats.survey import Row, Survey
+from ...network import Kind
 from ...results.layer import Field, Layer, Shape
 from ...results.rounds import round_fields
+from ...results.type_names import TYPE_NAMES
 from ...tables import fields
 from ...tables.fields import LAYERS, Holds
 
@@ -58,7 +60,7 @@ def filled_layer(name: str, survey: Survey) -> Layer:
         survey.log.check_cancelled()
         is_usual = not field.is_alternative or field in (*fields.LABELS, *fields.ORIGIN)
         if is_usual or any(field.name in row for row in rows):
-            columns.append(_column(field, rows, str if field.holds == Holds.TEXT else float))
+            columns.append(_column(name, field, rows, str if field.holds == Holds.TEXT else float))
     vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
     return _layer(name, columns, shape, vertices, survey.crs)
 
@@ -73,15 +75,20 @@ def checks_layer(rounds: Sequence[Checked], survey: Survey) -> Layer:
 
 
 def empty_layer(name: str, crs: str | None) -> Layer:
-    columns = [_column(field, [], field.type) for field in LAYERS[name] if not field.is_alternative]
+    columns = [
+        _column(name, field, [], field.type) for field in LAYERS[name] if not field.is_alternative
+    ]
     shape, vertices = (Shape.POINT, 1) if name == "STATIONS" else (Shape.LINE, 2)
     return _layer(name, columns, shape, np.empty((0, vertices, 2)), crs)
 
 
-def _column(field: fields.Field, rows: Sequence[Row], kind: type) -> Field:
+def _column(layer: str, field: fields.Field, rows: Sequence[Row], kind: type) -> Field:
     cells = [row.get(field.name, "" if kind is str else np.nan) for row in rows]
     unit = f" ({UNITS[field.holds]})" if field.holds in UNITS else ""
     choices = {value: tr(VALUE_LABELS[value]) for value in field.values}
+    if field.name == "use" and layer == "OBSERVATIONS":
+        for own in tuple(Kind)[: Kind.DH]:
+            choices[f"no {own.name.lower()}"] = f"{choices['no']}: {tr(TYPE_NAMES[own])}"
     values = texts(cells) if kind is str else np.array(cells, kind)
     return Field(field.name, tr(field.description) + unit, values, choices)
 
