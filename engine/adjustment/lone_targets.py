@@ -13,6 +13,7 @@ from ..network import Kind, Network, Observations, Use
 from ..network.observations import ANGULAR
 from ..network.stations import is_control
 from .frames import Space
+from .parts import tie_counts
 
 
 def sights_to_lone_targets(network: Network, space: Space, log: Log) -> Bools:
@@ -23,6 +24,13 @@ def sights_to_lone_targets(network: Network, space: Space, log: Log) -> Bools:
     if not rows.any() or rows.sum() == observations.in_use.sum():
         return np.zeros(len(observations), bool)
     names = stations.name[lone]
+    action = tr("Check the names. To fix a target, add a distance or a sight from another station.")
+    idle = is_control(stations.role) & (tie_counts(network) == 0)
+    if idle.any():  # the target may be one of them, under another name
+        spare = listed(stations.name[idle], 5)
+        action += " " + tr(
+            "No observation in use reaches the control stations {stations}.", stations=spare
+        )
     log.report(
         Finding(
             Severity.CAUTION,
@@ -32,7 +40,7 @@ def sights_to_lone_targets(network: Network, space: Space, log: Log) -> Bools:
                 stations=listed(names),
                 observations=listed(map(network.describe, np.flatnonzero(rows)[:5]), 5, rows.sum()),
             ),
-            tr("Check the names. To fix a target, add a distance or a sight from another station."),
+            action,
             code="left_out",
             station=names[0] if len(names) == 1 else "",
         )

@@ -25,8 +25,9 @@ MAX_LAND_SLOPE, LONG_LINE_M = 1.0, 1_000.0
 USUAL_SLOPE = 0.1
 FLATTER = 4  # how much, for baselines to look like east, north and up
 SAME_MARK_SIGMAS = 4
-SAME_PLACE_M, SAME_HEIGHT_M = (0.5, 5.0), (0.005, 0.05)  # the least and the most tolerance
-MAX_CHANCE = 0.05  # of two benchmarks having one height by accident
+SAME_PLACE_M, SAME_HEIGHT_M = (1.0, 5.0), (0.005, 0.05)  # the least and the most tolerance
+SKETCHED_WITHIN_M = 50.0  # the position of a benchmark is often rough
+MAX_CHANCE = 0.2  # of two benchmarks having one height by accident
 
 
 def check_plausibility(solution: Solution, log: Log) -> None:
@@ -156,19 +157,15 @@ def _control_under_another_name(solution: Solution) -> Iterator[Assumption]:
     sd_m = np.sqrt(np.abs(solution.station_cofactor_m2[new][:, axes, axes].sum(axis=1)))
     tolerance_m = np.clip(SAME_MARK_SIGMAS * sd_m, *(SAME_PLACE_M if in_plan else SAME_HEIGHT_M))
     is_same = apart_m < tolerance_m
-    elsewhere_m = np.fmax.reduce(
-        np.abs(solution.coordinates_m[new] - stations.given_m[control]), axis=1
-    )
-    elsewhere_m = np.fmax(
-        elsewhere_m,
-        np.hypot(*(stations.plane_m[new] - stations.plane_m[control]).T) * (not in_plan) / 10,
-    )
-    is_same &= ~(elsewhere_m > SAME_PLACE_M[1])
-    if not in_plan:
-        within = (given_m[idle] >= found_m[new].min() - 1) & (
-            given_m[idle] <= found_m[new].max() + 1
-        )
-        is_same &= 2 * tolerance_m.sum() * within.sum() < MAX_CHANCE * (np.ptp(found_m[new]) + 2)
+    if in_plan:
+        rise_m = solution.coordinates_m[new, 2] - stations.height_m[control]
+        is_same &= ~(np.abs(rise_m) > SAME_PLACE_M[1])
+    else:
+        offset_m = stations.plane_m[new] - stations.plane_m[control]
+        is_same &= ~(np.hypot(*offset_m.T) > SKETCHED_WITHIN_M)
+        low_m, high_m = found_m[new].min() - 1, found_m[new].max() + 1
+        rivals = ((given_m[idle] > low_m) & (given_m[idle] < high_m)).sum()
+        is_same &= rivals * 2 * tolerance_m.sum() / (high_m - low_m) < MAX_CHANCE
     for place in np.flatnonzero(is_same)[:NAMES_SHOWN]:
         name, other = stations.name[new[place]], stations.name[control[place]]
         yield Assumption(

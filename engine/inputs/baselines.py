@@ -10,7 +10,6 @@ from ..maths.groups import components
 from ..network import Kind, Network, Observations, Use
 from ..network.observations import BASELINE
 from ..network.stations import is_control
-from ..settings import LengthUnit
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
 from .sheet import Sheet
@@ -51,7 +50,7 @@ def read_baselines(sheet: Sheet, register: Register, is_plan: bool) -> Observati
 
 def report_baseline_unit(sheet: Sheet, network: Network) -> None:
     """Receivers give metres in any country. Between two control stations the scale would show."""
-    unit_m, observed = LengthUnit(sheet.settings.length_unit).metres, network.observations
+    unit_m, observed = sheet.settings.length_unit.metres, network.observations
     if unit_m == 1 or "dx" not in sheet or sheet.matches["dx"].unit:
         return
     used = observed.take(observed.are(Kind.DX) & observed.in_use)

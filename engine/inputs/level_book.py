@@ -9,9 +9,9 @@ import numpy as np
 from ..arrays import Floats, Texts
 from ..i18n import tr, translatable
 from ..network import Use
-from ..settings import LengthUnit
 from ..settings.units import Units
 from ..tables.headings import WEAK, key_of
+from .matching import MAPPED
 from .sheet import Sheet
 
 READINGS = ("backsight", "intermediate", "foresight")
@@ -41,11 +41,20 @@ def read_level_book(sheet: Sheet) -> None:
     """Gives a book the fields from_id, to_id and dh, with a row for each section."""
     if not any(field in sheet for field in (*READINGS, "rise", "fall")):
         return
-    names = [field for field in ("from_id", "to_id", "staff_id") if field in sheet]
-    if names[:2] == ["from_id", "to_id"] or sheet.table.line_ends is not None:
+    names = [field for field in ("to_id", "from_id", "staff_id") if field in sheet]
+    names.sort(key=lambda field: sheet.matches[field].rank != MAPPED or field != "staff_id")
+    has_ends = names[:2] == ["to_id", "from_id"] or sheet.table.line_ends is not None
+    if has_ends and not (names and _opens_and_closes(sheet)):
         _by_section(sheet, sheet.texts("from_id"), sheet.texts("to_id"))
     elif names:
         _by_point(sheet, names[0])
+
+
+def _opens_and_closes(sheet: Sheet) -> bool:
+    """A book by point begins with a backsight alone, and ends with a foresight alone."""
+    has_back, has_fore = sheet.written("backsight"), sheet.written("foresight")
+    rows = np.flatnonzero(has_back | has_fore)
+    return len(rows) > 1 and not has_fore[rows[0]] and not has_back[rows[-1]]
 
 
 def lengths_m(sheet: Sheet, is_book: bool = False) -> Floats:
@@ -58,7 +67,7 @@ def lengths_m(sheet: Sheet, is_book: bool = False) -> Floats:
         "{layer}: “{heading}” was read as kilometres. If it is in metres, head it “{heading} (m)”."
     )
     if is_book and np.nanmedian(length_m) > 1000 * MAX_SIGHTS_KM:
-        length_m = length_m / 1000 * LengthUnit(sheet.settings.length_unit).metres
+        length_m = length_m / 1000 * sheet.settings.length_unit.metres
         sheet.supply("length_km", length_m)
         message = translatable(
             "{layer}: “{heading}” was read in the unit of the readings. If it is in kilometres, "

@@ -128,11 +128,11 @@ def words_in(table: Table, column: int) -> set[str]:
 
 
 def holds_numbers(table: Table, column: int) -> bool:
-    """Whether most of a column's filled cells are numbers or angles."""
+    """Whether most of a column's filled cells are numbers or angles, with or without a unit."""
     cells = (cell for cell in cells_of(table.columns[column]) if cell not in (None, ""))
     words = [with_plain_signs(text_of(cell)) for cell in islice(cells, SAMPLE_ROWS)]
     words = [word for word in words if word.lower() not in PLACEHOLDERS]
-    return sum(map(is_numeric, words)) > len(words) / 2
+    return sum(is_numeric(word.rstrip("cmft ")) for word in words) > len(words) / 2
 
 
 def _candidates(
@@ -201,6 +201,7 @@ def _read_bare_sds(headings: Sequence[str], meanings: list[Meaning | None]) -> N
     bare = [column for column, word in enumerate(words) if word in SD_WORDS.split() and column]
     if [words[column] for column in bare] == ["sd"]:
         is_instrument = any(word.startswith(("hz", "ha")) for word in words)
+        is_instrument |= parts[bare[0]][0] == "SD"
         if is_instrument and values - {"direction", "angle"} == {"zenith"}:  # Hz, V, SD
             meanings[bare[0]] = Meaning("slope_dist", WEAK, units[bare[0]])
     elif len(bare) > 1 or len(values) == 1:

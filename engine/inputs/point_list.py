@@ -29,7 +29,7 @@ def with_headings(table: Table, layer: str, settings: Settings) -> Table:
     """A point list under the headings that POINT_ORDER gives it. Any other table as it is."""
     if len(table.headings) < 3 or not all(map(_NUMBERED_BY_QGIS.fullmatch, table.headings)):
         return table
-    order = PointOrder(settings.point_order)
+    order = settings.point_order
     if layer != "STATIONS" or order == PointOrder.NONE:
         if any(table.headings):  # FIELD_MAP can name these
             return table

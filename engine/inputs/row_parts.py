@@ -14,7 +14,7 @@ from ..arrays import Bools, Floats
 from ..errors import listed
 from ..i18n import tr
 from ..network import Kind, Use
-from ..settings import AngleUnit, VerticalAngles
+from ..settings import VerticalAngles
 from ..tables.angles import parse_angles
 from ..tables.headings import key_of, meaning_of, place_of
 from .repeats import KINDS
@@ -62,7 +62,7 @@ def split_unused_values(sheet: Sheet, fields: Sequence[str]) -> None:
         tr("After “no”, list the values to leave out, from: {fields}.", fields=listed(fields)),
     )
     if "zenith" in sheet:  # it shows the face of the whole row
-        unit = AngleUnit(sheet.settings.angle_unit)
+        unit = sheet.settings.angle_unit
         angle_rad = parse_angles(sheet.cells("zenith"), unit, sheet.log).values * unit.rad
         is_second = is_list & (_from_zenith(sheet, angle_rad) > np.pi + 1e-9)
         _overwrite(sheet, "face", is_second & ~sheet.written("face"), "2")

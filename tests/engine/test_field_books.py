@@ -168,6 +168,7 @@ SECTIONS = {"dh BM1 P": 0.3, "dh BM1 TP1": -0.5, "dh TP1 BM2": 1.1}
             "Name,BS (mm),FS (mm)\nBM1,1500,\nCP,1800,2000\n,1000,1100\nBM2,,700",
             {"dh BM1 BM2": 0.5},
         ),
+        ("Setup,Point,BS,FS\n1,A,1.5,\n1,B,,1.2\n2,B,1,\n2,C,,2", {"dh A B": 0.3, "dh B C": -1}),
         ("Point,Rise,Fall\nBM1,,\nP,0.3,\nQ,,0.8", {"dh BM1 P": 0.3, "dh P Q": -0.8}),
         ("From,To,Rise,Fall,km\nA,B,0.3,,1\nB,C,,-0.8,1", {"dh A B": 0.3, "dh B C": -0.8}),
         ("시점,종점,후시,전시,km\nA,B,21.5,20.25,1", {"dh A B": 1.25}),
