@@ -201,7 +201,7 @@ def _read_bare_sds(headings: Sequence[str], meanings: list[Meaning | None]) -> N
     bare = [column for column, word in enumerate(words) if word in SD_WORDS.split() and column]
     if [words[column] for column in bare] == ["sd"]:
         is_instrument = any(word.startswith(("hz", "ha")) for word in words)
-        is_instrument |= parts[bare[0]][0] == "SD"
+        is_instrument |= parts[bare[0]][0] == "SD" and len(values) > 1
         if is_instrument and values - {"direction", "angle"} == {"zenith"}:  # Hz, V, SD
             meanings[bare[0]] = Meaning("slope_dist", WEAK, units[bare[0]])
     elif len(bare) > 1 or len(values) == 1:

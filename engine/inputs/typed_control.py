@@ -6,7 +6,6 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import NAMES_SHOWN
-from ..findings import Severity
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..network.stations import is_control
@@ -43,7 +42,6 @@ def compare_with_geometry(
     rows = np.flatnonzero(differs & is_held)
     for row in rows[np.argsort(-apart_m[rows], kind="stable")][:NAMES_SHOWN]:
         name, number = sheet.stations[0][row], int(sheet.table.row_numbers[row])
-        is_wrong = apart_m[row] > ROUNDING_M and "role" in sheet
         Assumption(
             "geometry",
             tr(
@@ -55,7 +53,7 @@ def compare_with_geometry(
             ),
             tr("Move the point to those coordinates, or correct or empty the fields."),
             float(apart_m[row]),
-            severity=Severity.FAILED if is_wrong else Severity.CAUTION,
+            is_failure=bool(apart_m[row] > ROUNDING_M and "role" in sheet),
             station=name,
             layer=sheet.table.name,
             source_row=number,

@@ -26,7 +26,7 @@ class Assumption:
     change: str = ""  # how to have it otherwise
     effect_m: float = math.nan  # the error if it is wrong; NaN if that cannot be known
     precision_m: float = 0.0  # of what it would change
-    severity: Severity = Severity.CAUTION
+    is_failure: bool = False  # the input contradicts it
     code: str = "assumed"
     station: str = ""
     layer: str = ""
@@ -47,7 +47,7 @@ class Assumption:
         )
         log.report(
             Finding(
-                self.severity,
+                Severity.FAILED if self.is_failure else Severity.CAUTION,
                 text,
                 f"{self.change} {confirm}".strip(),
                 code=self.code,
