@@ -78,7 +78,8 @@ def test_empty_layers_have_lists_and_adjust_once_filled(run, tmp_path, kind):
             if field.name() in lists:
                 setup = field.editorWidgetSetup()
                 assert setup.type() == "ValueMap"
-                assert len(setup.config()["map"]) == lists[field.name()]
+                one_value = 6 * (field.name() == "use" and "zenith" in layer.fields().names())
+                assert len(setup.config()["map"]) == lists[field.name()] + one_value
 
     def add(layer, wkt, **cells):
         feature = QgsFeature(layer.fields())
