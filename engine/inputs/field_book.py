@@ -18,7 +18,7 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     origins, targets = sheet.stations
     dittoed = _ditto_marks(targets)
     if dittoed.any():
-        _require_order(sheet, dittoed, "to_id")
+        require_order(sheet, dittoed, "to_id")
         targets[:] = np.where(dittoed, "", targets)[_source_rows(~dittoed, dittoed)]
     dittoed = _ditto_marks(origins)
     origins[dittoed] = ""
@@ -28,7 +28,7 @@ def fill_stations_down(sheet: Sheet) -> Bools:
     blank |= dittoed
     if not blank.any():
         return sheet.merged("from_id")
-    _require_order(sheet, blank & (targets != ""), "from_id")
+    require_order(sheet, blank & (targets != ""), "from_id")
     origins[:] = origins[_source_rows(~blank, blank)]
     filled = blank & ~dittoed & (origins != "") & (targets != "")
     message = translatable(
@@ -46,7 +46,7 @@ def carried_texts(sheet: Sheet, field: str, continues: Bools) -> Texts:
     if field not in sheet:
         return words
     dittoed = _ditto_marks(words)
-    _require_order(sheet, dittoed, field)
+    require_order(sheet, dittoed, field)
     words[dittoed] = ""
     return words[_source_rows(words != "", continues | dittoed)]
 
@@ -55,7 +55,7 @@ def carried_numbers(sheet: Sheet, field: str, continues: Bools) -> Floats:
     return sheet.numbers(field)[_source_rows(sheet.filled(field), continues)]
 
 
-def _require_order(sheet: Sheet, carried: Bools, field: str) -> None:
+def require_order(sheet: Sheet, carried: Bools, field: str) -> None:
     if not sheet.table.is_ordered:
         sheet.refuse(
             carried,

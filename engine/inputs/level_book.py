@@ -11,6 +11,7 @@ from ..i18n import tr, translatable
 from ..network import Use
 from ..settings.units import Units
 from ..tables.headings import WEAK, key_of
+from .field_book import require_order
 from .matching import MAPPED
 from .sheet import Sheet
 
@@ -123,6 +124,7 @@ def _by_section(sheet: Sheet, *ends: Texts) -> None:
 def _by_point(sheet: Sheet, name_field: str) -> None:
     names = sheet.texts(name_field)
     back_m, fore_m, rise_m = _begin(sheet, names)
+    require_order(sheet, np.isfinite(fore_m) | np.isfinite(rise_m), "from_id")
     has_readings = np.isfinite(back_m).any()
     largest_m = np.fmax(np.abs(back_m), np.abs(fore_m))
     sheet.assume(

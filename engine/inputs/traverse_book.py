@@ -20,7 +20,9 @@ def supply_targets(sheet: Sheet) -> None:
     if "to_id" in sheet or "from_id" not in sheet or "angle" not in sheet:
         return
     names, has_angle = sheet.texts("from_id").tolist(), sheet.written("angle")
-    if sheet.table.line_ends is not None or len(names) < 3 or not all(names) or has_angle[-1]:
+    if not sheet.table.is_ordered or sheet.table.line_ends is not None:
+        return
+    if len(names) < 3 or not all(names) or has_angle[-1]:
         return
     has_length = sheet.written("distance") | sheet.written("slope_dist")
     sheet.supply("to_id", [*names[1:], None])
@@ -45,7 +47,7 @@ def with_backsights(
     """
     angle_rad, (origins, targets) = values[:, Kind.ANGLE], sheet.stations
     has_angle, named = np.isfinite(angle_rad), np.flatnonzero(origins != "")
-    if not (has_angle & (backs == "")).any() or not len(named):
+    if not (has_angle & (backs == "")).any() or not len(named) or not sheet.table.is_ordered:
         return backs
     setups = np.split(named, np.flatnonzero(origins[named][1:] != origins[named][:-1]) + 1)
     first, later = setups[0], setups[1:]

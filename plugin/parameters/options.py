@@ -89,12 +89,14 @@ POINT_ORDER = Choice(
         translatable("PNEZD: point, north, east, height, description"),
         translatable("PENZD: point, east, north, height, description"),
     ),
+    is_added=True,
 )
 VERTICAL_ANGLES = Choice(
     "VERTICAL_ANGLES",
     translatable("Vertical angles"),
     translatable("Where the angles in the field zenith are zero."),
     choices=(translatable("From the zenith"), translatable("From the horizon, positive upwards")),
+    is_added=True,
 )
 CONFIRMED = Text(
     "CONFIRMED",
@@ -179,6 +181,7 @@ CURVATURE = Flag(
         "Allows for them in the zenith angles of a local site grid: 68 mm in height over 1 km. "
         "With a CRS they are always allowed for."
     ),
+    is_added=True,
 )
 MEAN_HEIGHT = Number(
     "MEAN_HEIGHT",

@@ -1,5 +1,7 @@
 """Field books as they are kept give the network that the plain table gives."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from netadjust.engine.network import Role, Use
@@ -192,6 +194,13 @@ def test_level_books(text, sections):
 def test_lengths_and_setups_of_a_level_book(text):
     seen = read(levels=text)[0].observations
     assert seen.length_m == pytest.approx([100, 85]) and seen.setups.tolist() == [2, 1]
+
+
+def test_a_book_needs_its_rows_in_order():
+    levels = table_of("db", {"point": ["A", "B"], "bs": [1.5, None], "fs": [None, 1.2]})
+    assert "in order" in refusal(levels=replace(levels, is_ordered=False))
+    angles = table_of("db", {"from": ["A", "B"], "to": ["B", "C"], "angle": [180, 270]})
+    assert "back_id" in refusal(KNOWN, observations=replace(angles, is_ordered=False))
 
 
 def test_faults_of_a_level_book():
