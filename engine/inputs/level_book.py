@@ -10,6 +10,7 @@ from ..arrays import Floats, Texts
 from ..i18n import tr, translatable
 from ..network import Use
 from ..settings.units import Units
+from ..tables.aliases import TOTAL_WORDS
 from ..tables.headings import WEAK, key_of
 from .field_book import require_order
 from .matching import MAPPED
@@ -122,6 +123,7 @@ def _by_section(sheet: Sheet, *ends: Texts) -> None:
 
 
 def _by_point(sheet: Sheet, name_field: str) -> None:
+    _skip_totals(sheet, name_field)
     names = sheet.texts(name_field)
     back_m, fore_m, rise_m = _begin(sheet, names)
     require_order(sheet, np.isfinite(fore_m) | np.isfinite(rise_m), "from_id")
@@ -135,6 +137,7 @@ def _by_point(sheet: Sheet, name_field: str) -> None:
         largest_m,
     )
     if has_readings:
+        _check_change_points(sheet)
         _compare(
             sheet,
             np.roll(np.where(np.isnan(back_m), fore_m, back_m), 1) - fore_m,
@@ -168,6 +171,31 @@ def _by_point(sheet: Sheet, name_field: str) -> None:
         sheet.supply("setups", np.array([run.setups for run in runs.values()], float))
 
 
+def _skip_totals(sheet: Sheet, name_field: str) -> None:
+    """The sums that check a page fill every column, and so look like a change point."""
+    is_total = np.isin(list(map(key_of, sheet.texts(name_field))), TOTAL_WORDS.split())
+    message = translatable("{layer}: rows {rows} hold totals, and were skipped.")
+    sheet.mention(is_total, message, is_warning=False)
+    sheet.take(np.flatnonzero(~is_total))
+
+
+def _check_change_points(sheet: Sheet) -> None:
+    """A foresight ends a set-up, so a further reading suggests that a backsight is missing."""
+    has_back, has_between, has_fore = map(sheet.filled, READINGS)
+    rows = np.flatnonzero(has_back | has_between | has_fore)
+    is_late = np.zeros(len(sheet), bool)
+    is_late[rows[1:]] = (has_fore & ~has_back)[rows[:-1]] & (has_between | has_fore)[rows[1:]]
+    sheet.assume(
+        "same_setup",
+        is_late,
+        translatable(
+            "{layer}: rows {rows} follow a foresight with no new backsight, so they are taken as "
+            "read from the same set-up."
+        ),
+        translatable("If the level was moved, add the backsight."),
+    )
+
+
 def _runs(sheet: Sheet, names: list[str], back_m: Floats, fore_m: Floats) -> dict[int, _Run]:
     """By the row of each named point that is sighted: the run that reaches it."""
     behind_m, ahead_m = _sight_lengths_m(sheet)
@@ -189,7 +217,7 @@ def _runs(sheet: Sheet, names: list[str], back_m: Floats, fore_m: Floats) -> dic
             is_off &= bool(np.isnan(fore_m[row]))
             sight = staff and staff.extended(back_m[row], behind_m[row], 1, is_off)
     sheet.refuse(
-        is_lost & (np.cumsum(is_lost) == 1),
+        is_lost & (np.cumsum(is_lost | sheet.faulty) == 1) & ~sheet.faulty,
         "",
         tr("A line of levels must begin with a backsight on a named point."),
     )

@@ -171,6 +171,7 @@ SECTIONS = {"dh BM1 P": 0.3, "dh BM1 TP1": -0.5, "dh TP1 BM2": 1.1}
             {"dh BM1 BM2": 0.5},
         ),
         ("Setup,Point,BS,FS\n1,A,1.5,\n1,B,,1.2\n2,B,1,\n2,C,,2", {"dh A B": 0.3, "dh B C": -1}),
+        ("측점,후시,전시\nA,1.5,\nB,,1.2\n계,1.5,1.2", {"dh A B": 0.3}),
         ("Point,Rise,Fall\nBM1,,\nP,0.3,\nQ,,0.8", {"dh BM1 P": 0.3, "dh P Q": -0.8}),
         ("From,To,Rise,Fall,km\nA,B,0.3,,1\nB,C,,-0.8,1", {"dh A B": 0.3, "dh B C": -0.8}),
         ("시점,종점,후시,전시,km\nA,B,21.5,20.25,1", {"dh A B": 1.25}),
@@ -208,6 +209,8 @@ def test_faults_of_a_level_book():
     assert "row 3 (B), FS “1.O”" in refusal(levels="Point,BS,FS\nA,1,\nB,1,1.O\nC,,1.2")
     _, log = read(levels="Point,BS,FS,Rise,Fall\nA,1.5,,,\nB,,1.2,0.4,")
     assert "rows 3 the rise or fall" in log.warnings[0]
+    _, log = read(levels="Point,BS,FS\nA,1.5,\nB,,1.2\nC,,0.4")
+    assert "rows 4 follow a foresight" in log.warnings[0]
 
 
 @pytest.mark.parametrize("cells", [("yes", "no"), ("TRUE", ""), ("x", ""), ("O", "X"), ("1", "0")])
