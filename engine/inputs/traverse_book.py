@@ -97,12 +97,13 @@ def _first_backsight(
     ):
         return str(targets[first[0]])  # a row that only names it
     spare = set(listed.name[is_control(listed.role)]) - {*origins, *targets}
-    if origins[setups[-1][0]] == start:
+    last, is_oriented = origins[setups[-1][0]], sheet.filled("azimuth").any()
+    if last == start and closing not in targets[first]:
         guess = closing
-    elif closing == start:
-        guess = origins[setups[-1][0]]
-    elif len(spare) == 1:
+    elif len(spare) == 1 and not (closing == start and is_oriented):
         guess = spare.pop()
+    elif closing == start:
+        guess = last
     else:
         is_first = np.isin(np.arange(len(sheet)), first) & np.isfinite(angle_rad)
         problem = tr(

@@ -140,6 +140,16 @@ def test_angles_whose_backsights_cannot_be_told_are_refused(text, words):
     assert words in refusal(KNOWN, observations=text)
 
 
+@pytest.mark.parametrize(
+    ("spare", "ending", "first"),
+    [("", "", "CAB"), ("R", "", "RAB"), ("R", "A,B,60", "RAB"), ("R", "A,S,60", "SAB")],
+)
+def test_the_first_backsight_of_a_loop_is_guessed_aloud(spare, ending, first):
+    stations = "id,role,east,north\nA,fixed,0,0" + f"\n{spare},fixed,0,9" * bool(spare)
+    network, log = read(stations, observations=f"from,to,angle\nA,B,60\nB,C,60\nC,A,60\n{ending}")
+    assert angles_of(network)[0] == first and f"to be {first[0]}." in findings(log)[0].text
+
+
 def test_control_as_the_traverse_paper_prints_it():
     text = "기지점\tY\tX\t정밀도(X)\t정밀도(Y)\nA\t146762.77\t542760.00\t0.02\t0.03"
     sights = "측점\t시준점\t관측거리 (meter)\t정밀도 (m)\nA\tB\t342.49\t0.05"
