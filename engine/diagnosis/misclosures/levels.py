@@ -110,7 +110,7 @@ def check_levels(
     levels = observed.take(rows)
     links = Links(levels.origin, levels.target, len(control_height_m))
     sd_m = np.where(levels.use == Use.HOLD, 0.0, levels.sd)
-    sd_m[np.isnan(sd_m)] = level_sd(network, rows[np.isnan(sd_m)], settings.instrument, log)
+    sd_m[np.isnan(sd_m)] = level_sd(network, rows[np.isnan(sd_m)], settings.instrument)
     variance_m2 = sd_m**2
     sections = _Sections(levels.length_m, variance_m2, local_limit(settings.alpha))
     is_benchmark = np.isfinite(control_height_m)
