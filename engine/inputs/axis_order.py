@@ -9,7 +9,6 @@ from ..network import Kind, Network
 from ..network.stations import is_control
 from ..settings import XyOrder
 from ..settings.assumptions import Assumption
-from .area_of_use import is_in_area
 from .matching import MAPPED
 from .sheet import Sheet
 
@@ -34,7 +33,7 @@ def report_axis_order(sheet: Sheet, network: Network) -> None:
         is_open = bool(network.observations.are(Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH).any())
     else:
         is_open = system.crs.axis_info[0].direction in ("north", "south")
-        is_open = is_open and bool(is_in_area(system, swapped_m).all())
+        is_open = is_open and bool(system.covers(swapped_m).all())
     is_levelling = len(network.observations) and network.observations.are(Kind.DH).all()
     if not is_open or is_levelling or _would_misfit_if_swapped(network):
         return
