@@ -112,6 +112,7 @@ def _blind_direction(solution: Solution, station: int, faults: Floats) -> str:
     near = read.take(read.touch(np.arange(len(names)) == station) & read.in_use)
     others = np.concatenate([np.flatnonzero(roles > 0), near.origin, near.target])
     others = others[(others != station) & solution.observed[others, 0]]
+    others = others[(plane_m[others] != plane_m[station]).any(axis=1)]  # not on its plumb line
     lines = plane_m[others] - plane_m[station]
     cosine = np.nan_to_num(np.abs(lines @ plan[0][:, 0]) / np.hypot(*lines.T), nan=0.5)
     if len(others) and cosine.min() < SQUARE:

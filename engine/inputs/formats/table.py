@@ -17,6 +17,7 @@ from ...tables.headings import layer_of
 from ...tables.table import Table
 from .. import read_network
 from ..matching import find_column
+from ..point_list import with_headings
 from ..standard import StandardSheet
 from .registry import Format, formats
 from .source import Source
@@ -34,6 +35,8 @@ def read(source: Source, survey: Survey) -> None:
         tables = read_tables(source.path, source.encoding, source.log)
     except InputError as error:
         raise _not_recognised(source, str(error)) from error
+    if survey.settings.point_order:
+        tables = [with_headings(table, "STATIONS", survey.settings) for table in tables]
     layers = [_layer_of(table, survey) for table in tables]
     if not any(layers):
         start = tr(
@@ -86,11 +89,7 @@ def _add_table(table: Table, layer: str, survey: Survey, is_only: bool) -> None:
     if layer == "STATIONS":
         _add_stations(network, survey)
         return
-    origin = {
-        "source_file": np.full(len(table), table.name),
-        "source_line": np.array(table.row_numbers),
-    }
-    rows = [row for row in _rows({**origin, **sheet.columns()}) if "to_id" in row]
+    rows = [row for row in _rows(sheet.columns()) if "to_id" in row]
     if not is_only and layer == "OBSERVATIONS":  # each sheet's sets have their own orientation
         rows = [{**row, "set_id": f"{table.name} {row.get('set_id', '')}".strip()} for row in rows]
     getattr(survey, layer.lower()).extend(rows)
