@@ -38,7 +38,7 @@ class CurvedPlane(Frame):
         vector_m[:, 2] -= flat.level_m**2 / (2 * MEAN_EARTH_RADIUS_M)
         return Sight(vector_m)
 
-    def distance_m(self, origin: Ints, target: Ints, sight: Sight) -> Floats:
+    def distance_m(self, origin: Ints, target: Ints, sight: Sight, reference: Ints) -> Floats:
         return super().sight(origin, target).level_m
 
     def refraction_rad(self, slope_m: Floats) -> Floats:

@@ -47,6 +47,8 @@ class StandardSheet:
             lay_out_levels(sheet)
         names = [name for name in sheet.matches if not (name.endswith("_2") or name in BOOK_FIELDS)]
         columns = {name: self._column(sheet.fields[name]) for name in names}
+        columns.setdefault("source_file", np.full(len(sheet), sheet.table.name))
+        columns.setdefault("source_line", np.array(sheet.table.row_numbers))
         if self._layer == "OBSERVATIONS":
             sheet.stations = [columns[name] for name in END_FIELDS]
             continues = fill_stations_down(sheet)

@@ -17,7 +17,7 @@ from support.tables import read
 FULL = "from_id,to_id,direction,zenith,slope_dist"
 SIGHTS = book(FULL, lambda hz, v, s, d: (hz, v, s))
 KOREA = "EPSG:5186"
-GWANGJU = "id,role,X,Y\nA,fixed,283100,186200\nB,fixed,283390,186050"
+GWANGJU = "id,role,X,Y,Z\nA,fixed,283100,186200,9\nB,fixed,283390,186050,9"
 POLAR = "from_id,to_id,back_id,angle,distance\nA,P,B,90,100"
 MAPPED = "id,role,east,north,height\nA,fixed,201000,551000,50"
 
@@ -101,11 +101,13 @@ GUESSES = {  # the job, words of the finding, and its size in metres
 
 @pytest.mark.parametrize(("job", "words", "size_m"), GUESSES.values(), ids=GUESSES)
 def test_a_guess_is_told_with_its_size_until_it_is_confirmed(job, words, size_m):
-    job = {"stations": control(), **job}
-    (found,) = findings(adjusted(**job).log)
+    job = {"stations": control(), "mean_height": 9, **job}
+    result = adjusted(**job)
+    (found,) = findings(result.log)
     assert words in found.full_text and found.severity == Severity.CAUTION
     unit_m = LengthUnit(job.get("length_unit", 0)).metres
     assert found.size * unit_m == pytest.approx(size_m, rel=0.01, nan_ok=True)
+    assert result.values["VERDICT"] != "pass" and found.code in result.layer("FINDINGS")["code"]
     assert bool(found.unit) == np.isfinite(size_m)
     key = re.search("as it is, add (.*) to “Confirmed", found.action)[1]
     assert not findings(adjusted(**job, confirmed=(key.upper(),)).log)
@@ -124,7 +126,7 @@ QUIET = {
     "x is north": {"stations": GWANGJU, "observations": POLAR, "xy_order": XyOrder.X_NORTH},
     "an east-first CRS": {"stations": GWANGJU, "observations": POLAR, "crs": "EPSG:32652"},
     "only one way in the zone": {
-        "stations": "id,role,X,Y\nA,fixed,201000,551000\nB,fixed,201100,551000",
+        "stations": "id,role,X,Y,Z\nA,fixed,201000,551000,9\nB,fixed,201100,551000,9",
         "observations": POLAR,
         "crs": KOREA,
     },
@@ -138,7 +140,7 @@ QUIET = {
 
 @pytest.mark.parametrize("job", QUIET.values(), ids=QUIET)
 def test_an_explicit_or_checked_job_has_no_assumption(job):
-    assert not findings(adjusted(**{"stations": control(), **job}).log)
+    assert not findings(adjusted(**{"stations": control(), "mean_height": 9, **job}).log)
 
 
 def test_a_benchmark_under_another_name():
@@ -181,6 +183,11 @@ def test_curvature_without_a_crs_agrees_with_sights_on_a_sphere(in_plan):
     assert error_m(curved, true) < 0.001 and not findings(curved.log)
     flat = adjusted(**job)
     assert findings(flat.log)[0].size == pytest.approx(error_m(flat, true), rel=0.05)
+
+
+def test_curvature_leaves_a_horizontal_distance_as_it_is():
+    result = adjusted(control("A"), "from,to,azimuth,V,HD\nA,P,90,85,1000", curvature=True)
+    assert result.solution.coordinates_m[1, :2] == pytest.approx([2000, 2000], abs=1e-4)
 
 
 def test_a_target_that_one_angle_sees_is_left_out():

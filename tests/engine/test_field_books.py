@@ -324,3 +324,10 @@ def test_import_writes_a_book_out_as_the_plain_table(tmp_path, layer, text):
     assert lines_of(again) == lines_of(direct) and angles_of(again) == angles_of(direct)
     assert again.observations.value == pytest.approx(direct.observations.value)
     assert again.observations.use.tolist() == direct.observations.use.tolist()
+
+
+def test_import_reads_a_point_list_without_headings(tmp_path):
+    (tmp_path / "points.csv").write_text("1,20.5,10.5,3.5,nail\n2,40,30,4,pin")
+    result = import_file(tmp_path / "points.csv", Settings(point_order=PointOrder.PNEZD))
+    stations = result.layer("STATIONS")
+    assert stations["east"].tolist() == [10.5, 30] and stations["description"][0] == "nail"
