@@ -76,9 +76,12 @@ class Cofactors:
                 product -= left[:, None] * sum_by(part, right[:, None] * columns, self._parts)[part]
         return product
 
-    def step(self, equations: Equations, offsets_m: Floats) -> Floats:
-        """The corrections to the unknowns, given how far they are from the datum's reference."""
-        design, residual = equations.whitened_design, equations.whitened_residual
+    def step(self, equations: Equations, offsets_m: Floats, added: Floats | float = 0.0) -> Floats:
+        """The corrections to the unknowns, given how far they are from the datum's reference.
+
+        `added` is added to the whitened residuals first.
+        """
+        design, residual = equations.whitened_design, equations.whitened_residual + added
         step = self.factor.solve(-(design.T @ residual))
         root, mixing = self._holds
         if root.size:

@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..adjustment.frames import Space
 from ..arrays import Floats, Ints
 from ..network import Use
 from ..settings.units import Units
@@ -17,6 +16,8 @@ from .slips import EXACT_SLIPS, Slip
 
 MAX_CANDIDATES = 100
 MAX_EXPLAINED = 30  # causes for which a familiar slip is sought
+MAX_OPTIMISM = 5.0  # by which standard deviations may plausibly be too small
+DECISIVE_DROP = 1e6  # in a smaller fault, one value may fit a slip by chance
 TIE = 0.1  # in vᵀPv
 PLAUSIBLE_CONTROL_M = 20.0
 RANKED_BY_SLIPS = 6  # candidates
@@ -66,11 +67,12 @@ def causes_of(explanation: Explanation, units: Units) -> list[Cause]:
         faults = [_fault(selection, each) for each in candidates]
         for rank in range(min(len(faults), RANKED_BY_SLIPS) if place < MAX_EXPLAINED else 0):
             faults[rank] = _with_slip(explanation, faults[rank], candidates[rank], units)
-        faults = _ranked(faults, explanation.frame.space)
+        faults = _ranked(faults)
         head, limit = candidates[0], selection.limits[candidates[0].rank]
         unexplained = misfit_cost(selection.square_sum + head.drop, selection.dof + head.rank)
         explained = misfit_cost(selection.square_sum, selection.dof) + limit
-        is_noise = len(listed) == 1 and unexplained < min(explained + CANDIDATE_GAP / 2, head.drop)
+        is_noise = unexplained < min(explained + CANDIDATE_GAP, head.drop) and len(listed) == 1
+        is_noise &= head.drop < MAX_OPTIMISM**2 * (selection.dof + head.rank)
         has_peer = len(listed) > 1 and listed[0 if place else 1][0].drop > 0.01 * head.drop
         is_uncertain = has_peer and selection.dof < 2
         causes.append(Cause(faults, head.drop / limit / selection.variance, is_noise, is_uncertain))
@@ -89,16 +91,15 @@ def with_rivals(causes: list[Cause], rivals: list[Explanation], units: Units) ->
     return [replace(causes[0], candidates=list(distinct.values()))]
 
 
-def _ranked(faults: list[Fault], space: Space) -> list[Fault]:
-    """An exact slip rules out the rest, but among heights, where one may fit by chance.
+def _ranked(faults: list[Fault]) -> list[Fault]:
+    """An exact slip leads, and rules out the rest unless it could fit by chance.
 
     Control leads what it ties with, since nothing in the field record will show its fault.
     """
     exact, first = [each for each in faults if each.code in EXACT_SLIPS], faults[0]
     if exact:
-        return exact + [
-            each for each in faults if space == Space.HEIGHT and each.code not in EXACT_SLIPS
-        ]
+        is_decisive = first.drop > DECISIVE_DROP or exact[0].rank > 1
+        return exact + [each for each in faults if not is_decisive and each.code not in EXACT_SLIPS]
 
     def leads(fault: Fault) -> bool:
         is_tied = fault.rank == first.rank and fault.drop > first.drop - TIE
@@ -165,5 +166,9 @@ def _with_slip(explanation: Explanation, fault: Fault, candidate: Candidate, uni
         return fault
     sd = candidate.sd[place] * explanation.selection.variance**0.5
     slip = Slip(network, explanation.frame, rows, candidate.size[place], sd)
-    code, text = slip.found(units)
+    # Another target would have changed the other values of the same row too.
+    read = network.observations
+    columns = (read.origin, read.target, read.source, read.row)
+    in_row = np.logical_and.reduce([each == each[fault.row] for each in columns]) & read.in_use
+    code, text = slip.found(units, is_whole_row=in_row.sum() <= len(rows))
     return replace(fault, code=code or fault.code, text=text)

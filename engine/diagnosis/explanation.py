@@ -75,7 +75,7 @@ class Explanation:
         """It fits well, and not merely because little is left to check it."""
         found, pool = self.selection, self.selection.pool
         if not self.is_settled or found.variance > GOOD_VARIANCE:
-            return False
+            return not found.is_complete  # no other start would leave room for all the faults
         if self.is_exact or len(pool.chosen) > FEW_FAULTS:
             return self.is_exact or found.dof > 2 * pool.rank
         if len(pool.chosen) < 2:
@@ -87,8 +87,8 @@ class Explanation:
 
 def explain_solution(solution: Solution, log: Log) -> Explanation:
     state = State(solution.frame, solution.auxiliary, solution.equations)
-    network, alpha = solution.network, solution.settings.alpha
-    return _settled(network, state, solution.cofactors, solution.analysis, alpha, log)
+    model, alpha = LinearModel.of(solution), solution.settings.alpha
+    return _settled(model, state, solution.analysis, alpha, log)
 
 
 def explain_problem(problem: Problem, log: Log, turned: int | None = None) -> Explanation | None:
@@ -101,8 +101,8 @@ def explain_problem(problem: Problem, log: Log, turned: int | None = None) -> Ex
         if _is_finite(state):
             cofactors = Cofactors.of(state.equations, datum, analysis, log)
             if not len(cofactors.factor.pinned):
-                alpha = problem.settings.alpha
-                found = _settled(problem.network, state, cofactors, analysis, alpha, log, turned)
+                model = LinearModel(problem.network, state.equations, cofactors, state.frame.space)
+                found = _settled(model, state, analysis, problem.settings.alpha, log, turned)
                 return replace(found, is_restarted=True, is_exact=turned is not None)
     return None
 
@@ -142,15 +142,14 @@ def restarts(
 
 
 def _settled(
-    network: Network,
+    model: LinearModel,
     state: State,
-    cofactors: Cofactors,
     analysis: Analysis,
     alpha: float,
     log: Log,
     row: int | None = None,
 ) -> Explanation:
-    model = LinearModel(network, state.equations, cofactors, state.frame.space)
+    network, datum = model.network, model.cofactors.datum
     applied = np.zeros(model.raw.shape[1])
     earlier: list[list[int]] = [[]]
     kept = None if row is None else [int(np.argmax(model.hypotheses.row == row))]
@@ -167,13 +166,16 @@ def _settled(
         if not _is_finite(moved):
             break
         predicted = model.design @ selection.step + model.raw @ (now_applied - applied)
-        if _largest_change(state, moved, predicted) < SECOND_ORDER * selection.variance**0.5:
+        is_linear = (
+            _largest_change(state, moved, predicted) < SECOND_ORDER * selection.variance**0.5
+        )
+        if is_linear or (passes > 1 and not selection.is_complete):
             return Explanation(selection, moved.frame, passes, True)
         state, applied = moved, now_applied
-        cofactors = Cofactors.of(state.equations, cofactors.datum, analysis, log)
+        cofactors = Cofactors.of(state.equations, datum, analysis, log)
         if len(cofactors.factor.pinned):
             break
-        model = LinearModel(network, state.equations, cofactors, state.frame.space)
+        model = LinearModel(network, state.equations, cofactors, state.frame.space, model.tests)
         if model.raw.shape[1] != len(applied):
             break
     return Explanation(selection, state.frame, passes, False)

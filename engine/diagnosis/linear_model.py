@@ -11,16 +11,19 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
+from ..adjustment import Solution
 from ..adjustment.cofactors import Cofactors
 from ..adjustment.equations import Equations
 from ..adjustment.frames import Space
+from ..adjustment.precision import ResidualTests, residual_tests
 from ..arrays import Floats, Ints
 from ..log import Log
 from ..network import Network, Use
 from .hypotheses import FaultKind, hypotheses_of
 
 UNTESTABLE = 1e-7  # the share of a fault that shows in the residuals
-PROBES = 12
+PROBES = 8
+USUAL_SHARE = 0.4  # the least that shows of most faults in several rows
 NUMBERS_AT_ONCE = 1 << 21
 
 
@@ -28,8 +31,16 @@ class LinearModel:
     """Arrays by column end in a zero, so that column -1 stands for none."""
 
     def __init__(
-        self, network: Network, equations: Equations, cofactors: Cofactors, space: Space
+        self,
+        network: Network,
+        equations: Equations,
+        cofactors: Cofactors,
+        space: Space,
+        tests: ResidualTests | None = None,
     ) -> None:
+        """`tests` serve only to screen, so those of coordinates nearby will do."""
+        self.tests = tests or residual_tests(equations, cofactors, Log())
+        self.redundancy = np.nan_to_num(self.tests.redundancy)
         self.network, self.equations, self.cofactors = network, equations, cofactors
         self.design = equations.whitened_design
         self.hypotheses, columns = hypotheses_of(network, equations, space)
@@ -37,6 +48,12 @@ class LinearModel:
         self.columns, self._dragged = self._with_holds_kept()
         weighted = int((equations.observations.use == Use.YES).sum())
         self.dof = weighted + cofactors.hold_rank - len(equations.unknowns) + cofactors.datum.defect
+
+    @classmethod
+    def of(cls, solution: Solution) -> LinearModel:
+        tests = ResidualTests(solution.redundancy, solution.w, solution.bias_sd)
+        space = solution.frame.space
+        return cls(solution.network, solution.equations, solution.cofactors, space, tests)
 
     @cached_property
     def own(self) -> Floats:
@@ -55,10 +72,9 @@ class LinearModel:
 
     def fitted(self, faults: Floats) -> tuple[Floats, Floats]:
         """The corrections to the unknowns and the residuals, with these faults by column."""
-        step = self.cofactors.step(self.equations, np.zeros(self.design.shape[1]))
-        if faults.any():
-            step += self.shifts(sparse.csc_matrix(faults[:, None]))[:, 0]
-        return step, self.equations.whitened_residual + self.design @ step + self.raw @ faults
+        added = self.raw @ faults
+        step = self.cofactors.step(self.equations, np.zeros(self.design.shape[1]), added)
+        return step, self.equations.whitened_residual + added + self.design @ step
 
     def shifts(self, faults: sparse.csc_matrix) -> Floats:
         """How the unknowns follow when these faults, one to a column, are corrected."""
@@ -78,21 +94,32 @@ class LinearModel:
             gram[:, some] -= first @ self.cofactors.times(second[:, some].toarray())
         return gram
 
-    @cached_property
-    def sketch(self) -> Floats:
-        """(h, 3, 3) every hypothesis's N to within a half, and singular exactly where N is.
+    def sketch(self, hypotheses: Ints) -> Floats:
+        """(k, 3, 3) their N to within a factor of about two, and singular exactly where N is.
 
         It is Cᵀ R Z Zᵀ R C for a few random vectors Z, so it costs a few solves in all.
         """
+        seen = self.columns[:, self.hypotheses.columns[hypotheses].ravel()].T @ self._probes
+        seen = seen.reshape(-1, 3, PROBES)
+        return seen @ seen.transpose(0, 2, 1)
+
+    def rough_drops(self, residual: Floats, least: float) -> tuple[Floats, Ints]:
+        """Of every hypothesis, with its rank: exact for values, and zero if well under `least`."""
+        table = self.hypotheses
+        gradient = (self.columns.T @ residual)[table.columns]
+        bound = (gradient**2 / np.where(self.own > 0, self.own, np.inf)).sum(axis=1) / USUAL_SHARE
+        bias_sd = np.where(table.are(FaultKind.OBSERVATION), self.tests.bias_sd[table.row], np.nan)
+        drop, rank = np.nan_to_num(gradient[:, 0] * bias_sd) ** 2, np.ones(len(table), np.intp)
+        bound[(table.row < 0) | (self.network.observations.use[table.row] == Use.HOLD)] = np.inf
+        rest = np.flatnonzero(np.isnan(bias_sd) & (bound > least))
+        drop[rest], rank[rest] = drops(self.sketch(rest), gradient[rest], self.own[rest])
+        drop[rest] = np.minimum(drop[rest], bound[rest])
+        return drop, rank
+
+    @cached_property
+    def _probes(self) -> Floats:
         probes = np.random.default_rng(0).standard_normal((self.design.shape[0], PROBES))
-        seen = self.columns.T @ self.project(probes / PROBES**0.5)
-        columns = self.hypotheses.columns
-        blocks = np.zeros((len(columns), 3, 3))
-        several = (columns[:, 1:] >= 0).any(axis=1)
-        blocks[:, 0, 0] = np.einsum("kp,kp->k", seen, seen)[columns[:, 0]]
-        own = seen[columns[several]]
-        blocks[several] = own @ own.transpose(0, 2, 1)
-        return blocks
+        return self.project(probes / PROBES**0.5)
 
     def _with_holds_kept(self) -> tuple[sparse.csc_matrix, sparse.csr_matrix | None]:
         """A fault drags along the stations that are held to it, and shows in their other rows."""

@@ -8,21 +8,24 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
 
 from ..adjustment import Solution
 from ..adjustment.precision import influences
+from ..adjustment.unknowns import Batch
 from ..arrays import Bools, Floats, Ints, best_by
 from ..log import Log
 from ..maths.distributions import detectable_shift
 from ..network import Role, Use
 from .hypotheses import FaultKind
-from .linear_model import NUMBERS_AT_ONCE, UNTESTABLE, LinearModel, drops, principal_faults
+from .linear_model import NUMBERS_AT_ONCE, UNTESTABLE, LinearModel, principal_faults
 
 EXACT_STATIONS = 2000
 WEAKEST_CONTROL = 12  # in a larger network, only these are followed to every station
+WEAK = 3.0  # the σ of a bias, in the row's own, beyond which its baseline may be untestable
 UNBOUNDED = 30.0  # in a station's own σ; a fault that is tested cannot move it so far
 ROUNDING = 1e-12  # of the share of a fault that shows
 
@@ -31,9 +34,7 @@ class Reliability:
     def __init__(self, solution: Solution, variance: float, model: LinearModel | None) -> None:
         """`variance` is the factor that the tests use. `model` is that of the solution, if made."""
         self.solution, self.variance = solution, variance
-        self.model = model or LinearModel(
-            solution.network, solution.equations, solution.cofactors, solution.frame.space
-        )
+        self.model = model or LinearModel.of(solution)
         hypotheses = self.model.hypotheses
         control = np.flatnonzero(hypotheses.are(FaultKind.CONTROL))
         dimensions = (hypotheses.columns[control] >= 0).sum(axis=1)
@@ -47,10 +48,13 @@ class Reliability:
 
     @cached_property
     def checked(self) -> Bools:
-        model, table = self.model, self.model.hypotheses
-        rank = drops(model.sketch, np.zeros_like(model.own), model.own)[1]
-        is_blind = rank < (table.columns >= 0).sum(axis=1)
-        single = np.flatnonzero(is_blind & table.are(FaultKind.OBSERVATION, FaultKind.BASELINE))
+        table = self.model.hypotheses
+        first = self.solution.network.observations.first_rows
+        weak = np.flatnonzero(
+            ~(self.solution.bias_sd < WEAK * self.solution.network.observations.sd)
+        )
+        is_single = table.are(FaultKind.OBSERVATION, FaultKind.BASELINE)
+        single = np.flatnonzero(is_single & np.isin(first[table.row], first[weak]))
         faults = np.concatenate([self.blind_control, self._untestable(single)])
         checked = ~self.moved_by(np.append(self.control, single), faults)
         checked[self.control_stations[self.blind_control.any(axis=(1, 2))]] = False
@@ -74,18 +78,20 @@ class Reliability:
         solution = self.solution
         squares_m2 = np.zeros((len(solution.observed), 2))
         is_exact = len(squares_m2) <= EXACT_STATIONS
-        for stations, shifts_m in (
-            *self._by_control(is_exact, log),
-            *(self._by_observations(log) if is_exact else self._by_own_observations(log)),
+        for stations, shifts_m in chain(
+            self._by_control(is_exact, log),
+            self._by_own_observations(),
+            self._by_any_observation(squares_m2, log) if is_exact else (),
         ):
-            np.maximum.at(squares_m2, stations, shifts_m)
+            for axis in range(2):  # ufunc.at is slow on rows
+                np.maximum.at(squares_m2[:, axis], stations, shifts_m[:, axis])
         is_known = np.isfinite(solution.coordinates_m[:, 1:]) & self.checked[:, None]
         size = detectable_shift(solution.settings.alpha) * self.variance**0.5
         return np.where(is_known, size * np.sqrt(squares_m2), np.nan)
 
     def _untestable(self, hypotheses: Ints) -> Floats:
         """Each is made so large that it only just shows, which leaves tested stations in place."""
-        shares, faults = principal_faults(self.model.sketch[hypotheses], self.model.own[hypotheses])
+        shares, faults = principal_faults(self.model.sketch(hypotheses), self.model.own[hypotheses])
         return faults * ((shares < UNTESTABLE) / np.maximum(shares, ROUNDING) ** 0.5)[:, None, :]
 
     def _by_control(self, is_exact: bool, log: Log) -> Iterator[tuple[Ints, Floats]]:
@@ -95,7 +101,7 @@ class Reliability:
         is_held = network.observations.use[table.row] == Use.HOLD
         chosen = np.append(self.control, np.flatnonzero(table.are(FaultKind.OBSERVATION) & is_held))
         is_fixed = network.stations.roles[self.control_stations] == Role.FIXED
-        roots = _roots(model.sketch[self.control], model.own[self.control])
+        roots = _roots(model.sketch(self.control), model.own[self.control])
         if not is_exact:
             yield self.control_stations, _squares(roots.transpose(0, 2, 1) * is_fixed[:, None])
             chosen = self.control[np.argsort(-np.abs(roots).max(axis=(1, 2)))[:WEAKEST_CONTROL]]
@@ -117,34 +123,49 @@ class Reliability:
             shifts_m[own, stations] += roots[own].transpose(0, 2, 1) * moves[:, None]
             yield every, _squares(shifts_m).max(axis=0)
 
-    def _by_own_observations(self, log: Log) -> Iterator[tuple[Ints, Floats]]:
-        for batch, shares, shifts_m in influences(
-            self.solution.equations, self.model.cofactors, log
-        ):
-            shifts_m = np.einsum("kba,kbex->keax", _whitened_roots(shares), shifts_m)
+    @cached_property
+    def _influences(self) -> list[tuple[Batch, Floats, Floats]]:
+        found = influences(self.solution.equations, self.model.cofactors, Log())
+        return [(batch, _whitened_roots(shares), moves) for batch, shares, moves in found]
+
+    def _by_own_observations(self) -> Iterator[tuple[Ints, Floats]]:
+        for batch, roots, shifts_m in self._influences:
+            shifts_m = np.einsum("kba,kbex->keax", roots, shifts_m)
             yield batch.stations.ravel(), _squares(shifts_m).reshape(-1, 2)
 
-    def _by_observations(self, log: Log) -> Iterator[tuple[Ints, Floats]]:
-        """Through every column of the inverse, some stations at a time."""
-        cofactors, design = self.model.cofactors, self.model.design
-        loads = []  # Bᵀ times each fault, by the number of its directions
-        for batch, shares, _ in influences(self.solution.equations, cofactors, log):
-            count, size = batch.rows.shape
-            roots = _whitened_roots(shares).transpose(0, 2, 1)
-            mixing = sparse.bsr_matrix((roots, np.arange(count), np.arange(count + 1)))
-            loads.append((size, (mixing @ design[batch.rows.ravel()]).tocsr().astype(np.float32)))
-        axes, unknowns = self.solution.frame.space.axes, self.solution.equations.unknowns
-        stations = np.flatnonzero((unknowns.of_coordinate >= 0).any(axis=1))
+    def _by_any_observation(self, found_m2: Floats, log: Log) -> Iterator[tuple[Ints, Floats]]:
+        """Through the columns of the inverse, for the faults that could exceed `found_m2`.
+
+        One with the redundancy r moves no station by more than its σ times √((1 − r) / r).
+        """
+        solution, design = self.solution, self.model.design
+        loads = []  # Bᵀ times each fault, and (1 − r) / r; the largest first
+        for batch, roots, _ in self._influences:
+            reach = (roots**2).sum(axis=1).max(axis=1) - 1
+            order, starts = np.argsort(-reach), np.arange(len(reach) + 1)
+            mixing = sparse.bsr_matrix((roots[order].transpose(0, 2, 1), starts[:-1], starts))
+            load = mixing.tocsr() @ design[batch.rows[order].ravel()]
+            loads.append((roots.shape[1], load.astype(np.float32), reach[order]))
+        axes, unknowns = solution.frame.space.axes, solution.equations.unknowns
+        (east, cross, _), (_, north, _), (*_, up) = np.nan_to_num(solution.station_cofactor_m2).T
+        variance_m2 = np.column_stack([(east + north + np.hypot(east - north, 2 * cross)) / 2, up])
+        needed = np.divide(
+            found_m2, variance_m2, out=np.full_like(found_m2, np.inf), where=variance_m2 > 0
+        ).min(axis=1)
+        largest = max((reach[0] for *_, reach in loads), default=0)
+        stations = np.argsort(needed)
+        stations = stations[self.checked[stations] & (needed[stations] < largest)]
         width = max(8, NUMBERS_AT_ONCE // (len(axes) * max(design.shape)))
         for some in np.split(stations, range(width, len(stations), width)) if len(stations) else ():
             log.check_cancelled()
             columns = unknowns.of_coordinate[some][:, axes].T.ravel()
             units = np.zeros((len(unknowns) + 1, len(columns)))
             units[columns, np.arange(len(columns))] = 1
-            inverse = cofactors.times_in_datum(units[:-1]).astype(np.float32)
-            for size, load in loads:
-                shifts_m = (load @ inverse).reshape(-1, size, len(axes), len(some))
-                yield some, _squares(shifts_m.transpose(0, 3, 1, 2)).max(axis=0)
+            inverse = solution.cofactors.times_in_datum(units[:-1]).astype(np.float32)
+            for size, load, reach in loads:
+                if count := size * int((reach > needed[some[0]]).sum()):
+                    shifts_m = (load[:count] @ inverse).reshape(-1, size, len(axes), len(some))
+                    yield some, _squares(shifts_m.transpose(0, 3, 1, 2)).max(axis=0)
 
 
 def _roots(blocks: Floats, own: Floats) -> Floats:

@@ -25,12 +25,14 @@ CANDIDATE_GAP = 14.0  # hypotheses this close to the best cannot be told from it
 CANDIDATE_DROP = 6.6  # χ² at 1 %: with less, a hypothesis explains nothing by itself
 HYPOTHESES_AT_ALPHA = 30  # more share that many false alarms between them
 OPTIMISM = 4.0  # the cost of supposing that the standard deviations are too small
+CROWD = 4.0  # the further cost of a second fault, and of a third
 MIN_GROUP_DOF = 6
 FEW_FAULTS = 6  # up to here, all are chosen afresh after each new one
-MAX_COLUMNS, ALL_COLUMNS = 4000, 700
+MAX_COLUMNS, ALL_COLUMNS = 5000, 700
+MAX_ROUNDS = 16
 ROBUST_DOF = 100  # from here the median residual tells the true precision
-NEARLY = 0.6  # of the drop that is needed, by the sketch
-RIVAL = 0.3  # of the largest drop nearby, by the sketch
+NEARLY = 0.7  # of the drop that is needed
+RIVAL = 0.45  # of the largest drop nearby
 
 
 @dataclass(frozen=True)
@@ -64,6 +66,7 @@ class Selection:
         self.limits = np.append(np.inf, special.chdtri([1, 2, 3], self.alpha))  # by rank
         self.pool = Pool(model, model.fitted(-applied)[1])
         self.is_complete = True
+        self._misfits = self.pool.square_sum > special.chdtri(model.dof, 0.025)
         self._search()
         if kept is not None:
             self.pool.extend(np.array(kept, np.intp), log)
@@ -121,7 +124,7 @@ class Selection:
 
     def worst_rows(self) -> list[int]:
         """By their tests with no fault freed, roughly."""
-        share = self._redundancy()
+        share = self.model.redundancy
         size = self.pool.residual**2 / np.where(share > UNTESTABLE, share, np.inf)
         return np.argsort(-size, kind="stable")[:ALL_COLUMNS].tolist()
 
@@ -131,18 +134,18 @@ class Selection:
         if is_small:
             pool.extend(np.arange(len(self.model.hypotheses)), self.log)
         earlier, is_reviewed = np.inf, True
-        while self.model.dof:
+        for _ in range(MAX_ROUNDS if self.model.dof else 0):
             variance, before = self._least_variance(residual), pool.chosen
-            has_grown = not is_small and self.is_complete and self._extend(residual, variance)
+            has_grown = not is_small and self._extend(residual, variance)
             if has_grown or variance < 0.9 * earlier:
                 earlier = min(earlier, variance)
                 self._add_faults(variance)
-            if pool.chosen != before:
+            if set(pool.chosen) != set(before):
                 is_reviewed = False
             elif not is_reviewed:
                 is_reviewed = True
                 self._choose_afresh(self.variance, may_drop=True)
-            if pool.chosen == before:
+            if set(pool.chosen) == set(before):
                 break
             residual = self.model.fitted(pool.faults() - self.applied)[1]
         self._spare_imprecise_groups(residual)
@@ -152,37 +155,29 @@ class Selection:
         rounding = 1e-11 * float(self.pool.residual @ self.pool.residual)
         if self.model.dof < ROBUST_DOF:
             return max(1.0, rounding)
-        squares, share = residual**2, self._redundancy()
+        squares, share = residual**2, self.model.redundancy
         typical = np.median(squares[share > 0.01] / share[share > 0.01]) / 0.455  # median of χ²
         return max(1.0, rounding, NEARLY * float(typical))
-
-    def _redundancy(self) -> Floats:
-        """Of each row, roughly."""
-        hypotheses, share = self.model.hypotheses, np.zeros(len(self.pool.residual))
-        values = hypotheses.are(FaultKind.OBSERVATION)
-        rows = hypotheses.row[values]
-        share[rows] = self.model.sketch[values, 0, 0] / self.model.own[values, 0]
-        return share
 
     def _extend(self, residual: Floats, variance: float) -> bool:
         """Pool the hypotheses that look as good as any near them. False if there is none."""
         model, hypotheses = self.model, self.model.hypotheses
-        gradient = (model.columns.T @ residual)[hypotheses.columns]
-        drop, rank = drops(model.sketch, gradient, model.own)
+        drop, rank = model.rough_drops(residual, NEARLY * variance * self.limits[1])
         drop[drop < NEARLY * variance * self.limits[rank]] = 0
-        observations, row = model.network.observations, hypotheses.row
-        ends = np.array([observations.origin[row], observations.target[row]])
-        ends = np.where((hypotheses.station >= 0) | (row < 0), hypotheses.station, ends)
-        largest, some = np.zeros(len(model.network.stations) + 1), np.flatnonzero(drop)
-        np.maximum.at(largest, ends[:, some].ravel(), np.tile(drop[some], 2))
+        observations, some = model.network.observations, np.flatnonzero(drop)
+        own = hypotheses.take(some)
+        ends = np.array([observations.origin[own.row], observations.target[own.row]])
+        ends = np.where((own.station >= 0) | (own.row < 0), own.station, ends)
+        largest = np.zeros(len(model.network.stations) + 1)
+        np.maximum.at(largest, ends.ravel(), np.tile(drop[some], 2))
         largest[-1] = drop.max(initial=0)
-        drop[drop < RIVAL * largest[ends].max(axis=0)] = 0
-        drop[self.pool.members] = 0
-        wanted = np.flatnonzero(drop)
-        room = max(MAX_COLUMNS - self.pool.width, 0)
+        wanted = np.setdiff1d(
+            some[drop[some] > RIVAL * largest[ends].max(axis=0)], self.pool.members
+        )
+        room = MAX_COLUMNS - self.pool.width
         if len(np.unique(hypotheses.columns[wanted])) > room:
-            wanted = wanted[np.argsort(-drop[wanted], kind="stable")[: room // 2]]
             self.is_complete = False
+            wanted = wanted[np.argsort(-drop[wanted], kind="stable")[: room // 3 * (room > 100)]]
         if len(wanted):
             self.pool.extend(wanted, self.log)
         return bool(len(wanted))
@@ -190,26 +185,31 @@ class Selection:
     def _scores(self, members: Ints, drop: Floats, rank: Ints, variance: float) -> Floats:
         kind = self._kinds(members)
         unusual = UNUSUAL * ((kind >= FaultKind.SETUP) | (kind == FaultKind.SIGHT)) + 1e-3 * kind
-        return np.where(rank > 0, drop / variance - PER_DIMENSION * rank - unusual, -np.inf)
+        # Where the whole job fits its stated precision, no scale or constant is a fault.
+        is_eligible = (rank > 0) & ((kind < min(WHOLE_JOB)) | self._misfits)
+        return np.where(is_eligible, drop / variance - PER_DIMENSION * rank - unusual, -np.inf)
 
     def _add_faults(self, variance: float) -> None:
         """Take the best for as long as it is significant; then keep as many as cost least."""
         pool, every = self.pool, np.arange(len(self.pool.members))
-        least, best, sizes = self.cost, pool.chosen, 0.0
-        while self.dof > 0:
+        best, sizes = pool.chosen, 0.0
+        least = self.cost + CROWD * np.clip(len(best) - 1, 0, 2)
+        for _ in range(self.dof):
             self.log.check_cancelled()
             drop, rank = drops(*pool.tests(every), pool.own)
             score = self._scores(every, drop, rank, variance)
             score[drop <= variance * self.limits[rank]] = -np.inf
-            if not np.isfinite(score.max(initial=-np.inf)):
+            if self.dof < 1 or not np.isfinite(score.max(initial=-np.inf)):
                 break
             pool.free(member := int(np.argmax(score)))
             # A size costs as a scale does, or enough faults would explain any scale for less.
             sizes += rank[member] * math.log(drop[member] / self.limits[rank[member]])
             if 1 < len(pool.chosen) <= FEW_FAULTS:
                 self._choose_afresh(variance, may_drop=False)
-            if (cost := self.cost + sizes) < least:
+            if (cost := self.cost + sizes + CROWD * min(len(pool.chosen) - 1, 2)) < least:
                 least, best = cost, pool.chosen
+        # If the weaker half of these explains no more than noise does, nor would the unpooled.
+        self.is_complete |= len(best) < len(pool.chosen) / 2
         pool.become(best)
 
     def _choose_afresh(self, variance: float, may_drop: bool) -> None:
@@ -245,7 +245,7 @@ class Selection:
         drop = np.array([pool.drop_of(member) for member in pool.chosen])
         is_value = hypotheses.are(FaultKind.OBSERVATION)[pool.members[chosen]]
         of_fault = np.where(is_value, group[hypotheses.row[pool.members[chosen]]], -1)
-        dofs = np.bincount(group, self._redundancy())
+        dofs = np.bincount(group, self.model.redundancy)
         dofs = dofs * self.model.dof / max(dofs.sum(), UNTESTABLE)
         spared = []
         for index in range(len(names) if len(names) > 1 else 0):

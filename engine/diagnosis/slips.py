@@ -32,11 +32,12 @@ class Slip:
     error: Floats  # by how much each is too large
     sd: Floats  # of that
 
-    def found(self, units: Units) -> tuple[str, str]:
+    def found(self, units: Units, is_whole_row: bool) -> tuple[str, str]:
         """A code from EXACT_SLIPS if it is one of those, and a sentence; or nothing."""
         if not self._is_telling:
             return "", ""
-        for code, slip in zip(EXACT_SLIPS, (self._half_turn, self._reversed, self._misnamed)):
+        slips = [self._half_turn, self._reversed] + [self._misnamed] * int(is_whole_row)
+        for code, slip in zip(EXACT_SLIPS, slips):
             if text := slip():
                 return code, text
         if len(self.rows) > 1:

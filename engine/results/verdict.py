@@ -192,7 +192,11 @@ def _fit(screened: Screened, cause: int) -> Iterator[Finding]:
             )
     is_symptom = severity == Severity.FAILED
     yield Finding(severity, text, action, "global_test", symptom_of=cause if is_symptom else 0)
-    if cause and screened.variance > 1:
+    explanation = screened.explanation
+    if cause and explanation and not explanation.selection.is_complete:
+        text = tr("There are more faults than can be named in one run.")
+        yield Finding(Severity.CAUTION, text, code="more")
+    elif cause and screened.variance > 1:
         text = tr(
             "Without the faults that are named, the residuals would still be {ratio} times as "
             "large as the standard deviations lead one to expect.",
