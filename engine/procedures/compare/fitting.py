@@ -14,8 +14,8 @@ from ...errors import InputError
 from ...i18n import tr
 from ...maths.groups import as_points
 from ...maths.similarity import least_squares_factor
+from ...results.axes import propagated
 from ...settings.compare import Fit
-from .axes import propagated
 from .pairs import Sample
 
 FLOOR_M = 1e-6  # keeps covariances regular, and rounding from passing for movement

@@ -6,6 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Texts, texts
 from ...i18n import tr, translatable
+from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.layer import Field, Layer, Shape
 from ...results.symbols import extent_m, visible_exaggeration
 from ...settings.compare import Fit
@@ -83,18 +84,6 @@ def drawn_shift_m(part: Part) -> Floats:
     """(pairs, 2) in the working plane. A rise points to the plane's north."""
     shift_m = part.by_pair(part.shifts.shift_m)
     return np.hstack([0 * shift_m, shift_m]) if part.is_height else shift_m
-
-
-def spacing_m(plane_m: Floats) -> float:
-    """How far apart the stations would be if they were spread evenly."""
-    placed_m = plane_m[np.isfinite(plane_m).all(axis=1)]
-    return float(np.ptp(placed_m, axis=0).max() / np.sqrt(len(placed_m))) if len(placed_m) else 0.0
-
-
-def sizes_to_show_m(shift_m: Floats) -> Floats:
-    """Lengths to scale the arrows by, so that the longest stays near the map."""
-    length_m = np.hypot(*shift_m[np.isfinite(shift_m).all(axis=1)].T)
-    return np.maximum(length_m, length_m.max(initial=0) / 3)
 
 
 def _part_fields(comparison: Comparison, part: Part) -> list[Field]:

@@ -15,10 +15,10 @@ from ...i18n import tr
 from ...inputs.register import without_zeros
 from ...log import Log
 from ...network import Network, Role, Stations
+from ...results.axes import propagated, stating_matrices
 from ...results.canvas import Canvas
 from ...settings import Settings
 from ...settings.compare import CompareOptions
-from .axes import propagated, stating_matrices
 
 HELD_WITHIN_M = 0.001  # the rounding of published coordinates
 MAX_CORRELATION = 0.9999

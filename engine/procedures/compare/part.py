@@ -12,10 +12,10 @@ from ...arrays import Bools, Floats, Texts
 from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
+from ...results.axes import propagated, stating_matrices
 from ...results.canvas import Canvas
 from ...settings import Settings
 from ...settings.compare import CompareOptions, Fit
-from .axes import propagated, stating_matrices
 from .fitting import Shifts, fewest_stations, fitted_shifts, plain_shifts, weighted
 from .pairs import Pairs, Sample
 from .stable import find_stable

@@ -14,9 +14,10 @@ from ...maths.ellipses import confidence_regions, ellipse_factor
 from ...report.chart import Chart
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
+from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.blocks import Figure
 from .comparison import Comparison
-from .layers import drawn_shift_m, sizes_to_show_m, spacing_m, statuses
+from .layers import drawn_shift_m, statuses
 from .part import Part
 
 MAX_NAMED = 40  # stations along a chart's axis

@@ -6,13 +6,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import linalg
+from scipy import linalg, special
 
 from ...adjustment.frames import Space
 from ...adjustment.parts import parts_of
 from ...arrays import Bools, Columns, Floats, Ints, Texts
-from ...diagnosis.congruence import check_congruence
 from ...geodesy.scale import ground_stretch
+from ...diagnosis.congruence import Differences, GroupTest, agreeing_group, other_groups
+from ...diagnosis.congruence.differences import diagonal_blocks, similarity_basis
 from ...log import Log
 from ...network import Network
 from ...network.stations import is_control
@@ -22,6 +23,9 @@ from .placement import Placement
 from .separate import Estimate
 
 MAX_CORRELATED = 300  # points; more are tested in groups of this size, as uncorrelated
+FLOOR_M = 1e-5  # keeps the covariance regular where both networks hold a point
+GROSS_MEDIANS, GROSS_SDS = 10.0, 20.0
+LIKELIHOOD_GAP = 6.0  # of χ²: another explanation is at least a twentieth as likely
 
 
 @dataclass(frozen=True)
@@ -91,19 +95,56 @@ def compare_junctions(
         free_scale = not (placement.alone.has_distances and first_has_scale)
         has_control = is_control(second.role) & (not reference.is_floating)
         for group, is_whole in anchors.groups(parts_of(shape, Space.PLAN)[:, 0], has_control):
-            found = check_congruence(
-                anchors.target_m[group],
-                placement.alone.plane_m[group] - anchors.target_m[group],
+            target_m = anchors.target_m[group]
+            test, is_suspect, is_doubtful = _tested(
+                placement.alone.plane_m[group] - target_m,
+                similarity_basis(target_m - target_m.mean(axis=0))[:, :, : 3 + free_scale],
                 anchors.covariance_m2(group, is_whole, log),
-                free_scale,
                 settings.alpha,
                 log,
             )
-            every.difference_m[group], every.difference_sd_m[group] = found.difference_m, found.sd_m
-            every.statistic[group], every.is_suspect[group] = found.statistic, found.is_suspect
-            every.is_doubtful[group] = found.is_doubtful
+            every.difference_m[group], covariance_m2 = test.own_shift
+            every.difference_sd_m[group] = np.sqrt(np.einsum("kii->k", covariance_m2))
+            limit = special.chdtri(np.maximum(test.rank, 1), settings.alpha)
+            every.statistic[group] = test.value * test.rank / limit
+            every.is_suspect[group], every.is_doubtful[group] = is_suspect, is_doubtful
     junctions = every.take(pairing.is_junction)
     return junctions.take(np.lexsort((junctions.rms_m, junctions.is_suspect)))
+
+
+def _tested(
+    difference_m: Floats, basis: Floats, covariance_m2: Floats, alpha: float, log: Log
+) -> tuple[GroupTest, Bools, Bools]:
+    """From (k, 2) differences after a rough robust fit: the test, the suspect and the doubtful.
+
+    Points are doubtful if leaving out any one of them would explain the misfit as well.
+    """
+    every, span = np.ones(len(difference_m), bool), linalg.orth(basis.reshape(-1, basis.shape[2]))
+    # A free network's covariance is singular along the datum, to which the test is blind.
+    regular_m2 = covariance_m2 + covariance_m2.diagonal().mean() * span @ span.T
+    regular_m2 += FLOOR_M**2 * np.eye(len(span))
+    blocks_m2 = diagonal_blocks(regular_m2, 2)
+    differences = Differences.correlated(difference_m, basis, blocks_m2, every, regular_m2)
+    test = agreeing_group(differences, ~_gross(difference_m, covariance_m2), alpha, log)
+    is_doubtful = ~every
+    for group, shape in other_groups(test, every, alpha, log):
+        if shape.square_sum < test.square_sum + LIKELIHOOD_GAP:
+            is_doubtful |= group ^ test.group
+    is_suspect = test.probability < alpha
+    if is_doubtful.any():
+        together = GroupTest(differences, test.group | is_doubtful)
+        is_doubtful &= together.probability < alpha
+        if (is_doubtful & test.group).any():
+            return together, is_suspect | is_doubtful, is_doubtful
+    return test, is_suspect, ~every
+
+
+def _gross(difference_m: Floats, covariance_m2: Floats) -> Bools:
+    """Several large errors can mask each other in least squares, but not in the robust fit."""
+    length_m = np.hypot(*difference_m.T)
+    sd_m = np.sqrt(covariance_m2.diagonal().reshape(-1, 2).sum(axis=1))
+    gross = (length_m > GROSS_MEDIANS * np.median(length_m)) & (length_m > GROSS_SDS * sd_m)
+    return gross & (np.count_nonzero(~gross) >= 3)
 
 
 class _Anchors:

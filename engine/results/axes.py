@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...arrays import Floats
-from ...results.canvas import Canvas
+from ..arrays import Floats
+from .canvas import Canvas
 
 
 def stating_matrices(canvas: Canvas, plane_m: Floats, stretch: Floats | None) -> Floats:
