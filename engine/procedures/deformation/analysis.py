@@ -72,7 +72,8 @@ class Analysis:
         self.names: Texts = common.names
         self.alpha = 1 - settings.confidence / 100
         self.variances = Variances.of(solutions, settings, self.alpha)
-        self.is_reference = _reference(common, reference)
+        self.is_reference = _reference(common, reference, solutions)
+        self.absent_reference = sorted(set(reference) - set(self.names))
         columns_m2 = common.columns_m2(self.is_reference, log.part(0, 0.5))
         differences = common.differences(self.is_reference, columns_m2)
         differences = differences.with_variance(self.variances.pooled, self.variances.dof)
@@ -161,17 +162,20 @@ class Analysis:
         return common.difference_m - basis @ change, self.variances.pooled * cofactor_m2
 
 
-def _reference(common: CommonStations, names: Sequence[str]) -> Bools:
+def _reference(
+    common: CommonStations, names: Sequence[str], solutions: Sequence[Solution]
+) -> Bools:
     if not len(common.names):
         raise InputError(
             tr("No station has a position, or a height, in both epochs. Check their layers.")
         )
-    shared, chosen = set(common.names), set(names)
-    if unknown := [name for name in names if name not in shared]:
+    observed = {name for solution in solutions for name in solution.network.stations.name}
+    chosen = set(names)
+    if unknown := [name for name in names if name not in observed]:
         raise InputError(
             tr(
-                "“Reference stations” (STABLE) names stations that are not determined in both "
-                "epochs: {names}. Check their spelling, or take them out.",
+                "“Reference stations” (STABLE) names stations that neither epoch observes: "
+                "{names}. Check their spelling.",
                 names=listed(unknown),
             )
         )
@@ -182,5 +186,5 @@ def _no_datum_message(names: Texts) -> str:
     return tr(
         "These stations are too few to hold the datum: {names}. Name more in “Reference stations” "
         "(STABLE). Each separate part of the network needs one in height, and two in plan.",
-        names=listed(names),
+        names=listed(names) or "—",
     )

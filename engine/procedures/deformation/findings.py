@@ -44,9 +44,7 @@ def movement_findings(view: DeformationView) -> Iterator[Finding]:
     if not len(moved) and analysis.is_congruent and analysis.whole.dof:
         yield Finding(Severity.PASSED, tr("No station is shown to have moved."), code="congruent")
     elif not len(moved) and analysis.whole.dof:
-        text = tr(
-            "The network has changed its shape, but no single station is shown to have moved."
-        )
+        text = tr("The network has changed shape, but no single station is shown to have moved.")
         action = tr("Look at the arrows for a pattern, such as a change of scale or a tilt.")
         yield Finding(Severity.CAUTION, text, action, code="deformed")
     elif analysis.is_congruent and len(moved):
@@ -170,6 +168,13 @@ def _untested(view: DeformationView) -> Iterator[Finding]:
 
 
 def _single_epoch(view: DeformationView) -> Iterator[Finding]:
+    if absent := view.analysis.absent_reference:
+        text = tr(
+            "These reference stations are not determined in both epochs, and take no part in the "
+            "datum: {names}.",
+            names=listed(absent),
+        )
+        yield Finding(Severity.CAUTION, text, code="reference")
     for number, names in enumerate(view.single_epoch_names, 1):
         if len(names):
             text = tr("Used in its adjustment, but not compared: {names}.", names=listed(names))
