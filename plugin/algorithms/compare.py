@@ -155,7 +155,8 @@ class Compare(Algorithm):
         "the last. Stations are matched by name, and the layers may be in different CRSs. A shift "
         "is the input minus the reference.\n\n"
         "Where the layers state their precision, each shift is tested for significance. The test "
-        "takes the two layers to be independent."
+        "takes all stations to be independent, which those of an adjusted network are not. To "
+        "monitor movement, use “Find movement between two epochs”."
     )
     keywords = translatable(
         "survey, check points, RTK, RMSE, accuracy, difference, deformation, monitoring, "

@@ -119,11 +119,11 @@ def diagonal_blocks(matrix: Floats, size: int) -> Floats:
 
 
 def similarity_basis(arms_m: Floats) -> Floats:
-    """G of (n, 2) positions about a centre: east, north, an anticlockwise turn and a scale.
+    """G of (n, 2) positions about a centre: east, north, a clockwise turn and a scale.
 
     Of (n, 1) heights, the shift alone.
     """
     columns = [np.broadcast_to(axis, arms_m.shape) for axis in np.eye(arms_m.shape[1])]
     if arms_m.shape[1] == 2:
-        columns += [arms_m[:, ::-1] * (-1, 1), arms_m]
+        columns += [arms_m[:, ::-1] * (1, -1), arms_m]
     return np.stack(columns, axis=2)

@@ -54,7 +54,7 @@ def fit_parameters(comparison: Comparison, part: Part) -> dict[str, tuple[float,
     motion = part.shifts.motion
     if motion is None:
         return {}
-    sds = np.sqrt(motion.cofactor.diagonal() * part.shifts.variance)
+    sds = np.sqrt(part.shifts.test.datum_cofactor.diagonal() * part.shifts.test.variance)
     order = [0] if part.is_height else (1, 0) if comparison.pairs.system.is_mirrored else (0, 1)
     found = {axis: (motion.translation_m[i], sds[i]) for axis, i in zip(part.axes, order)}
     scale, turn_rad = cmath.polar(motion.factor)
@@ -95,7 +95,7 @@ def _fit(comparison: Comparison, part: Part) -> dict[str, Any] | None:
     }
     if not part.is_height:
         found["centre"] = comparison.pairs.system.from_plane(motion.centre_m[None])[0]
-    return {**found, "dof": part.shifts.dof, "stable": part.names[part.shifts.is_stable]}
+    return {**found, "dof": part.shifts.test.dof, "stable": part.names[part.shifts.is_stable]}
 
 
 def _lengths(figures: dict[str, Any], units: Units) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from ...errors import listed
 from ...findings import Finding, Severity
 from ...i18n import tr
 from ...settings.compare import Fit
+from .assumptions import dependence, false_alarm_text, fit_for_common_shift
 from .comparison import Comparison
 from .fitting import fewest_stations
 from .part import Part
@@ -23,9 +24,11 @@ def findings(comparison: Comparison) -> Iterator[Finding]:
     for part in comparison.parts:
         yield _summary(comparison, part)
         yield from _gross(comparison, part)
+        yield from _common_shift(comparison, part)
         yield from _fit(comparison, part)
         yield from _tolerance(comparison, part)
         yield from _consistency(comparison, part)
+    yield from dependence(comparison)
     yield from _significance(comparison)
     yield from _left_out(comparison)
 
@@ -128,15 +131,24 @@ def _tolerance(comparison: Comparison, part: Part) -> Iterator[Finding]:
     yield _about(part, Severity.FAILED, text, _advice(comparison, part))
 
 
+def _common_shift(comparison: Comparison, part: Part) -> Iterator[Finding]:
+    if _fit_advice(comparison, part) and np.median(part.length_m) < NO_SURVEY_ERROR_M:
+        text = tr("The stations shift alike, which points to the control or the datum.")
+        yield _about(part, Severity.CAUTION, text, _fit_advice(comparison, part))
+
+
+def _fit_advice(comparison: Comparison, part: Part) -> str:
+    """Empty unless the stations shift alike."""
+    return {
+        Fit.TRANSLATION: tr("Fit a translation to see what is left: “Fit before comparing” (FIT)."),
+        Fit.HELMERT: tr("Choose a Helmert fit to see what is left: “Fit before comparing” (FIT)."),
+    }.get(fit_for_common_shift(comparison, part), "")
+
+
 def _advice(comparison: Comparison, part: Part) -> str:
-    common_m2 = sum(part.spreads[axis].mean ** 2 for axis in part.axes)
-    is_common = common_m2 > part.spreads[part.key].rmse ** 2 / 2 and part.is_counted.sum() > 2
-    if is_common and comparison.options.fit == Fit.NONE:
-        return tr(
-            "Most of the difference is shared by all stations, which points to the control or the "
-            "datum. Fit a translation to see what is left."
-        )
-    return tr("Check the marks and the observations of the stations named.")
+    return _fit_advice(comparison, part) or tr(
+        "Check the marks and the observations of the stations named."
+    )
 
 
 def _consistency(comparison: Comparison, part: Part) -> Iterator[Finding]:
@@ -169,12 +181,10 @@ def _significance(comparison: Comparison) -> Iterator[Finding]:
         return
     alpha = comparison.alpha
     text = tr(
-        "Significant shifts at {confidence:g} %: {count} of {tested}, where chance alone would "
-        "give {expected:.1f}. The test takes the two layers to be independent.",
+        "Significant shifts at {confidence:g} %: {count} of {tested}.",
         confidence=comparison.settings.confidence,
         count=count,
         tested=tested,
-        expected=alpha * tested,
     )
     beyond_chance = count and (
         special.bdtrc(count - 1, tested, alpha) < alpha
@@ -183,6 +193,7 @@ def _significance(comparison: Comparison) -> Iterator[Finding]:
     if count:
         names = comparison.pairs.names[np.argsort(comparison.probability, kind="stable")[:count]]
         text += " " + tr("The clearest first: {names}.", names=listed(names, 10))
+    text += " " + false_alarm_text(comparison)
     if beyond_chance:
         worst = max(comparison.parts, key=lambda part: comparison.significant_in(part).sum())
         yield Finding(

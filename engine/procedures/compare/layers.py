@@ -82,7 +82,7 @@ def statuses(comparison: Comparison) -> Texts:
 
 def drawn_shift_m(part: Part) -> Floats:
     """(pairs, 2) in the working plane. A rise points to the plane's north."""
-    shift_m = part.by_pair(part.shifts.shift_m)
+    shift_m = part.by_pair(part.shifts.test.misfit_m)
     return np.hstack([0 * shift_m, shift_m]) if part.is_height else shift_m
 
 

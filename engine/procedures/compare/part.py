@@ -49,7 +49,7 @@ class Part:
         is_tested = is_stated & self.is_counted
         if options.fit != Fit.NONE:
             is_tested = is_stated | sample.is_held | (not is_stated.any())
-        self.probability: Floats = np.where(is_tested, self.shifts.probability, np.nan)
+        self.probability: Floats = np.where(is_tested, self.shifts.test.probability, np.nan)
 
     def by_pair(self, values: NDArray[Any]) -> NDArray[Any]:
         """NaN, or False, for a station that is not in this part."""
@@ -61,7 +61,7 @@ class Part:
     @cached_property
     def shift_m(self) -> Floats:
         """(n, k) along the axes of the output."""
-        return np.einsum("nij,nj->ni", self._stating, self.shifts.shift_m)
+        return np.einsum("nij,nj->ni", self._stating, self.shifts.test.misfit_m)
 
     @cached_property
     def length_m(self) -> Floats:
@@ -70,8 +70,10 @@ class Part:
     @cached_property
     def sd_m(self) -> Floats:
         """(n, k) of the shifts that are tested."""
-        cofactor = np.einsum("nii->ni", propagated(self._stating, self.shifts.cofactor))
-        sd_m = np.sqrt(np.maximum(cofactor, 0) * self.shifts.variance)
+        cofactor = np.einsum(
+            "nii->ni", propagated(self._stating, self.shifts.test.misfit_cofactor_m2)
+        )
+        sd_m = np.sqrt(np.maximum(cofactor, 0) * self.shifts.test.variance)
         return np.where(np.isnan(self.probability)[:, None], np.nan, sd_m)
 
     @cached_property

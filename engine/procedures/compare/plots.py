@@ -94,7 +94,7 @@ def _limits(comparison: Comparison, part: Part) -> tuple[Floats, Floats, Floats]
     """The semi-axes and azimuth of the ellipse, or the bar, that a significant shift leaves."""
     size = part.sample.size
     covariance_m2 = np.zeros((len(part.sample), 3, 3))
-    covariance_m2[:, :size, :size] = part.shifts.cofactor
+    covariance_m2[:, :size, :size] = part.shifts.test.misfit_cofactor_m2
     regions = confidence_regions(covariance_m2, 95)
     factor = np.sqrt(special.chdtri(size, comparison.part_alpha)) / ellipse_factor(95)
     is_drawn = np.isfinite(part.probability) & part.shifts.has_precision

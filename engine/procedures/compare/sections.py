@@ -111,7 +111,8 @@ def _shifts(comparison: Comparison) -> Section:
             "Each shift is tested against the sum of the two layers' covariances. This takes the "
             "layers, and the stations within each, to be independent. Results that share "
             "observations or weighted control are not, and then too few shifts are found "
-            "significant."
+            "significant. The stations of an adjusted network are not either, and then small "
+            "movements are missed and sound stations are flagged together."
         )
     return Section(tr("Shifts"), [*blocks, Paragraph(text)])
 
@@ -147,11 +148,12 @@ def _fit_facts(comparison: Comparison, part: Part) -> Iterator[tuple[str, str]]:
             if np.isfinite(value)
         ]
         yield labels[name], " ± ".join(shown)
-    yield tr("Degrees of freedom"), str(shifts.dof)
-    if shifts.dof and shifts.has_precision:
-        yield tr("Variance factor"), f"{shifts.square_sum / shifts.dof:.2f}"
-    elif shifts.dof:
-        yield tr("Scatter of the stable stations, taken as σ"), small(shifts.variance**0.5, False)
+    yield tr("Degrees of freedom"), str(shifts.test.dof)
+    if shifts.test.dof and shifts.has_precision:
+        yield tr("Variance factor"), f"{shifts.test.square_sum / shifts.test.dof:.2f}"
+    elif shifts.test.dof:
+        scatter_m = shifts.test.variance**0.5
+        yield tr("Scatter of the stable stations, taken as σ"), small(scatter_m, False)
     label = tr("Stable, as chosen") if comparison.options.stable else tr("Stable, as found")
     yield label, listed(part.names[shifts.is_stable], 60)
 

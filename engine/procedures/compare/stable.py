@@ -10,12 +10,14 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Bools, Floats, Ints
+from ...diagnosis.congruence import agreeing_group
 from ...log import Log
+from ...maths.groups import as_points
 from ...settings.compare import Fit
-from .fitting import as_complex, fewest_stations, fitted_shifts, unknown_count
+from .fitting import fewest_stations, fitted_shifts, unknown_count
 from .pairs import Sample
 
-TRIALS, JUDGES, ROUNDS = 500, 1000, 30
+TRIALS, JUDGES = 500, 1000
 MIN_ALPHA = 0.001
 
 
@@ -24,19 +26,9 @@ def find_stable(sample: Sample, has_precision: bool, fit: Fit, alpha: float, log
     alpha, fewest = max(alpha / len(sample), MIN_ALPHA), fewest_stations(fit, sample.size)
     if len(sample) <= fewest + 1:
         return np.ones(len(sample), bool)  # nothing tells which of them has moved
-    is_stable = _consensus(sample, has_precision, fit, alpha)
-    for _ in range(ROUNDS):
-        log.check_cancelled()
-        probability = fitted_shifts(sample, has_precision, fit, is_stable).probability
-        passes = ~(probability < alpha)
-        if (is_stable & ~passes).any() and is_stable.sum() < 50:
-            # Among few, one that has moved drags the fit and makes others fail: it leaves alone.
-            passes = is_stable.copy()
-            passes[np.nanargmin(np.where(is_stable, probability, np.nan))] = False
-        if (passes == is_stable).all() or passes.sum() <= fewest:
-            break
-        is_stable = passes
-    return is_stable
+    start = _consensus(sample, has_precision, fit, alpha)
+    differences = fitted_shifts(sample, has_precision, fit, start).test.differences
+    return agreeing_group(differences, start, alpha, log, fewest + 1).group
 
 
 def _consensus(sample: Sample, has_precision: bool, fit: Fit, alpha: float) -> Bools:
@@ -77,7 +69,9 @@ def _trials(count: int, fewest: int, random: np.random.Generator) -> tuple[Ints,
 
 def _squares(sample: Sample, fit: Fit, first: Ints, second: Ints, judges: Ints) -> Floats:
     """(trials, judges) squared misfits over their variances."""
-    ours, theirs = as_complex(sample.input_m), as_complex(sample.reference_m)
+    ours, theirs = (
+        as_points(m) if sample.size == 2 else m[:, 0] for m in (sample.input_m, sample.reference_m)
+    )
     factor = np.ones(len(first), complex)
     with np.errstate(divide="ignore", invalid="ignore"):  # two stations may coincide
         if unknown_count(fit, sample.size) > sample.size:
