@@ -157,6 +157,39 @@ COMPARED = Style(
     others=translatable("Nothing to compare"),
     label="id",
 )
+
+
+def _movements(usual: str, moved: str, line: str) -> Style:
+    bold, doubtful = (
+        Look(colour, width, line, ends="arrow") for colour, width in ((moved, 0.8), (ORANGE, 0.55))
+    )
+    return Style(
+        Look(usual, line=line, ends="arrow"),
+        [
+            Class("status", "moved", translatable("Moved"), bold),
+            Class("status", "doubtful", translatable("Stable, but fails its test"), doubtful),
+        ],
+        others=translatable("No movement shown"),
+    )
+
+
+MONITORED = Style(
+    Look(GREY, size=1.6),
+    [
+        Class("status", "moved", translatable("Moved"), Look(RED, marker="diamond", size=3.2)),
+        Class(
+            "status",
+            "doubtful",
+            translatable("Stable, but fails its test"),
+            Look(ORANGE, marker="equilateral_triangle", size=3.4),
+        ),
+        Class("status", "stable", translatable("Stable"), Look(GREEN, marker="square")),
+        Class("status", "unmoved", translatable("No movement shown"), STATIONS.look),
+        Class("status", "untested", translatable("Not tested"), Look(ORANGE, hollow=True)),
+    ],
+    others=translatable("In one epoch only"),
+    label="id",
+)
 RUNS = Style(
     QUIET,
     [
@@ -208,6 +241,9 @@ STYLES = {
     "SHIFTS": _shifts(BLUE, RED, "solid"),
     "HEIGHT_SHIFTS": _shifts(GREY, PURPLE, "dash"),
     "COMPARED": COMPARED,
+    "MOVEMENTS": _movements(INK, RED, "solid"),
+    "HEIGHT_MOVEMENTS": _movements(GREY, PURPLE, "dash"),
+    "MONITORED": MONITORED,
     "RUNS": RUNS,
     "TRAVERSE": TRAVERSE,
     "JUNCTIONS": JUNCTIONS,
