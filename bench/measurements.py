@@ -91,7 +91,7 @@ class Measurements:
         return self._fastest((name, network), measure)
 
     def probe(
-        self, module: str, name: str, network: Network | None = None, *arguments: float
+        self, module: str, name: str, network: Network | None = None, *arguments: float | str
     ) -> Measured:
         job = [] if network is None else [json.dumps(asdict(self.job(network)))]
         command = [sys.executable, "-B", "-m", f"bench.probes.{module}", name, *job, *arguments]

@@ -30,6 +30,7 @@ AWKWARD = (
     ("level", "parts"),
 )
 CANCEL_MOMENTS = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)  # as fractions of a whole run
+MONITORED_STATIONS = 2000
 PATIENCE_S = 2.0
 UNNOTICED_S = 0.1
 
@@ -106,6 +107,11 @@ class Rows:
             measure = partial(_against_self, self.measurements.warm_processing, case, quarter, 6)
             yield _title(case, f"{shape}, processing.run"), measure
 
+    def deformation(self) -> Iterator[Row]:
+        for kind in ("plane", "gnss", "level"):
+            case = Case(kind, min(self.stations, MONITORED_STATIONS), is_free=True)
+            yield _title(case, "deformation, 50 reference marks"), partial(self._deformation, case)
+
     def cancel(self) -> Iterator[Row]:
         for kind in LARGE_KINDS:
             case = Case(kind, 10 * self.stations)
@@ -149,6 +155,13 @@ class Rows:
             ours, f"DynAdjust {megabytes(theirs)} MB", ratio, target, verdict(ratio <= 1 / 3)
         )
 
+    def _deformation(self, case: Case) -> Line:
+        later = self.measurements.job(replace(case, epoch=2))
+        ours = self.measurements.probe("engine", "epochs", case, later.folder)
+        seconds = ours.figures["adjustments_s"]
+        ratio = ours.seconds / seconds
+        return Line(ours, f"two adjustments {seconds:.3f} s", ratio, "≤ 3 ×", verdict(ratio <= 3))
+
     def _cancel(self, case: Case) -> Line:
         whole_s = self.measurements.processing(case).seconds
         runs = {
@@ -178,7 +191,7 @@ GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
     group.__name__: group
     for group in (
         Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.czech, Rows.scale,
-        Rows.datum, Rows.shapes, Rows.cancel, Rows.load, Rows.huge,
+        Rows.datum, Rows.shapes, Rows.deformation, Rows.cancel, Rows.load, Rows.huge,
     )
 }  # fmt: skip
 

@@ -36,6 +36,7 @@ class Case:
     shape: str = "mesh"
     has_starting_values: bool = True
     is_free: bool = False
+    epoch: int = 1  # another has the same stations and new errors
 
 
 def simulate(case: Case, folder: Path) -> Job:
@@ -50,6 +51,8 @@ def simulate(case: Case, folder: Path) -> Job:
     if case.kind == "plane":
         pairs = np.vstack([pairs, pairs[:, ::-1]]) if shape.is_reciprocal else pairs
         pairs = pairs[np.argsort(number[pairs[:, 0]], kind="stable")]
+    if case.epoch > 1:
+        rng = np.random.default_rng(case.epoch)
     observe = {"plane": _sightings, "gnss": _baselines, "level": _levels}[case.kind]
     ends = {"from_id": names[pairs[:, 0]], "to_id": names[pairs[:, 1]]}
 

@@ -6,6 +6,7 @@ import importlib
 import json
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +17,16 @@ from netadjust.engine.adjustment.solution import Solution
 from netadjust.engine.inputs import read_network
 from netadjust.engine.log import Log
 from netadjust.engine.network import Network
+from netadjust.engine.procedures.deformation import deformation
 from netadjust.engine.settings import AngleUnit, Datum, Settings, Surface
+from netadjust.engine.settings.deformation import DeformationOptions
 from netadjust.engine.tables import read_table
 from scipy.sparse.linalg import splu
 
 from ..job import ANSWER_FIELDS, Job, write_rows
 
 SPACES = {"plane": Space.PLAN, "gnss": Space.SPATIAL, "level": Space.HEIGHT}
+REFERENCE_MARKS = 50
 
 
 def alone(job: Job) -> dict[str, Any]:
@@ -65,6 +69,27 @@ def silence(job: Job) -> dict[str, Any]:
     return {"seconds": seconds, "place": place}
 
 
+def epochs(job: Job, later: str) -> dict[str, Any]:
+    """`deformation` with its shifts, against the two free adjustments. Both read their tables."""
+    stations = read_table(job.stations)
+    first, second = (read_table(each.measurements) for each in (job, replace(job, folder=later)))
+    settings, layer = _settings(job), job.layer.lower()
+    names = _read(job).stations.name
+    options = DeformationOptions(tuple(names[:REFERENCE_MARKS]))
+    times = [time.perf_counter()]
+    for table in (first, second):
+        given: dict[str, Any] = {layer: table}
+        _adjust(job, read_network(stations, **given, settings=settings, log=Log()))
+    times.append(time.perf_counter())
+    given = {layer: first, f"{layer}_2": second}
+    result = deformation(stations, **given, settings=settings, log=Log(), options=options)
+    share = result.layer("SHIFTS")["moved"].mean()
+    times.append(time.perf_counter())
+    if share > 0.15:
+        sys.exit(f"Nothing has moved, yet {share:.0%} of the stations are said to have.")
+    return {"seconds": times[2] - times[1], "adjustments_s": times[1] - times[0]}
+
+
 def _caller_of_log() -> str:
     frame = sys._getframe(2)
     while frame.f_globals["__name__"] == Log.__module__ and frame.f_back:
@@ -92,5 +117,5 @@ def _adjust(job: Job, network: Network) -> Solution:
 
 
 if __name__ == "__main__":
-    probe = {"alone": alone, "superlu": superlu, "silence": silence}[sys.argv[1]]
-    print(json.dumps(probe(Job(**json.loads(sys.argv[2])))))
+    probe = {each.__name__: each for each in (alone, superlu, silence, epochs)}[sys.argv[1]]
+    print(json.dumps(probe(Job(**json.loads(sys.argv[2])), *sys.argv[3:])))
