@@ -63,6 +63,11 @@ def jobs(folder):
             "CONTROL_CANDIDATES": "A, B, C, D",
         },
         "compare": {**heights, **KOREA, "FIT": 1, "TOLERANCE": 0.01, "CONSISTENCY_SD": 0.01},
+        "deformation": {
+            **example("dam"),
+            "OBSERVATIONS": EXAMPLES / "dam/observations-1.csv",
+            "OBSERVATIONS_2": EXAMPLES / "dam/observations-2.csv",
+        },
         "import": {"INPUT": GAMA, **KOREA},
         "createlayers": KOREA,
         "adjustandcheck": {"INPUT": GAMA, **RTK, "SURFACE": 2, "TOLERANCE": 0.045},

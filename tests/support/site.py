@@ -22,8 +22,8 @@ class Site:
         east, north = 290_000 + reach * np.sin(turn), 450_000 + reach * np.cos(turn)
         height = self.random.uniform(340, 460, len(NAMES))
         self.grid = dict(zip(NAMES, np.column_stack([east, north, height]).tolist()))
-        to_degrees = pyproj.Transformer.from_crs(self.crs, "EPSG:4737", always_xy=True)
-        self.degrees = {name: to_degrees.transform(*at[:2]) for name, at in self.grid.items()}
+        self.to_degrees = pyproj.Transformer.from_crs(self.crs, "EPSG:4737", always_xy=True)
+        self.degrees = {name: self.to_degrees.transform(*at[:2]) for name, at in self.grid.items()}
         self._cartesian = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
 
     def geocentric(self, name, above_m=0.0):
