@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from . import Outliers
 from .compare import Dimensions
 
 
@@ -12,4 +11,3 @@ from .compare import Dimensions
 class DeformationOptions:
     stable: tuple[str, ...] = ()  # the reference stations, among which the stable ones are sought
     dimensions: Dimensions = Dimensions.SHARED
-    outliers: Outliers = Outliers.REMOVE  # in place of the settings': a blunder looks like movement

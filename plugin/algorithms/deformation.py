@@ -130,9 +130,11 @@ class Deformation(Algorithm):
         options.ANGLE_UNIT,
         DIMENSIONS,
         options.OUTLIERS.but(
-            help=translatable("A blunder that stays in an epoch can look like movement."),
+            help=translatable(
+                "What to do with observations that fail their test. A fault that the diagnosis "
+                "names is kept out of the comparison whichever is chosen."
+            ),
             advanced=True,
-            owner=DeformationOptions,
         ),
         options.SURFACE.but(advanced=True),
         *instrument.TOTAL_STATION,

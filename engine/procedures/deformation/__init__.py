@@ -54,9 +54,8 @@ def deformation(
         levels_2: Its height differences.
         settings: The CRS, units, precision and confidence.
         log: Receives messages and progress, and can cancel.
-        options: The reference stations, the dimensions, and what is done with outliers.
+        options: The reference stations, and what is compared.
     """
-    settings = replace(settings, outliers=options.outliers)
     tables = (
         EpochTables(observations, baselines, levels),
         EpochTables(observations_2, baselines_2, levels_2),
