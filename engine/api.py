@@ -19,6 +19,7 @@ from .geodesy.geoid import Geoid
 from .log import Log
 from .procedures.combined import combined
 from .procedures.compare import compare
+from .procedures.deformation import deformation
 from .procedures.design import design
 from .procedures.gnss import gnss
 from .procedures.horizontal import horizontal
@@ -48,6 +49,7 @@ from .settings import (
     XyOrder,
 )
 from .settings.compare import CompareOptions, Dimensions, Fit
+from .settings.deformation import DeformationOptions
 from .settings.design import CandidateType, DesignOptions, Sightings
 from .settings.gnss import GnssOptions, StochasticModel
 from .settings.importing import ImportOptions
@@ -66,6 +68,7 @@ __all__ = [
     "CombinedLimits",
     "CompareOptions",
     "Datum",
+    "DeformationOptions",
     "DesignOptions",
     "Dimensions",
     "DivergenceError",
@@ -110,6 +113,7 @@ __all__ = [
     "combined",
     "compare",
     "create_layers",
+    "deformation",
     "design",
     "gnss",
     "horizontal",
