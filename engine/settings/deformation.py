@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from .compare import Dimensions
+from .options import Options
 
 
 @dataclass(frozen=True)
-class DeformationOptions:
+class DeformationOptions(Options):
     stable: tuple[str, ...] = ()  # the reference stations, among which the stable ones are sought
     dimensions: Dimensions = Dimensions.SHARED

@@ -125,3 +125,29 @@ def test_a_chosen_station_that_has_moved_is_named():
     layers = epochs(truth, np.outer(np.arange(9) == 2, (0.02, 0, 0)), random)
     result = compared(*layers, fit=Fit.TRANSLATION, stable=tuple(f"P{i}" for i in range(8)))
     assert "do not agree with it: P2." in verdict(result)
+
+
+@pytest.mark.parametrize("sd", [SD, None])
+@pytest.mark.parametrize(
+    ("change", "advice"),
+    [({"move": (0.1, -0.2, 0)}, "Fit a translation"), ({"turn_rad": 1e-3}, "Choose a Helmert fit")],
+)
+def test_a_fit_is_suggested_when_the_stations_shift_alike(change, advice, sd):
+    truth, random = site(9), np.random.default_rng(10)
+    before, after = (truth + random.normal(0, SD, truth.shape) for _ in range(2))
+    layers = layer(similar(after, **change), sd), layer(before, sd)
+    assert advice in " ".join(compared(*layers).log.warnings)
+    assert "shift alike" not in verdict(compared(*layers, fit=Fit.HELMERT))
+    after[0] += 0.5
+    assert "shift alike" not in verdict(compared(layer(after, sd), layer(before, sd)))
+
+
+def test_the_stated_false_alarms_are_those_of_estimated_standard_deviations():
+    truth, random = site(20_000)[:, :2], np.random.default_rng(11)
+    estimated = 0.01 * np.sqrt(random.chisquare(3, (len(truth), 1)) / 3)
+    roles = ["datum"] * len(truth)
+    ours = layer(random.normal(truth, 0.01), estimated, ("east", "north"), role=roles)
+    result = compared(ours, layer(truth))
+    assert "19 % with 3 degrees of freedom" in verdict(result)
+    assert result.layer("SHIFTS")["significant"].mean() == pytest.approx(0.19, abs=0.01)
+    assert "deformation" not in verdict(result)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from ...errors import NetAdjustError
 from ...i18n import tr
 from ...log import Log
 from ...results.layer import Layer
@@ -12,34 +13,28 @@ from ...results.result import Result
 from ...settings import Settings
 from ...settings.deformation import DeformationOptions
 from ...tables.table import Table
+from ..entry import procedure
 from . import summary
 from .analysis import Analysis
-from .epochs import (
-    Epoch,
-    adjust_epoch,
-    epoch_title,
-    errors_of,
-    labelled_findings,
-    observed_only,
-    refuse_nothing_shared,
-)
+from .epochs import Epoch, adjust_epochs, epoch_title, labelled_findings
 from .findings import doubts, movement_findings
 from .layers import layers
-from .reading import EpochTables, compared_space, read_epoch, refuse_missing_epoch, space_of
+from .reading import EpochTables
 from .sections import sections
 from .view import DeformationView
 
 
+@procedure
 def deformation(
-    stations: Table | None = None,
-    observations: Table | None = None,
-    baselines: Table | None = None,
-    levels: Table | None = None,
-    observations_2: Table | None = None,
-    baselines_2: Table | None = None,
-    levels_2: Table | None = None,
-    settings: Settings = Settings(),  # noqa: B008
-    log: Log = Log(),  # noqa: B008
+    stations: Table | None,
+    observations: Table | None,
+    baselines: Table | None,
+    levels: Table | None,
+    observations_2: Table | None,
+    baselines_2: Table | None,
+    levels_2: Table | None,
+    settings: Settings,
+    log: Log,
     options: DeformationOptions = DeformationOptions(),  # noqa: B008
 ) -> Result:
     """Test two epochs for congruence, and give each station's shift. Each table may be a path.
@@ -60,26 +55,15 @@ def deformation(
         EpochTables(observations, baselines, levels),
         EpochTables(observations_2, baselines_2, levels_2),
     )
-    refuse_missing_epoch(tables)
-    logs = [log.quiet(), log.quiet()]
-    *stages, analysing = (stage.span for stage in log.shares([1, 1, 4, 4, 3]))
-    reading_1, reading_2, adjusting_1, adjusting_2 = (
-        replace(own, span=span) for own, span in zip(2 * logs, stages)
-    )
-    with errors_of(1):
-        first = observed_only(read_epoch(stations, *tables, settings, reading_1))
-    with errors_of(2):
-        second = read_epoch(stations, tables[1], tables[0], settings, reading_2, first.system)
-        second = observed_only(second)
-    refuse_nothing_shared(first.stations, second.stations)
-    spaces = [space_of(network, options.dimensions) for network in (first, second)]
-    space = compared_space(spaces, options.dimensions)
-    with errors_of(1):
-        epochs = [adjust_epoch(first, settings, spaces[0], adjusting_1)]
-    with errors_of(2):
-        epochs.append(adjust_epoch(second, settings, spaces[1], adjusting_2, epochs[0]))
-    solutions = [epoch.solution for epoch in epochs]
-    analysis = Analysis(solutions, space, options.stable, settings, replace(log, span=analysing))
+    logs = log.part(0, 0.8).quiet(), log.part(0, 0.8).quiet()
+    try:
+        epochs, space = adjust_epochs(stations, tables, settings, options.dimensions, logs)
+        solutions = [epoch.solution for epoch in epochs]
+        analysis = Analysis(solutions, space, options.stable, settings, log.part(0.8, 1))
+    except NetAdjustError:
+        for finding in labelled_findings(logs, log):  # they may explain the refusal
+            log.report(finding)
+        raise
     view = DeformationView(analysis, epochs, settings, log)
 
     result = Result("deformation", tr("Deformation analysis"), settings, log, options=options)

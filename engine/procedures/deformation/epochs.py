@@ -10,7 +10,7 @@ import numpy as np
 
 from ...adjustment import Solution
 from ...adjustment.frames import Space
-from ...errors import InputError, NetAdjustError, listed
+from ...errors import NetAdjustError
 from ...findings import Finding
 from ...i18n import tr
 from ...log import Log
@@ -18,6 +18,16 @@ from ...network import Kind, Network, Role, Stations
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
 from ...settings import Datum, Settings
+from ...settings.compare import Dimensions
+from ...tables.table import Table
+from .reading import (
+    EpochTables,
+    compared_space,
+    read_epoch,
+    refuse_missing_epoch,
+    refuse_nothing_shared,
+    space_of,
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +44,33 @@ def epoch_title(number: int) -> str:
     return tr("Epoch {number}", number=number)
 
 
+def adjust_epochs(
+    stations: Table | None,
+    tables: Sequence[EpochTables],
+    settings: Settings,
+    dimensions: Dimensions,
+    logs: Sequence[Log],
+) -> tuple[list[Epoch], Space]:
+    """With what they can be compared in. Each epoch has a log of its own."""
+    refuse_missing_epoch(tables)
+    with _errors_of(1):
+        first = read_epoch(stations, tables[0], tables[1], settings, logs[0].part(0, 0.1))
+    with _errors_of(2):
+        stage = logs[1].part(0.1, 0.2)
+        second = read_epoch(stations, tables[1], tables[0], settings, stage, first.system)
+    refuse_nothing_shared(first.stations, second.stations)
+    spaces = [space_of(network, dimensions) for network in (first, second)]
+    space = compared_space(spaces, dimensions)
+    with _errors_of(1):
+        earlier = _adjusted(first, settings, spaces[0], logs[0].part(0.2, 0.6))
+    with _errors_of(2):
+        second = second.with_stations(_started_from(second, earlier.solution))
+        later = _adjusted(second, settings, spaces[1], logs[1].part(0.6, 1))
+    return [earlier, later], space
+
+
 @contextmanager
-def errors_of(number: int) -> Iterator[None]:
+def _errors_of(number: int) -> Iterator[None]:
     """Say which epoch a refusal is about."""
     try:
         yield
@@ -44,39 +79,15 @@ def errors_of(number: int) -> Iterator[None]:
         raise
 
 
-def observed_only(network: Network) -> Network:
-    """One stations layer serves both epochs, so an epoch may well lack some of its stations."""
-    rows, is_named = network.observations, np.zeros(len(network.stations) + 1, bool)
-    is_named[np.concatenate([rows.origin, rows.target, rows.back])] = True
-    stations, places = network.stations.take(is_named[:-1]), np.cumsum(is_named[:-1]) - 1
-    return network.with_stations(stations).with_observations(rows.renumbered(places))
-
-
-def refuse_nothing_shared(first: Stations, second: Stations) -> None:
-    if not first.among(second.name).any():
-        raise InputError(
-            tr(
-                "The epochs have no station in common. The first has {first}; the second has "
-                "{second}. Names must be written alike.",
-                first=listed(first.name, 5),
-                second=listed(second.name, 5),
-            )
-        )
-
-
-def adjust_epoch(
-    network: Network, settings: Settings, space: Space, log: Log, earlier: Epoch | None = None
-) -> Epoch:
-    """Roles are ignored. A later epoch starts from the earlier one, and so lies close to it."""
+def _adjusted(network: Network, settings: Settings, space: Space, log: Log) -> Epoch:
     new = np.full(len(network.stations), Role.NEW, np.int8)
     network = network.with_stations(network.stations.replace(role=new, h_role=new))
-    if earlier is not None:
-        network = network.with_stations(_started_from(network, earlier.solution))
     screened = adjust_and_screen(network, replace(settings, datum=Datum.FREE), space, log)
     return Epoch(screened_result("deformation", "", screened, log), screened.solution)
 
 
 def _started_from(network: Network, earlier: Solution) -> Stations:
+    """The earlier coordinates as the given ones, so that the two free networks lie close."""
     stations, rows = network.stations, network.observations
     twin = earlier.network.stations.find(stations.name)
     earlier_m = np.where((twin >= 0)[:, None], earlier.coordinates_m[twin], np.nan)

@@ -10,13 +10,13 @@ import numpy as np
 from ...adjustment.flat_baselines import refuse_geocentric_without_crs
 from ...adjustment.frames import Space
 from ...adjustment.preparation import leave_out
-from ...errors import InputError
+from ...errors import InputError, listed
 from ...geodesy.system import CoordinateSystem
 from ...i18n import tr
 from ...inputs import read_network
 from ...inputs.matching import field_map_for
 from ...log import Log
-from ...network import Kind, Network, Use
+from ...network import Kind, Network, Stations, Use
 from ...settings import Settings
 from ...settings.compare import Dimensions
 from ...tables.table import Table
@@ -74,7 +74,27 @@ def read_epoch(
             )
         )
         network = leave_out(network, is_held)
-    return network
+    return _observed_only(network)
+
+
+def _observed_only(network: Network) -> Network:
+    """One stations layer serves both epochs, so an epoch may well lack some of its stations."""
+    rows, is_named = network.observations, np.zeros(len(network.stations) + 1, bool)
+    is_named[np.concatenate([rows.origin, rows.target, rows.back])] = True
+    stations, places = network.stations.take(is_named[:-1]), np.cumsum(is_named[:-1]) - 1
+    return network.with_stations(stations).with_observations(rows.renumbered(places))
+
+
+def refuse_nothing_shared(first: Stations, second: Stations) -> None:
+    if not first.among(second.name).any():
+        raise InputError(
+            tr(
+                "The epochs have no station in common. The first has {first}; the second has "
+                "{second}. Names must be written alike.",
+                first=listed(first.name, 5),
+                second=listed(second.name, 5),
+            )
+        )
 
 
 def space_of(network: Network, dimensions: Dimensions) -> Space:
