@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 from scipy import special
@@ -41,8 +42,13 @@ def circle_factor(axis_ratio: Floats, confidence: float, dof: int | None = None)
     """The radius of the error circle over the 1σ major axis, for minor / major."""
     if confidence == 95 and not dof:
         return np.polyval(_KP_95, axis_ratio)
+    return np.interp(axis_ratio, *_circle_table(confidence, dof))
+
+
+@lru_cache(maxsize=16)
+def _circle_table(confidence: float, dof: int | None) -> tuple[Floats, Floats]:
     ratios = np.linspace(0, 1, 201)
-    return np.interp(axis_ratio, ratios, integrated_circle_factor(ratios, confidence, dof))
+    return ratios, integrated_circle_factor(ratios, confidence, dof)
 
 
 def integrated_circle_factor(
