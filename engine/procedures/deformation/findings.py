@@ -120,7 +120,10 @@ def _ambiguity(view: DeformationView) -> Iterator[Finding]:
     if len(groups) > 1:
         differ = (groups != analysis.is_stable).any(axis=0)
         text += " " + tr("Such groups differ in: {names}.", names=listed(view.names[differ]))
-    action = tr("Decide from the ground which to trust, and name only those in STABLE.")
+    action = tr(
+        "Decide from the ground which to trust, and name only those in “Reference stations” "
+        "(STABLE)."
+    )
     yield Finding(Severity.CAUTION, text, action, code="ambiguous")
 
 
@@ -134,7 +137,10 @@ def _stable_but_failing(view: DeformationView) -> Iterator[Finding]:
         names=listed(view.names[view.order][failing[view.order]]),
     )
     if analysis.test.probability[failing].min() < analysis.alpha / analysis.is_stable.sum():
-        action = tr("That is more than chance explains. Take them out of STABLE to test them.")
+        action = tr(
+            "That is more than chance explains. Run again with only the others in “Reference "
+            "stations” (STABLE)."
+        )
         yield Finding(Severity.CAUTION, text, action, code="doubtful")
     else:
         yield Finding(Severity.NOTE, f"{text} {tr('Chance can explain it.')}", code="doubtful")
