@@ -167,6 +167,18 @@ def test_epochs_of_unlike_precision_and_one_epoch_given_twice_are_noticed():
     assert "same_epoch" in codes(analysed(first, first))
 
 
+def test_a_change_of_scale_swapped_names_and_an_arbitrary_north_are_noticed():
+    first, second = dam(10, None)
+    result = analysed(first, {**second, "distance": second["distance"] * (1 + 20e-6)})
+    (scale,) = (finding for finding in result.log.findings if finding.code == "scale")
+    assert scale.size == pytest.approx(20, abs=3)
+    swap = {"R1": "R2", "R2": "R1"}
+    ends = {end: [swap.get(name, name) for name in second[end]] for end in ("from_id", "to_id")}
+    assert "misnamed" in codes(analysed(first, {**second, **ends}))
+    unplaced = analysed(*dam(10), table_of("stations", {"id": NAMES}))
+    assert codes(unplaced) & {"assumed", "scale", "misnamed"} == {"assumed"}
+
+
 def columns_of(rows):
     return table_of("layer", {key: [row[key] for row in rows] for key in rows[0]})
 

@@ -141,8 +141,8 @@ class GroupTest:
         size_m2 = np.maximum(_traces(cofactor_m2), _traces(self._own_m2))
         cofactor_m2 = cofactor_m2 * (is_known[:, :, None] & is_known[:, None, :])
         if not self.holds_datum:
-            loose = self._design @ self._loose
-            spread = loose @ loose.transpose(0, 2, 1)
+            loose: Floats = self._design @ self._loose
+            spread: Floats = loose @ loose.transpose(0, 2, 1)
             largest = np.full(len(spread), _traces(spread).max())
             seen = np.eye(is_known.shape[1]) - spread @ _pseudo_inverse(spread, largest)[0]
             cofactor_m2 = seen @ cofactor_m2 @ seen

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 
@@ -93,6 +93,7 @@ class Analysis:
             self.other_groups = [group for group, _ in islice(others, MAX_OTHER_GROUPS)]
         else:
             self.test = first
+        self.scale_change_ppm = self._scale_change_ppm(solutions[0], log)
         self.whole = first.shape if self.is_reference.all() else self._whole()
         self.shift_m, self.covariance_m2 = self._in_datum(columns_m2)
 
@@ -142,6 +143,24 @@ class Analysis:
         kinds, kind = np.unique(np.maximum(ranks, 1), return_inverse=True)
         needed = np.array([non_centrality(self.alpha, h, self.variances.dof) for h in kinds])
         return np.sqrt(needed[kind] * self.variances.pooled / least)
+
+    def _scale_change_ppm(self, first: Solution, log: Log) -> float:
+        """NaN unless, with the scale free, a clearly larger group would be congruent."""
+        common, enough = self.common, max(self.is_stable.sum() + 2, 4)
+        if common.space == Space.HEIGHT or self.is_reference.sum() < enough:
+            return math.nan
+        places_m = first.coordinates_m[common.stations[0]][:, common.space.axes]
+        arms_m = np.nan_to_num(places_m) - np.nan_to_num(places_m).mean(axis=0)
+        basis = np.concatenate([common.datum_basis, arms_m[:, :, None]], axis=2)
+        start = GroupTest(replace(self.test.differences, datum_basis=basis), self.is_reference)
+        if not start.holds_datum:  # the scale is free already
+            return math.nan
+        for test in congruent_group(start, self.alpha, log):
+            if test.group.sum() < enough:
+                break
+            if not test.shape.fails(self.alpha):
+                return 1e6 * float(test.datum_change[-1])
+        return math.nan
 
     def _whole(self) -> ShapeTest:
         dof = int(self.common.is_known.sum()) - self.common.datum_basis.shape[2]

@@ -10,10 +10,12 @@ import numpy as np
 from ...errors import listed
 from ...findings import Finding, Severity
 from ...i18n import tr, translatable
+from ...network import Kind
 from .epochs import epoch_title
 from .view import DeformationView
 
 MAX_TOLD = 5  # stations that have moved, each in a sentence of its own
+FAR_M = 1.0
 _COMPASS = (
     translatable("to the north"),
     translatable("to the north-east"),
@@ -28,6 +30,8 @@ _COMPASS = (
 
 def movement_findings(view: DeformationView) -> Iterator[Finding]:
     analysis, moved = view.analysis, view.moved
+    if not analysis.has_stable_group:
+        return
     for station in moved[:MAX_TOLD]:
         name = view.names[station]
         yield Finding(
@@ -71,7 +75,8 @@ def movement_text(view: DeformationView, station: int) -> str:
 
 
 def doubts(view: DeformationView) -> Iterator[Finding]:
-    for check in (_datum, _ambiguity, _stable_but_failing, _variances, _untested, _single_epoch):
+    checks = (_datum, _ambiguity, _other_causes, _stable_but_failing, _variances, _untested)
+    for check in (*checks, _orientation, _single_epoch):
         yield from check(view)
 
 
@@ -125,6 +130,33 @@ def _ambiguity(view: DeformationView) -> Iterator[Finding]:
         "(STABLE)."
     )
     yield Finding(Severity.CAUTION, text, action, code="ambiguous")
+
+
+def _other_causes(view: DeformationView) -> Iterator[Finding]:
+    """Faults that fit an epoch perfectly, and so show only between the two."""
+    if math.isfinite(scale_ppm := view.analysis.scale_change_ppm):
+        text = tr(
+            "A change of scale of {ppm:+.1f} ppm between the epochs would explain much of the "
+            "movement.",
+            ppm=scale_ppm,
+        )
+        action = tr("Check the calibration of the instruments, and the atmospheric corrections.")
+        yield Finding(Severity.CAUTION, text, action, code="scale", size=scale_ppm, unit="ppm")
+    if (is_far := view.analysis.has_moved & (view.length_m > FAR_M)).any():
+        text = tr(
+            "These have moved by more than a metre: {names}.", names=listed(view.names[is_far])
+        )
+        action = tr("Check that each of those names means the same mark in both epochs.")
+        yield Finding(Severity.CAUTION, text, action, code="misnamed")
+
+
+def _orientation(view: DeformationView) -> Iterator[Finding]:
+    first = view.epochs[0].solution.network
+    has_north = (first.observations.are(Kind.AZIMUTH, Kind.DX) & first.observations.in_use).any()
+    if view.has_plan and not has_north and np.isnan(first.stations.plane_m).all():
+        text = tr("No station has a position, so the directions of the shifts are arbitrary.")
+        action = tr("Give rough positions for two stations.")
+        yield Finding(Severity.CAUTION, text, action, code="assumed")
 
 
 def _stable_but_failing(view: DeformationView) -> Iterator[Finding]:

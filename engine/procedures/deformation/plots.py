@@ -42,7 +42,8 @@ def figures(view: DeformationView) -> Iterator[Figure]:
 
 def _map(view: DeformationView, space: Space) -> Figure:
     plot, regions = MapPlot(view.plane_m, view.units, view.system), view.drawn_regions
-    plot.lines(*_observed_lines(view), Pen(PALE, 0.8))
+    first, second = _observed_lines(view)
+    plot.lines(first, second, Pen(PALE, 0.8))
     scale = plot.exaggeration(view.drawn_sizes_m(space), spacing_m(view.plane_m))
     arrows_m, has_moved = view.arrows_m(space), view.analysis.has_moved
     pen, label = Pen(GREY, 0.8), _region_label(view)

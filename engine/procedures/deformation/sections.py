@@ -46,6 +46,8 @@ def _movements(view: DeformationView) -> Section:
                 Column(tr("Bearing ({unit})", unit=view.units.angle_symbol), bearings, 0)
             )
         caption = tr("Stations that have moved, the largest movement first")
+        if not analysis.has_stable_group:
+            caption = tr("Stations that fail their test. With no stable group, any may have moved")
         blocks = [Grid([*columns, *_test_columns(view, moved)], caption, layer="SHIFTS")]
     text = tr(
         "Shifts are the second epoch minus the first, in the datum of these stations: {names}.",
