@@ -123,6 +123,12 @@ PRECISIONS = (
         translatable("At 1σ along each axis, in the length unit, for stations that state none."),
     ),
 )
+ARROW_SCALE = options.ELLIPSE_SCALE.but(
+    name="ARROW_SCALE",
+    field="ellipse_scale",
+    label=translatable("Exaggeration of arrows"),
+    help=translatable("If not set, the arrows are made large enough to see."),
+)
 LAYERS = (
     Sink(
         "SHIFTS",
@@ -193,12 +199,7 @@ class Compare(Algorithm):
         REFERENCE_FIELD_MAP,
         options.ENCODING,
         options.OUTPUT_CRS.but(help=translatable("If not set, that of the input.")),
-        options.ELLIPSE_SCALE.but(
-            name="ARROW_SCALE",
-            field="ellipse_scale",
-            label=translatable("Exaggeration of arrows"),
-            help=translatable("If not set, the arrows are made large enough to see."),
-        ),
+        ARROW_SCALE,
         *LAYERS,
         *outputs.DOCUMENTS,
     )

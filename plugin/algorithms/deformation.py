@@ -12,6 +12,7 @@ from ..parameters import inputs, instrument, options, outputs
 from ..parameters.kinds import Choice, Text
 from ..parameters.option_texts import names
 from ..parameters.outputs import Sink, Value
+from .compare import ARROW_SCALE
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -149,12 +150,7 @@ class Deformation(Algorithm):
         options.VARIANCE_COMPONENTS,
         *options.READING,
         options.OUTPUT_CRS,
-        options.ELLIPSE_SCALE.but(
-            name="ARROW_SCALE",
-            field="ellipse_scale",
-            label=translatable("Exaggeration of arrows"),
-            help=translatable("If not set, the arrows are made large enough to see."),
-        ),
+        ARROW_SCALE,
         *RESULTS,
         *outputs.DOCUMENTS,
     )
