@@ -35,6 +35,8 @@ def verdict_html(result: Result) -> str:
     headline = tr(_HEADLINES[worst])
     if worst == Severity.PASSED and result.solution is not None and result.solution.is_plan:
         headline = tr("Prediction")
+    if result.headline and worst < Severity.FAILED:
+        headline, worst = result.headline, Severity.CAUTION
     return (
         f'<section id="verdict" class="{worst.name.lower()}">'
         f"<h2>{escaped(headline)}</h2><ul>{items}</ul>{advice}</section>"

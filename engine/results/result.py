@@ -46,6 +46,7 @@ class Result:
     sections: list[Callable[[], Section]] = field(default_factory=list)  # the algorithm's own
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
     invocation: Invocation | None = None  # None where the engine is called from Python
+    headline: str = ""  # an answer that calls for action; heads the verdict unless that fails
 
     @property
     def findings(self) -> list[Finding]:
