@@ -167,6 +167,7 @@ def _movements(usual: str, moved: str, line: str) -> Style:
         Look(usual, line=line, ends="arrow"),
         [
             Class("status", "moved", translatable("Moved"), bold),
+            Class("status", "undecided", translatable("Moved, or displaced by a fault"), doubtful),
             Class("status", "doubtful", translatable("Stable, but fails its test"), doubtful),
         ],
         others=translatable("No movement shown"),
@@ -182,6 +183,12 @@ MONITORED = Style(
             "doubtful",
             translatable("Stable, but fails its test"),
             Look(ORANGE, marker="equilateral_triangle", size=3.4),
+        ),
+        Class(
+            "status",
+            "undecided",
+            translatable("Moved, or displaced by a fault"),
+            Look(ORANGE, marker="diamond", size=3.2, hollow=True),
         ),
         Class("status", "stable", translatable("Stable"), Look(GREEN, marker="square")),
         Class("status", "unmoved", translatable("No movement shown"), STATIONS.look),
