@@ -130,13 +130,6 @@ class Deformation(Algorithm):
         options.CRS,
         options.ANGLE_UNIT,
         DIMENSIONS,
-        options.OUTLIERS.but(
-            help=translatable(
-                "What to do with observations that fail their test. A fault that the diagnosis "
-                "names is kept out of the comparison whichever is chosen."
-            ),
-            advanced=True,
-        ),
         options.SURFACE.but(advanced=True),
         *instrument.TOTAL_STATION,
         *instrument.GNSS,
@@ -152,10 +145,12 @@ class Deformation(Algorithm):
         options.OUTPUT_CRS,
         ARROW_SCALE,
         *RESULTS,
+        outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
     values = (
         Value("CONGRUENT", translatable("The epochs are congruent"), bool),
+        outputs.VERDICT,
         Value("MOVED_COUNT", translatable("Number of stations that have moved"), int),
         Value("MOVED_STATIONS", translatable("Stations that have moved"), str),
         Value("STABLE_STATIONS", translatable("Stable stations"), str),

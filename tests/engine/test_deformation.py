@@ -128,7 +128,7 @@ def test_stations_of_one_epoch_are_used_and_named():
     assert result.values["DOF"] == 144
     assert [epoch["not_compared"] for epoch in figures(result)["epochs"]] == [["R6"], ["R7"]]
     assert "take no part in the datum: R6" in said(result)
-    assert "No observation" not in said(result)
+    assert "reaches" not in said(result)
     assert result.layer("COMPARED")["status"][-2:].tolist() == ["epoch_1", "epoch_2"]
     assert "R3" in moved(result)
 
@@ -177,6 +177,46 @@ def test_a_change_of_scale_swapped_names_and_an_arbitrary_north_are_noticed():
     assert "misnamed" in codes(analysed(first, {**second, **ends}))
     unplaced = analysed(*dam(10), table_of("stations", {"id": NAMES}))
     assert codes(unplaced) & {"assumed", "scale", "misnamed"} == {"assumed"}
+
+
+def with_error(epoch, field, row, error):
+    return {**epoch, field: epoch[field] + error * (np.arange(len(epoch[field])) == row)}
+
+
+@pytest.mark.parametrize(
+    ("field", "row", "error"),
+    [("distance", 35, 0.008), ("distance", 3, 9.0), ("direction", 48, 0.01), ("direction", 7, 10)],
+)
+def test_a_blunder_is_named_with_its_epoch_and_is_not_movement(field, row, error):
+    first, second = dam(11)
+    first = with_error(first, "distance", 20, 0.1)
+    result = analysed(first, with_error(second, field, row, error))
+    assert moved(result) == set(MOVED_M) and result.values["VERDICT"] == "caution"
+    heads = [f for f in result.log.findings if f.cause and f.is_cause]
+    assert [(f.cause, f.text[:7], f.layer) for f in heads] == [
+        (1, "Epoch 1", "first"),
+        (2, "Epoch 2", "second"),
+    ]
+    assert np.isfinite(result.layer("FINDINGS").vertices[:2]).all()
+
+
+@pytest.mark.parametrize("reference", [(), ("A", "B", "C")])
+@pytest.mark.parametrize("error_m", [0.01, 1.0])
+def test_a_blunder_that_cannot_be_located_is_not_movement_either(error_m, reference):
+    pairs = [*BRACED, "AX", "XY", "YZ", "ZD"]
+    first, second = levels(12, {"E": 0.005}, pairs)
+    for row in range(len(BRACED), len(pairs)):
+        result = analysed(first, with_error(second, "dh", row, error_m), stable=reference)
+        assert moved(result) == {"E"} and "inseparable" in codes(result)
+        layer = result.layer("SHIFTS")
+        assert (layer["detectable"][np.isin(layer["id"], list("XYZ"))] > error_m).all()
+
+
+def test_a_fault_that_cannot_be_taken_out_leaves_the_question_open():
+    first, second = dam(13, None)
+    result = analysed(first, {**second, "distance": second["distance"] + 0.03})
+    assert (moved(result), result.values["VERDICT"]) == (set(), "fail")
+    assert "undecided" in codes(result)
 
 
 def columns_of(rows):
@@ -253,7 +293,7 @@ def test_a_mark_that_is_only_levelled_is_tested_in_height_beside_the_others():
 def test_the_report_opens_with_what_moved_and_lengths_follow_the_unit():
     report = report_html(analysed(*dam(1)))
     assert 0 < report.index("R3 has moved") < report.index("D4 has moved") < report.index("<nav>")
-    assert "mm to the south-east" in report
+    assert "<h2>Stations that have moved: R3, D4" in report and "mm to the south-east" in report
     feet = analysed(*levels(1, {"A": -0.05}), settings=Settings(length_unit=LengthUnit.FOOT))
     assert feet.layer("SHIFTS")["d_height"][0] == pytest.approx(-0.05, abs=0.001)
     assert "ft down" in said(feet)

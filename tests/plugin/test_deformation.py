@@ -14,9 +14,11 @@ DAM = {
 
 
 def test_the_dam_gives_what_the_manual_quotes(run, tmp_path):
-    layers = dict.fromkeys(("SHIFTS", "ELLIPSES", "COMPARED", "RESIDUALS_2"), TEMPORARY)
+    layers = dict.fromkeys(("SHIFTS", "ELLIPSES", "COMPARED", "RESIDUALS_2", "FINDINGS"), TEMPORARY)
     results = run("deformation", **DAM, **layers, ARROW_SCALE=10_000, SUMMARY=tmp_path / "s.json")
     assert (results["CONGRUENT"], results["MOVED_STATIONS"]) == (False, "R3, D4")
+    assert results["VERDICT"] == "pass"
+    assert [row["station"] for row in rows(results["FINDINGS"])] == ["R3", "D4"]
     figures = json.loads((tmp_path / "s.json").read_text("utf-8"))["deformation"]
     whole, crest = figures["global_test"], rows(results["SHIFTS"])[9]
     assert (whole["value"], whole["limit"]) == pytest.approx((9.951, 1.630), abs=1e-3)

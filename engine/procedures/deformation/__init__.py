@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
-from ...errors import NetAdjustError
 from ...i18n import tr
 from ...log import Log
+from ...results.findings_layer import add_findings_layer
 from ...results.layer import Layer
 from ...results.result import Result
 from ...settings import Settings
@@ -16,8 +16,8 @@ from ...tables.table import Table
 from ..entry import procedure
 from . import summary
 from .analysis import Analysis
-from .epochs import Epoch, adjust_epochs, epoch_title, labelled_findings
-from .findings import doubts, movement_findings
+from .epochs import Epoch, adjust_epochs, epoch_title, report_epochs
+from .findings import doubts, headline, movement_findings
 from .layers import layers
 from .reading import EpochTables
 from .sections import sections
@@ -47,7 +47,8 @@ def deformation(
         observations_2: The second epoch's total-station observations.
         baselines_2: Its GNSS baselines.
         levels_2: Its height differences.
-        settings: The CRS, units, precision and confidence.
+        settings: The CRS, units, precision and confidence. The datum is always free, and faults
+            are always removed.
         log: Receives messages and progress, and can cancel.
         options: The reference stations, and what is compared.
     """
@@ -58,17 +59,16 @@ def deformation(
     logs = log.part(0, 0.8).quiet(), log.part(0, 0.8).quiet()
     try:
         epochs, space = adjust_epochs(stations, tables, settings, options.dimensions, logs)
-        solutions = [epoch.solution for epoch in epochs]
-        analysis = Analysis(solutions, space, options.stable, settings, log.part(0.8, 1))
-    except NetAdjustError:
-        for finding in labelled_findings(logs, log):  # they may explain the refusal
-            log.report(finding)
-        raise
+    finally:  # the messages may explain a refusal
+        report_epochs(logs, log)
+    analysis = Analysis(epochs, space, options.stable, settings, log.part(0.8, 1))
     view = DeformationView(analysis, epochs, settings, log)
 
     result = Result("deformation", tr("Deformation analysis"), settings, log, options=options)
-    for finding in (*movement_findings(view), *labelled_findings(logs, log), *doubts(view)):
+    for finding in (*movement_findings(view), *doubts(view)):
         result.add_finding(finding)
+    result.headline = headline(view)
+    add_findings_layer(result, view.canvas, *view.every_station)
     result.values.update(summary.values(view))
     result.layers.update(layers(view))
     result.layers["RESIDUALS"] = partial(_residuals, epochs[0], 1)

@@ -20,6 +20,7 @@ from ...log import Log
 from ...maths.f_distribution import f_limit, non_centrality
 from ...settings import Settings, Variance
 from .common import CommonStations
+from .epochs import Epoch
 
 MAX_OTHER_GROUPS = 20
 
@@ -62,12 +63,14 @@ class Analysis:
 
     def __init__(
         self,
-        solutions: Sequence[Solution],
+        epochs: Sequence[Epoch],
         space: Space,
         reference: Sequence[str],
         settings: Settings,
         log: Log,
     ) -> None:
+        solutions = [epoch.solution for epoch in epochs]
+        self.is_sound = all(epoch.is_sound for epoch in epochs)
         self.common = common = CommonStations(solutions, space)
         self.names: Texts = common.names
         self.alpha = 1 - settings.confidence / 100
@@ -117,12 +120,13 @@ class Analysis:
 
     @property
     def has_moved(self) -> Bools:
-        return self.fails & ~self.is_stable
+        return self.fails & ~self.is_stable & self.is_sound
 
     @cached_property
     def status(self) -> Texts:
         conditions = {
             "moved": self.has_moved,
+            "undecided": self.fails & ~self.is_stable,
             "doubtful": self.fails,
             "untested": self.test.rank == 0,
             "stable": self.is_stable,

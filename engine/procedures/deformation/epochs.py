@@ -8,16 +8,17 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ...adjustment import Solution
+from ...adjustment import Solution, readjust
 from ...adjustment.frames import Space
 from ...errors import NetAdjustError
-from ...findings import Finding
+from ...findings import Finding, Severity
 from ...i18n import tr
 from ...log import Log
 from ...network import Kind, Network, Role, Stations
 from ...results.result import Result
-from ...results.screened import adjust_and_screen, screened_result
-from ...settings import Datum, Settings
+from ...results.screened import Screened, adjust_and_screen, screened_result
+from ...results.verdict import report_findings
+from ...settings import Datum, Outliers, Settings
 from ...settings.compare import Dimensions
 from ...tables.table import Table
 from .reading import (
@@ -29,11 +30,16 @@ from .reading import (
     space_of,
 )
 
+AS_LIKELY = 0.5  # of the likeliest candidate's fall in vᵀPv
+COVER = 10.0  # an error is w / √r times its σ, so this covers redundancy numbers down to 0.01
+MAX_FACTOR = 1e4  # on a σ: beyond it the normal matrix would be singular
+
 
 @dataclass(frozen=True)
 class Epoch:
     result: Result  # as of an adjustment of its own
     solution: Solution  # what is compared
+    is_sound: bool  # no fault is known to be left in it
 
     @property
     def stations(self) -> Stations:
@@ -82,8 +88,45 @@ def _errors_of(number: int) -> Iterator[None]:
 def _adjusted(network: Network, settings: Settings, space: Space, log: Log) -> Epoch:
     new = np.full(len(network.stations), Role.NEW, np.int8)
     network = network.with_stations(network.stations.replace(role=new, h_role=new))
-    screened = adjust_and_screen(network, replace(settings, datum=Datum.FREE), space, log)
-    return Epoch(screened_result("deformation", "", screened, log), screened.solution)
+    settings = replace(settings, datum=Datum.FREE, outliers=Outliers.REMOVE)
+    screened = adjust_and_screen(network, settings, space, log)
+    result = screened_result("deformation", "", screened, log)
+    cleared = _without_alternatives(screened, log.part(1, 1))
+    is_unexplained = any(finding.code == "unexplained" for finding in log.findings)
+    return Epoch(result, cleared or screened.solution, cleared is not None and not is_unexplained)
+
+
+def _without_alternatives(screened: Screened, log: Log) -> Solution | None:
+    """The solution that holds whichever candidate of a cause is at fault; None if there is none.
+
+    The likeliest is removed already. Each other gets a σ that covers its own possible error, so a
+    shift that depends on the choice between them gets a precision to match.
+    """
+    solution = screened.solution
+    observations, factor = solution.network.observations, np.ones(len(solution.residual))
+    for cause in screened.causes:
+        if not cause.is_removed:
+            return None
+        for fault in cause.candidates[1:]:
+            if fault.drop > AS_LIKELY * cause.head.drop:
+                own = min(COVER * fault.drop**0.5, MAX_FACTOR)
+                factor[fault.rows] = np.maximum(factor[fault.rows], own)
+    factor[~observations.in_use] = 1
+    if not (factor > 1).any():
+        return solution
+    try:
+        weakened = readjust(
+            solution, observations.replace(sd=observations.sd * factor), log.quiet()
+        )
+    except NetAdjustError:
+        return None
+    text = tr(
+        "Observations that could be at fault in place of those removed are given almost no weight "
+        "in the comparison: {count}. Movement that only they would show cannot be found.",
+        count=int((factor > 1).sum()),
+    )
+    log.report(Finding(Severity.CAUTION, text, code="inseparable"))
+    return replace(weakened, weighted_square_sum=solution.weighted_square_sum)
 
 
 def _started_from(network: Network, earlier: Solution) -> Stations:
@@ -106,13 +149,23 @@ def _started_from(network: Network, earlier: Solution) -> Stations:
     )
 
 
-def labelled_findings(logs: Sequence[Log], log: Log) -> Iterator[Finding]:
-    """What each epoch's own log has to say. Its notes go straight to `log`."""
+def report_epochs(logs: Sequence[Log], log: Log) -> None:
+    """Pass on what each epoch's own log holds, under its title. Causes are numbered through."""
+    findings: list[Finding] = []
     for number, (own, other) in enumerate(zip(logs, logs[::-1]), 1):
         title, said = epoch_title(number), {finding.full_text for finding in own.findings}
         for note in own.notes:
             if note not in said:
                 log.note(note if note in other.notes else f"{title}: {note}")
-        for finding in own.findings:
-            if finding.needs_attention:
-                yield replace(finding, text=f"{title}: {finding.text}")
+        earlier = max((finding.cause for finding in findings), default=0)
+        findings += [
+            replace(
+                finding,
+                text=f"{title}: {finding.text}",
+                cause=finding.cause and finding.cause + earlier,
+                symptom_of=finding.symptom_of and finding.symptom_of + earlier,
+            )
+            for finding in own.findings
+            if finding.code != "more"  # counted afresh for both
+        ]
+    report_findings(findings, log)

@@ -28,9 +28,23 @@ _COMPASS = (
 )
 
 
+def headline(view: DeformationView) -> str:
+    if len(view.moved):
+        return tr(
+            "Stations that have moved: {names}", names=listed(view.names[view.moved], MAX_TOLD)
+        )
+    return ""
+
+
 def movement_findings(view: DeformationView) -> Iterator[Finding]:
     analysis, moved = view.analysis, view.moved
-    if not analysis.has_stable_group:
+    if not analysis.is_sound:
+        text = tr(
+            "An epoch has a fault that could not be taken out, so no station is said to have "
+            "moved. The shifts may hold that fault."
+        )
+        yield Finding(Severity.FAILED, text, code="undecided", is_cause=True)
+    if not (analysis.is_sound and analysis.has_stable_group):
         return
     for station in moved[:MAX_TOLD]:
         name = view.names[station]
@@ -38,15 +52,21 @@ def movement_findings(view: DeformationView) -> Iterator[Finding]:
             Severity.NOTE,
             tr("{name} has moved {how}.", name=name, how=movement_text(view, station)),
             code="moved",
+            is_cause=True,
             station=name,
             size=float(view.units.length(view.length_m[station])),
             unit=view.units.length_symbol,
         )
     if len(moved) > MAX_TOLD:
         text = tr("These have moved too: {names}.", names=listed(view.names[moved[MAX_TOLD:]]))
-        yield Finding(Severity.NOTE, text, code="moved")
+        yield Finding(Severity.NOTE, text, code="moved", is_cause=True)
     if not len(moved) and analysis.is_congruent and analysis.whole.dof:
-        yield Finding(Severity.PASSED, tr("No station is shown to have moved."), code="congruent")
+        yield Finding(
+            Severity.PASSED,
+            tr("No station is shown to have moved."),
+            code="congruent",
+            is_cause=True,
+        )
     elif not len(moved) and analysis.whole.dof:
         text = tr("The network has changed shape, but no single station is shown to have moved.")
         action = tr("Look at the arrows for a pattern, such as a change of scale or a tilt.")

@@ -95,13 +95,8 @@ def _symbols(
 
 def _compared(view: DeformationView) -> Layer:
     """Every station of either epoch, with what became of it."""
-    names, status, plane_m = [view.names], [view.analysis.status], [view.plane_m]
-    for epoch, own, word in zip(view.epochs, view.single_epoch_names, ("epoch_1", "epoch_2")):
-        names.append(own)
-        status.append(texts([word] * len(own)))
-        plane_m.append(epoch.result.view.drawn_m[epoch.stations.find(own)])
-    columns = [
-        Field("id", tr("Station"), np.concatenate(names)),
-        Field("status", tr("Status"), np.concatenate(status)),
-    ]
-    return view.canvas.points(tr("Compared stations"), columns, np.vstack(plane_m))
+    names, plane_m = view.every_station
+    alone = np.repeat(texts(["epoch_1", "epoch_2"]), [len(n) for n in view.single_epoch_names])
+    status = np.concatenate([view.analysis.status, alone])
+    columns = [Field("id", tr("Station"), names), Field("status", tr("Status"), status)]
+    return view.canvas.points(tr("Compared stations"), columns, plane_m)

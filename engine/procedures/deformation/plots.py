@@ -22,6 +22,7 @@ STATUS_NAMES = {
     "unmoved": translatable("No movement shown"),
     "untested": translatable("Not tested"),
     "doubtful": translatable("Stable, but fails its test"),
+    "undecided": translatable("Moved, or displaced by a fault"),
     "moved": translatable("Moved"),
 }
 _MARKS = {
@@ -29,6 +30,7 @@ _MARKS = {
     "unmoved": Pen(INK, fill="#fff", mark="circle", size=2.2),
     "untested": Pen(GREY, fill=GREY, mark="circle", size=2.2),
     "doubtful": Pen(AMBER, fill=AMBER, mark="triangle", size=3.5),
+    "undecided": Pen(AMBER, fill="#fff", mark="diamond", size=3.5),
     "moved": Pen(RED, fill=RED, mark="diamond", size=3.5),
 }
 

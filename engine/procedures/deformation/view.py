@@ -113,6 +113,16 @@ class DeformationView:
             names.append(epoch.stations.name[is_alone])
         return names
 
+    @cached_property
+    def every_station(self) -> tuple[Texts, Floats]:
+        """The names and positions of the common stations, and then of each epoch's own."""
+        plane_m = [
+            epoch.result.view.drawn_m[epoch.stations.find(names)]
+            for epoch, names in zip(self.epochs, self.single_epoch_names)
+        ]
+        names = np.concatenate([self.names, *self.single_epoch_names])
+        return names, np.vstack([self.plane_m, *plane_m])
+
     def drawn_sizes_m(self, space: Space) -> Floats:
         """What has to be seen on a map: the arrows, and the regions, which may overlap."""
         regions = self.drawn_regions
