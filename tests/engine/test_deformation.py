@@ -3,6 +3,7 @@
 import json
 
 import numpy as np
+import pyproj
 import pytest
 from netadjust.engine.errors import InputError, NetAdjustError
 from netadjust.engine.log import Log
@@ -177,6 +178,15 @@ def test_a_change_of_scale_swapped_names_and_an_arbitrary_north_are_noticed():
     assert "misnamed" in codes(analysed(first, {**second, **ends}))
     unplaced = analysed(*dam(10), table_of("stations", {"id": NAMES}))
     assert codes(unplaced) & {"assumed", "scale", "misnamed"} == {"assumed"}
+
+
+def test_a_grid_that_is_far_from_true_scale_changes_nothing():
+    to_web = pyproj.Transformer.from_crs(5186, 3857, always_xy=True)
+    stations = dam_stations(np.column_stack(to_web.transform(*(TRUTH_M + np.array([2e5, 5e5])).T)))
+    web = analysed(*dam(11), stations, Settings(crs="EPSG:3857", mean_height=0)).layer("SHIFTS")
+    local = analysed(*dam(11)).layer("SHIFTS")
+    for field in ("test", "d_plan", "ell_major", "detectable"):
+        assert web[field] == pytest.approx(local[field], rel=0.02)
 
 
 def with_error(epoch, field, row, error):

@@ -133,15 +133,18 @@ class Analysis:
         }
         return texts(np.select(list(conditions.values()), list(conditions), "unmoved").tolist())
 
-    def detectable_m(self, space: Space) -> Floats:
+    def detectable_m(self, space: Space, to_ground: Floats) -> Floats:
         """The smallest movement of one station, whichever way within `space`, that is found four
         times in five. NaN where some movement would not be found at all.
 
-        A reference station has to fail the test of its group too.
+        `to_ground` is (n, m, m), from the working plane. A reference station has to fail the
+        test of its group too.
         """
         own = [self.common.space.axes.index(axis) for axis in space.axes]
-        weights = np.linalg.eigvalsh(self.test.shift_weight[:, own][:, :, own])
-        largest = np.einsum("nii->n", self.test.shift_weight)
+        to_plane = np.linalg.inv(to_ground)
+        weight = to_plane.transpose(0, 2, 1) @ self.test.shift_weight @ to_plane
+        weights = np.linalg.eigvalsh(weight[:, own][:, :, own])
+        largest = np.einsum("nii->n", weight)
         least = np.where(weights[:, 0] > 1e-9 * largest, weights[:, 0], np.nan)
         ranks = np.where(self.is_reference, self.test.dof, 0) + ~self.test.group * self.test.rank
         kinds, kind = np.unique(np.maximum(ranks, 1), return_inverse=True)

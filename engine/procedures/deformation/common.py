@@ -115,7 +115,7 @@ class CommonStations:
 
 
 class _Side:
-    """One epoch at the common stations. In 3D its unknowns run along each station's horizon."""
+    """One epoch at the common stations. Its unknowns need not be metres along the plane's axes."""
 
     def __init__(self, solution: Solution, stations: Ints, space: Space, is_known: Bools) -> None:
         self._solution, self._axes, self._is_known = solution, space.axes, is_known
@@ -172,7 +172,7 @@ def _plane_by_unknowns(solution: Solution) -> Floats:
     """(stations, 3, 3) how the coordinates change with a station's unknowns."""
     frame = solution.frame
     slopes = np.tile(np.eye(3), (len(frame.coordinates_m), 1, 1))
-    if frame.is_geodetic:
+    if frame.space != Space.HEIGHT and not solution.network.system.is_local:
         is_placed = np.isfinite(solution.coordinates_m[:, 0])
         for axis in (0, 1):
             step_m = STEP_M * np.outer(is_placed, np.arange(3) == axis)

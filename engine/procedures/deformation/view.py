@@ -92,7 +92,9 @@ class DeformationView:
     def detectable_m(self) -> dict[Space, Floats]:
         """In plan, in height, or in each."""
         shown = {Space.PLAN: self.has_plan, Space.HEIGHT: self.has_height}
-        return {space: self.analysis.detectable_m(space) for space in shown if shown[space]}
+        axes = self.analysis.common.space.axes
+        to_ground = self._stating[:, axes][:, :, axes]
+        return {s: self.analysis.detectable_m(s, to_ground) for s in shown if shown[s]}
 
     @cached_property
     def order(self) -> Ints:

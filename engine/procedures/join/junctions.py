@@ -11,9 +11,9 @@ from scipy import linalg, special
 from ...adjustment.frames import Space
 from ...adjustment.parts import parts_of
 from ...arrays import Bools, Columns, Floats, Ints, Texts
-from ...geodesy.scale import ground_stretch
 from ...diagnosis.congruence import Differences, GroupTest, agreeing_group, other_groups
 from ...diagnosis.congruence.differences import diagonal_blocks, similarity_basis
+from ...geodesy.scale import ground_stretch
 from ...log import Log
 from ...network import Network
 from ...network.stations import is_control
