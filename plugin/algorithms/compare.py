@@ -123,6 +123,12 @@ PRECISIONS = (
         translatable("At 1σ along each axis, in the length unit, for stations that state none."),
     ),
 )
+ARROW_SCALE = options.ELLIPSE_SCALE.but(
+    name="ARROW_SCALE",
+    field="ellipse_scale",
+    label=translatable("Exaggeration of arrows"),
+    help=translatable("If not set, the arrows are made large enough to see."),
+)
 LAYERS = (
     Sink(
         "SHIFTS",
@@ -155,7 +161,8 @@ class Compare(Algorithm):
         "the last. Stations are matched by name, and the layers may be in different CRSs. A shift "
         "is the input minus the reference.\n\n"
         "Where the layers state their precision, each shift is tested for significance. The test "
-        "takes the two layers to be independent."
+        "takes all stations to be independent, which those of an adjusted network are not. To "
+        "monitor movement, use “Find movement between two epochs”."
     )
     keywords = translatable(
         "survey, check points, RTK, RMSE, accuracy, difference, deformation, monitoring, "
@@ -192,12 +199,7 @@ class Compare(Algorithm):
         REFERENCE_FIELD_MAP,
         options.ENCODING,
         options.OUTPUT_CRS.but(help=translatable("If not set, that of the input.")),
-        options.ELLIPSE_SCALE.but(
-            name="ARROW_SCALE",
-            field="ellipse_scale",
-            label=translatable("Exaggeration of arrows"),
-            help=translatable("If not set, the arrows are made large enough to see."),
-        ),
+        ARROW_SCALE,
         *LAYERS,
         *outputs.DOCUMENTS,
     )

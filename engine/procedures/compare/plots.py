@@ -14,9 +14,10 @@ from ...maths.ellipses import confidence_regions, ellipse_factor
 from ...report.chart import Chart
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
+from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.blocks import Figure
 from .comparison import Comparison
-from .layers import drawn_shift_m, sizes_to_show_m, spacing_m, statuses
+from .layers import drawn_shift_m, statuses
 from .part import Part
 
 MAX_NAMED = 40  # stations along a chart's axis
@@ -93,7 +94,7 @@ def _limits(comparison: Comparison, part: Part) -> tuple[Floats, Floats, Floats]
     """The semi-axes and azimuth of the ellipse, or the bar, that a significant shift leaves."""
     size = part.sample.size
     covariance_m2 = np.zeros((len(part.sample), 3, 3))
-    covariance_m2[:, :size, :size] = part.shifts.cofactor
+    covariance_m2[:, :size, :size] = part.shifts.test.misfit_cofactor_m2
     regions = confidence_regions(covariance_m2, 95)
     factor = np.sqrt(special.chdtri(size, comparison.part_alpha)) / ellipse_factor(95)
     is_drawn = np.isfinite(part.probability) & part.shifts.has_precision
