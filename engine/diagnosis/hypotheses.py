@@ -76,7 +76,7 @@ def sight_places(observations: Observations) -> Ints:
 class _Table:
     def __init__(self, network: Network, equations: Equations) -> None:
         self.network, self.observations = network, equations.observations
-        self.root = equations.root_matrix()
+        self.root, self.residual = equations.root_matrix(), equations.residual
         self.by_origin, self.by_target = _by_ends(equations)
         self.by_coordinates = equations.whitened_by_coordinates()
         self.parts: list[Hypotheses] = []
@@ -146,7 +146,9 @@ class _Table:
             self._add_heights(rows[own.are(Kind.SLOPE_DIST, Kind.ZENITH)])
         if (lengths := own.are(*LENGTHS)).sum() > 2:
             one = np.zeros(lengths.sum(), np.intp)
-            for kind, factor in zip(WHOLE_JOB, (own.value, 1.0)):
+            # As computed: scaling the observed lengths to nothing would explain any blunder.
+            length_m = own.value + self.residual[rows]
+            for kind, factor in zip(WHOLE_JOB, (length_m, 1.0)):
                 column = self._grouped(rows[lengths], one, (weight * factor)[lengths])
                 self._add(kind, column[:, None])
 

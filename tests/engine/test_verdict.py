@@ -130,6 +130,13 @@ def test_a_setup_off_its_mark_is_named_once():
     assert found.size == pytest.approx(0.058, abs=0.006)
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_gross_distance_in_a_free_network_is_no_scale(seed):
+    network = with_error(simulate(seed, fixed=0)[0], 100 + seed, -40.0)
+    [found] = causes_of(result_of(network))
+    assert (found.type, found.size) == ("distance", pytest.approx(-40, abs=0.02))
+
+
 def test_a_wrong_prism_constant_is_named_once():
     network, _ = simulate(4)
     rows = network.observations.are(Kind.DISTANCE)
