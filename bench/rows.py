@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import product
 
 from tools.package import ROOT
 
@@ -78,6 +79,16 @@ class Rows:
                 "Czech GNSS, outliers removed",
                 lambda: _within(measurements.probe("plugin", "clean", CZECH), 60),
             )
+
+    def blunders(self) -> Iterator[Row]:
+        def way(case: Case) -> Measured:  # a network with blunders has no answer to check
+            return self.measurements.probe("plugin", "warm", case)
+
+        for count, share in ((self.stations // 10, 0.02), (self.stations, 0.005)):
+            for kind, outliers in product(("plane", "gnss"), range(2)):
+                case = Case(kind, count, blunder_share=share, outliers=outliers)
+                what = f"{share:.1%} blunders, {'removed' if outliers else 'flagged'}"
+                yield _title(case, what), partial(_against_self, way, case, Case(kind, count), 8)
 
     def scale(self) -> Iterator[Row]:
         ways = {
@@ -191,7 +202,7 @@ GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
     group.__name__: group
     for group in (
         Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.czech, Rows.scale,
-        Rows.datum, Rows.shapes, Rows.deformation, Rows.cancel, Rows.load, Rows.huge,
+        Rows.blunders, Rows.datum, Rows.shapes, Rows.deformation, Rows.cancel, Rows.load, Rows.huge,
     )
 }  # fmt: skip
 
@@ -203,7 +214,8 @@ def _title(case: Case, what: str) -> str:
 def _against_self(way: Way, case: Case, base: Case, times: float, limit_gb: float = 0) -> Line:
     ours, reference = way(case), way(base)
     ratio = ours.seconds / reference.seconds
-    name = "fixed, with start" if base.count == case.count else f"{base.count:,} stations"
+    same = "clean" if case.blunder_share else "fixed, with start"
+    name = same if base.count == case.count else f"{base.count:,} stations"
     target = f"≤ {times} ×" + (f", < {limit_gb} GB" if limit_gb else "")
     fits = not limit_gb or ours.peak_bytes < 1e9 * limit_gb
     return Line(

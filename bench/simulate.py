@@ -27,6 +27,11 @@ DIRECTION_SD_ARCSEC = 3.0
 DISTANCE_SD_M = 0.002
 LEVEL_SD_M_PER_ROOT_KM = 0.001
 BASELINE_COVARIANCE_M2 = np.array([[16, -8, -7], [-8, 25, 11], [-7, 11, 20]]) / 1e6
+BLUNDER_SDS = {
+    "plane": {"direction": DIRECTION_SD_ARCSEC / 3600, "distance": DISTANCE_SD_M},
+    "gnss": dict.fromkeys(("dx", "dy", "dz"), 0.005),
+    "level": {"dh": 0.0005},
+}
 
 
 @dataclass(frozen=True)
@@ -37,6 +42,8 @@ class Case:
     has_starting_values: bool = True
     is_free: bool = False
     epoch: int = 1  # another has the same stations and new errors
+    blunder_share: float = 0.0  # of the rows, each with one value out by 10 to 5,000 σ
+    outliers: int = 0
 
 
 def simulate(case: Case, folder: Path) -> Job:
@@ -58,7 +65,7 @@ def simulate(case: Case, folder: Path) -> Job:
 
     job = Job(case.kind, str(folder), _options(case))
     folder.mkdir(parents=True)
-    _write(job.measurements, ends | observe(truth, pairs, rng))
+    _write(job.measurements, ends | _with_blunders(observe(truth, pairs, rng), case))
     _write(folder / "truth.csv", {"id": names} | _coordinates(truth, "gnss"))
 
     is_fixed = np.isin(np.arange(count), shape.control)
@@ -81,9 +88,22 @@ def _options(case: Case) -> dict[str, int | str]:
     options: dict[str, int | str] = {} if case.kind == "level" else {"CRS": EPSG}
     if case.kind == "plane":
         options["SURFACE"] = GRID_SURFACE
+    if case.outliers:
+        options["OUTLIERS"] = case.outliers
     if case.is_free:
         options["DATUM"] = FREE_DATUM
     return options
+
+
+def _with_blunders(columns: Columns, case: Case) -> Columns:
+    rng, sds = np.random.default_rng(2), BLUNDER_SDS[case.kind]
+    count = len(columns[next(iter(sds))])
+    for row in rng.choice(count, round(case.blunder_share * count), replace=False):
+        field = rng.choice(list(sds))
+        columns[field][row] += rng.choice([-1, 1]) * sds[field] * 10 ** rng.uniform(1, 3.7)
+    if "direction" in columns:
+        columns["direction"] %= 360
+    return columns
 
 
 def _positions(cells: Ints, spacing_m: float, rng: np.random.Generator) -> Floats:

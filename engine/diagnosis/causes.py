@@ -18,6 +18,7 @@ MAX_CANDIDATES = 100
 MAX_EXPLAINED = 30  # causes for which a familiar slip is sought
 MAX_OPTIMISM = 5.0  # by which standard deviations may plausibly be too small
 DECISIVE_DROP = 1e6  # in a smaller fault, one value may fit a slip by chance
+GROSS_DROP = 1e4
 TIE = 0.1  # in vᵀPv
 PLAUSIBLE_CONTROL_M = 20.0
 RANKED_BY_SLIPS = 6  # candidates
@@ -100,6 +101,11 @@ def _ranked(faults: list[Fault]) -> list[Fault]:
     if exact:
         is_decisive = first.drop > DECISIVE_DROP or exact[0].rank > 1
         return exact + [each for each in faults if not is_decisive and each.code not in EXACT_SLIPS]
+
+    if first.drop > GROSS_DROP:  # two gross values that merely add up to one are too unlikely
+        faults = [
+            each for each in faults if each.kind != FaultKind.SIGHT or each.rank <= first.rank
+        ]
 
     def leads(fault: Fault) -> bool:
         is_tied = fault.rank == first.rank and fault.drop > first.drop - TIE

@@ -42,7 +42,7 @@ def test_gama_files_adjust_as_they_are(run, shared, tmp_path, kind, name, algori
     ("name", "algorithm", "crs", "counts", "dof"),
     [
         ("dynadjust/gnss-networkmsr.xml", "gnss", "EPSG:7855", [43, 0, 133, 0], 288),
-        ("dynadjust/urban-network.stn", "combined", "EPSG:28355", [149, 724, 38, 89], 741),
+        ("dynadjust/urban-network.stn", "combined", "EPSG:28355", [149, 724, 38, 89], 740),
         # 700 means of two faces, less 22 orientations and 22 stations, and a defect of 4
         ("gsi/network.GSI", "combined", "", [22, 1400, 0, 0], 2100 - 22 - 66 + 4),
         ("gsi/dna_data.gsi", "levelling", "", [2, 0, 0, 1], 0),

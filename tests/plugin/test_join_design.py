@@ -61,7 +61,7 @@ def test_a_network_is_extended_from_its_adjusted_layer_and_a_moved_junction_is_d
     assert (results["SUSPECT_JUNCTIONS"], results["JUNCTION_COUNT"]) == ("P17", 4)
     after = {row["id"]: row for row in rows(results["ADJUSTED"])}
     for row in rows(first["ADJUSTED"]):
-        for field in ("east", "north", "radius"):
+        for field in ("east", "north", "sd_east"):
             assert after[row["id"]][field] == pytest.approx(row[field], rel=1e-12)
     assert after["P17 (2)"]["east"] - after["P17"]["east"] == pytest.approx(0.06, abs=0.01)
     [junctions] = [x for x in project.mapLayers().values() if "junctions.shp" in x.source()]

@@ -31,7 +31,7 @@ def test_results_load_named_grouped_and_styled(run, project, tmp_path, suffix):
     ]
     stations, ellipses, residuals = (node.layer() for node in groups[0].children())
     assert [stations.name(), residuals.name()] == ["Adjusted stations", "Residuals"]
-    assert list(legend_of(stations)) == ["Fixed", "New"]
+    assert list(legend_of(stations)) == ["Unchecked control", "Fixed", "New"]
     assert list(legend_of(ellipses)) == ["95 %, drawn × 2,000"]
     assert stations.labelsEnabled()
     assert stations.attributeAlias(stations.fields().indexOf("east")) == "East (m)"

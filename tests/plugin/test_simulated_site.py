@@ -128,8 +128,7 @@ def test_blunders_that_hide_each_other_are_found(adjust, outliers, status):
     levels[1]["dh"] += 1
     levels[8]["dh"] -= 1
     flagged = adjust("levelling", STATIONS=site.stations(), LEVELS=levels)
-    assert "hide each other" in flagged.warned
-    assert "the variance factor would be" in flagged.warned
+    assert flagged["VERDICT"] == "fail" and with_status(flagged, "suspect") == {"AC", "EF"}
     results = adjust("levelling", STATIONS=site.stations(), LEVELS=levels, OUTLIERS=outliers)
     assert with_status(results, status) == {"AC", "EF"}
     assert error(results, lambda name: site.grid[name][2:], "height") < 0.003

@@ -38,7 +38,7 @@ def test_ten_degrees_at_3110_shows_on_the_map(run, tmp_path):
     assert suspect["id"] == "3110"
     assert suspect["run_gap"] < 0.3
     assert [len(legend_of(runs)[f"Computed {way}"]) for way in ("forward", "backward")] == [1, 1]
-    assert "The angle at 3110 is suspect" in (tmp_path / "report.html").read_text("utf-8")
+    assert "The angle 2326 → 3110 → 2324" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_nine_metres_on_leg_7_names_the_parallel_legs(run, tmp_path):
