@@ -3,8 +3,12 @@
 from __future__ import annotations
 
 import math
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from enum import IntEnum
+
+from .i18n import tr
 
 
 class Severity(IntEnum):
@@ -37,6 +41,7 @@ class Finding:
 
     size: float = math.nan  # how much it matters, in `unit`
     unit: str = ""
+    key: str = ""  # of an assumption: the word that confirms it
 
     @property
     def needs_attention(self) -> bool:
@@ -52,7 +57,21 @@ class Finding:
         return f"{self.text} {self.action}".strip()
 
 
-def assumed(text: str, action: str = "", size_m: float = math.nan, layer: str = "") -> Finding:
-    """A caution about an assumption: what it may cost, and what to set instead."""
-    unit = "" if math.isnan(size_m) else "m"
-    return Finding(Severity.CAUTION, text, action, "assumed", layer=layer, size=size_m, unit=unit)
+def assumed(
+    key: str, text: str, action: str = "", size_m: float = math.nan, layer: str = ""
+) -> Finding:
+    """A caution about an assumption: what it may cost, what to set, and the word to confirm it."""
+    confirm = tr(
+        "If it is right as it is, add {key} to “Confirmed assumptions” (CONFIRMED).", key=key
+    )
+    action, unit = f"{action} {confirm}".strip(), "" if math.isnan(size_m) else "m"
+    return Finding(
+        Severity.CAUTION, text, action, "assumed", layer=layer, size=size_m, unit=unit, key=key
+    )
+
+
+def is_confirmed(key: str, confirmed: Iterable[str]) -> bool:
+    def plain(word: str) -> str:
+        return re.sub(r"[\W_]", "", word.casefold())
+
+    return bool(key) and plain(key) in map(plain, confirmed)

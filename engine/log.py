@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import accumulate
 
 from .errors import Cancelled
-from .findings import Finding, Severity
+from .findings import Finding, Severity, is_confirmed
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,7 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     span: tuple[float, float] = (0.0, 1.0)
+    confirmed: Sequence[str] = ()  # assumptions, of which nothing more is said
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -37,6 +38,8 @@ class Log:
 
     def report(self, finding: Finding) -> None:
         """Keep a finding for the verdict, and show it: as a warning if it needs attention."""
+        if is_confirmed(finding.key, self.confirmed):
+            return
         if finding not in self.findings:
             self.findings.append(finding)
         if not finding.needs_attention:
@@ -45,9 +48,9 @@ class Log:
             self.warnings.append(finding.full_text)
             self.on_warning(finding.full_text)
 
-    def for_job(self) -> Log:
+    def for_job(self, confirmed: Sequence[str] = ()) -> Log:
         """The same log without the findings of earlier jobs, which are no part of a new verdict."""
-        return replace(self, findings=[])
+        return replace(self, findings=[], confirmed=confirmed)
 
     def check_cancelled(self) -> None:
         if self.is_cancelled():

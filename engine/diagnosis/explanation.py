@@ -96,7 +96,7 @@ def explain_problem(problem: Problem, log: Log, turned: int | None = None) -> Ex
 
     `turned` is a row that is known to be the one fault, and half a turn out.
     """
-    with suppress(NetAdjustError):
+    with suppress(NetAdjustError, np.linalg.LinAlgError):  # a wild start can overflow
         state, datum, analysis = set_up(problem, log)
         if _is_finite(state):
             cofactors = Cofactors.of(state.equations, datum, analysis, log)
@@ -136,6 +136,8 @@ def restarts(
             continue
         with suppress(NetAdjustError):
             preparation = Preparation.of(job.network, job.settings, job.space, log)
+            if np.isnan(trial.coordinates_m[preparation.observed]).any():
+                continue  # the row was all that placed some station
             problem = preparation.problem(trial.coordinates_m, log)
             if found := explain_problem(problem, log, row if is_turned else None):
                 yield found

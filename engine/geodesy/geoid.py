@@ -89,7 +89,7 @@ class Geoid:
                 low=steepest_m.min(),
                 high=steepest_m.max(),
             )
-            log.report(assumed(text, action, float(steps_m.max())))
+            log.report(assumed("geoid", text, action, float(steps_m.max())))
 
 
 def _neighbours(from_edge: Floats, count: int, period: float | None) -> tuple[Ints, Floats]:

@@ -106,7 +106,7 @@ class Transformation:
                 "for them, so they may be metres out from the rest.",
                 operation=operation.name,
             )
-            self._log.report(assumed(text, _how_to_choose()))
+            self._log.report(assumed("transformation", text, _how_to_choose()))
         return result
 
     def _choose(self) -> tuple[Operation, pyproj.Transformer]:
@@ -120,7 +120,7 @@ class Transformation:
                     "differ from it by metres.",
                     **self._names,
                 )
-                self._log.report(assumed(text, _how_to_choose()))
+                self._log.report(assumed("transformation", text, _how_to_choose()))
         if self._candidates is None or not self._candidates.transformers:
             raise InputError(
                 tr("PROJ has no transformation from {source} to {target}.", **self._names)
@@ -162,7 +162,11 @@ class Transformation:
                 first=first,
                 second=second,
             )
-            self._log.report(assumed(text, tr("Convert the heights first, or keep to one datum.")))
+            self._log.report(
+                assumed(
+                    "vertical_datum", text, tr("Convert the heights first, or keep to one datum.")
+                )
+            )
         if self.source.epoch and self.target.epoch and self.source.epoch != self.target.epoch:
             text = tr(
                 "Coordinates of the epoch {first:g} are not moved to the epoch {second:g}. The "
@@ -170,7 +174,7 @@ class Transformation:
                 first=self.source.epoch,
                 second=self.target.epoch,
             )
-            self._log.report(assumed(text, tr("Bring them to one epoch first.")))
+            self._log.report(assumed("epoch", text, tr("Bring them to one epoch first.")))
 
     def _examine(self, operation: Operation) -> None:
         accuracy = _accuracy(operation.accuracy_m)
@@ -189,7 +193,7 @@ class Transformation:
                 "ignores the datum shift and may be hundreds of metres out.",
                 **self._names,
             )
-            self._log.report(assumed(text, _how_to_choose()))
+            self._log.report(assumed("transformation", text, _how_to_choose()))
         if operation.is_chosen or self._candidates is None:
             return
         if not self._candidates.best_available and not _is_ballpark(operation.name):
@@ -199,7 +203,7 @@ class Transformation:
                 accuracy=accuracy,
                 **self._names,
             )
-            self._log.report(assumed(text, _how_to_choose()))
+            self._log.report(assumed("transformation", text, _how_to_choose()))
         if operation.pipeline and self._candidates.transformers:
             self._tell_of_better(operation, self._candidates.transformers[0])
 
@@ -217,7 +221,7 @@ class Transformation:
                 size=apart_m,
                 **self._names,
             )
-            self._log.report(assumed(text, _how_to_choose(), apart_m))
+            self._log.report(assumed("transformation", text, _how_to_choose(), apart_m))
 
     def _tell_of_epoch(self, operation: Operation) -> None:
         if operation.epoch is not None:
@@ -234,7 +238,7 @@ class Transformation:
                 **self._names,
             )
             action = tr("Set the coordinate epoch of the layer's CRS, or of the parameter's.")
-            self._log.report(assumed(text, action, yearly_m))
+            self._log.report(assumed("epoch", text, action, yearly_m))
 
     def _apart_m(self, first_xy: Floats, second_xy: Floats) -> float:
         """The largest distance between two sets of points in the target CRS."""

@@ -127,7 +127,7 @@ def _check_unit(sheet: Sheet, positions: Positions, height_m: Floats) -> None:
             size=size_m,
         )
         action = tr("Set “Length unit” (LENGTH_UNIT), or state the unit in the heading.")
-        sheet.log.report(assumed(text, action, size_m, sheet.table.name))
+        sheet.log.report(assumed("kind_of_height", text, action, size_m, sheet.table.name))
 
 
 def _tell_of_overruled(sheet: Sheet, by_geocentric: Bools, by_field: Bools) -> None:
@@ -146,7 +146,9 @@ def _tell_of_overruled(sheet: Sheet, by_geocentric: Bools, by_field: Bools) -> N
             layer=sheet.table.name,
             stations=listed(sheet.stations[0][by_field], 8),
         )
-        sheet.log.report(assumed(text, _how_to_give_geoid(), layer=sheet.table.name))
+        sheet.log.report(
+            assumed("kind_of_height", text, _how_to_give_geoid(), layer=sheet.table.name)
+        )
 
 
 def _tell_of_missing_geoid(sheet: Sheet, rows: Bools) -> None:
@@ -157,7 +159,7 @@ def _tell_of_missing_geoid(sheet: Sheet, rows: Bools) -> None:
         layer=sheet.table.name,
         stations=listed(sheet.stations[0][rows], 8),
     )
-    sheet.log.report(assumed(text, _how_to_give_geoid(), layer=sheet.table.name))
+    sheet.log.report(assumed("kind_of_height", text, _how_to_give_geoid(), layer=sheet.table.name))
 
 
 def _tell_of_left_out(sheet: Sheet, rows: Bools) -> None:
@@ -168,7 +170,9 @@ def _tell_of_left_out(sheet: Sheet, rows: Bools) -> None:
             layer=sheet.table.name,
             stations=listed(sheet.stations[0][rows], 8),
         )
-        sheet.log.report(assumed(text, _how_to_give_geoid(), layer=sheet.table.name))
+        sheet.log.report(
+            assumed("kind_of_height", text, _how_to_give_geoid(), layer=sheet.table.name)
+        )
 
 
 def _how_to_give_geoid() -> str:

@@ -65,7 +65,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
             "ellipsoid is assumed. Set CRS to get map coordinates.",
             layer=table.name,
         )
-        sheet.log.report(assumed(text, layer=table.name))
+        sheet.log.report(assumed("no_crs", text, layer=table.name))
     own = CoordinateSystem(crs, settings.length_unit.metres, project=settings.project)
     check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], drawn_in, own, sheet.log, geometry_height_m)
@@ -126,7 +126,7 @@ def _tell_of_old_datum(
         "Set “CRS” (CRS) to the system that they are in, and “CRS of the results” (OUTPUT_CRS) to "
         "the one that you want."
     )
-    sheet.log.report(assumed(text, action, datum.offset_m, sheet.table.name))
+    sheet.log.report(assumed("datum", text, action, datum.offset_m, sheet.table.name))
 
 
 def _is_geocentric(crs: Any) -> bool:

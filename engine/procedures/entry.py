@@ -31,7 +31,7 @@ def procedure(function: Callable[..., Result]) -> Callable[..., Result]:
     def run(*args: Any, **kwargs: Any) -> Result:
         given = signature.bind(*args, **kwargs).arguments
         settings = given["settings"] = given.get("settings") or Settings()
-        log = given["log"] = _job_log(given.get("log") or Log())
+        log = given["log"] = _job_log(given.get("log") or Log(), settings)
         for name, parameter in signature.parameters.items():
             if given.get(name) is None and parameter.default is not parameter.empty:
                 given[name] = parameter.default
@@ -58,9 +58,9 @@ def _with_defaults(signature: inspect.Signature) -> inspect.Signature:
     return signature.replace(parameters=parameters)
 
 
-def _job_log(log: Log) -> Log:
+def _job_log(log: Log, settings: Settings) -> Log:
     """What was found since the last job, while this one's tables were read, belongs to this one."""
-    own = log.for_job()
+    own = log.for_job(settings.confirmed)
     own.findings.extend(log.findings)
     log.findings.clear()
     return own

@@ -7,10 +7,9 @@ guess.report(settings, log)
 from __future__ import annotations
 
 import math
-import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-from ..findings import Finding, Severity
+from ..findings import Severity, assumed, is_confirmed
 from ..i18n import tr
 from ..log import Log
 from . import Settings
@@ -34,34 +33,24 @@ class Assumption:
 
     def report(self, settings: Settings, log: Log) -> None:
         """Says nothing if it is confirmed, or changes less than the precision."""
-        if is_confirmed(self.key, settings) or self.effect_m <= max(self.precision_m, MIN_EFFECT_M):
+        is_small = self.effect_m <= max(self.precision_m, MIN_EFFECT_M)
+        if is_small or is_confirmed(self.key, settings.confirmed):
             return
         units, text = Units.of(settings), self.text
         size, unit = math.nan, ""
         if math.isfinite(self.effect_m):
             size, unit = round(float(units.length(self.effect_m)), 4), units.length_symbol
             text += " " + tr("The error could be {size}.", size=length_text(self.effect_m, units))
-        confirm = tr(
-            "If it is right as it is, add {key} to “Confirmed assumptions” (CONFIRMED).",
-            key=self.key,
+        finding = replace(
+            assumed(self.key, text, self.change, layer=self.layer),
+            severity=Severity.FAILED if self.is_failure else Severity.CAUTION,
+            code=self.code,
+            station=self.station,
+            source_row=self.source_row,
+            size=size,
+            unit=unit,
         )
-        log.report(
-            Finding(
-                Severity.FAILED if self.is_failure else Severity.CAUTION,
-                text,
-                f"{self.change} {confirm}".strip(),
-                code=self.code,
-                station=self.station,
-                layer=self.layer,
-                source_row=self.source_row,
-                size=size,
-                unit=unit,
-            )
-        )
-
-
-def is_confirmed(key: str, settings: Settings) -> bool:
-    return _plain(key) in map(_plain, settings.confirmed)
+        log.report(finding)
 
 
 def length_text(length_m: float, units: Units) -> str:
@@ -69,7 +58,3 @@ def length_text(length_m: float, units: Units) -> str:
     length = float(units.length(length_m))
     decimals = 3 if abs(length) < 1 else 2 if abs(length) < 100 else 0
     return f"{length:.{decimals}f} {units.length_symbol}"
-
-
-def _plain(key: str) -> str:
-    return re.sub(r"[\W_]", "", key.casefold())

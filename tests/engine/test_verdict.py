@@ -262,3 +262,15 @@ def test_the_box_keeps_causes_and_failures_and_loses_nothing():
     assert box.count("Caution ") == 3 and "Further warnings: 3." in box
     further = [paragraph.text for paragraph in further_section(result).blocks]
     assert further == ["Caution 3.", "Caution 4.", "Caution 5."]
+
+
+def test_an_assumption_about_heights_can_be_confirmed():
+    east, north = [200_000, 200_400, 200_100], [500_000, 500_000, 500_300]
+    stations = {"id": list("ABC"), "role": ["fixed"] * 3, "east": east, "north": north}
+    distances = [np.hypot(200_200 - e, 500_100 - n) for e, n in zip(east, north)]
+    book = {"from_id": ["P"] * 3, "to_id": list("ABC"), "distance": distances}
+    tables = api.table_of("s", stations), api.table_of("o", book)
+    [found] = coded(api.horizontal(*tables, Settings(crs="EPSG:5186")), "assumed")
+    assert "add mean_height to" in found.action
+    confirmed = api.horizontal(*tables, Settings(crs="EPSG:5186", confirmed=("mean_height",)))
+    assert not coded(confirmed, "assumed") and "No height" not in warnings_of(confirmed)

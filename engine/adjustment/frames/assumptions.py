@@ -53,7 +53,7 @@ def tell_of_blank_crs(network: Network, settings: Settings, height_m: Floats, lo
         "Set “CRS” (CRS). For a local plane, set “Distances and directions are on the” (SURFACE) "
         "to the grid."
     )
-    log.report(assumed(text, action, size_m))
+    log.report(assumed("no_crs", text, action, size_m))
 
 
 def tell_of_old_datum(network: Network, settings: Settings, plane_m: Floats, log: Log) -> None:
@@ -77,7 +77,7 @@ def tell_of_old_datum(network: Network, settings: Settings, plane_m: Floats, log
             "(BASELINE_ROTATION) and “Estimate a scale for the baselines” (BASELINE_SCALE). With "
             "fewer, adjust in a modern CRS and set “CRS of the results” (OUTPUT_CRS)."
         )
-        log.report(assumed(text, action, size_m))
+        log.report(assumed("datum", text, action, size_m))
 
 
 def check_kinds_of_height(network: Network, geoid_m: Floats, log: Log) -> None:
@@ -100,4 +100,6 @@ def check_kinds_of_height(network: Network, geoid_m: Floats, log: Log) -> None:
             ellipsoidal=listed(stations.name[ellipsoidal], 8),
             others=listed(stations.name[held & ~ellipsoidal], 8),
         )
-        log.report(assumed(text, tr("Set “Geoid model” (GEOID), or give geoid_n.")))
+        log.report(
+            assumed("kind_of_height", text, tr("Set “Geoid model” (GEOID), or give geoid_n."))
+        )

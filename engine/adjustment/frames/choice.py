@@ -161,7 +161,7 @@ def _check_geoid(network: Network, settings: Settings, geoid_m: Floats, log: Log
                 "parallel to the ellipsoid. It may slope by centimetres in a kilometre: "
                 "give GEOID or geoid_n."
             )
-            log.report(assumed(text))
+            log.report(assumed("geoid", text))
     elif (missing := in_space & np.isnan(geoid_m)).any():
         raise InputError(
             tr(

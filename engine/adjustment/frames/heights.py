@@ -41,7 +41,7 @@ def nominal_heights_m(
                 "heights, or set MEAN_HEIGHT.",
                 **facts,
             )
-            log.report(assumed(text))
+            log.report(assumed("mean_height", text))
     return np.where(missing, fill_m, height_m)
 
 
