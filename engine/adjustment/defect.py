@@ -2,6 +2,7 @@
 
 G is sought among the seven parameters of a similarity transformation. They are tried on a flat
 Earth, since curvature would make a free parameter estimable, though far too weakly to be of use.
+A scale, rotation or offset that is estimated takes up its share of them, which leaves that free.
 """
 
 from __future__ import annotations
@@ -9,13 +10,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints, sum_by
 from ..log import Log
-from ..network import Kind, Network
-from ..settings import Settings
-from .equations import Equations, linearise
+from ..network import Network
+from .equations import linearise
 from .frames import Frame, Space
+from .models.parameters import OF_SIMILARITY, Parameter
 from .models.plumb import with_vertical_plumb_lines
 from .unknowns import Unknowns
 
@@ -30,6 +32,8 @@ class Defect:
     size: Ints  # for each part
     null_basis: Floats  # (n, 3, d) G; a part fills the first `size` columns
     parameters: Floats  # (parts, 7, d) the same columns as shifts, rotation, scale and tilts
+    reach: Bools  # (auxiliaries, parts) where each parameter's observations are
+    follows: Bools  # for each auxiliary, whether it is a parameter that changes along G
 
     def is_held_by(self, chosen: Bools) -> Bools:
         """For each part, whether holding the chosen (n, 3) coordinates removes its defect."""
@@ -38,7 +42,9 @@ class Defect:
         return (np.linalg.eigvalsh(gram) > VANISHING).sum(axis=1) >= self.size
 
 
-def find_defect(network: Network, frame: Frame, part: Ints, fixed: Bools, log: Log) -> Defect:
+def find_defect(
+    network: Network, frame: Frame, unknowns: Unknowns, part: Ints, fixed: Bools, log: Log
+) -> Defect:
     observed, count = part >= 0, int(part.max()) + 1
     frame = with_vertical_plumb_lines(frame, network.observations)
     columns, radius_m = _similarity_columns(frame, part, count)
@@ -59,14 +65,44 @@ def find_defect(network: Network, frame: Frame, part: Ints, fixed: Bools, log: L
 
     by_control = _gram(part[fixed & observed], columns[fixed & observed], count)
     is_free, directions = null_space(by_control)
+    reach = _reach(network, unknowns, part, count)
+    # One that several parts share is held by the others.
+    takers = np.flatnonzero(unknowns.auxiliaries.are(*OF_SIMILARITY) & (reach.sum(axis=1) == 1))
+    taken = np.zeros((len(takers), len(tried)))
     if is_free.any():
-        designs = _design_by_parameters(network, frame, part, columns, radius_m, log)
-        is_free, directions = null_space(by_control + _gram(*designs, count))
+        label, design, by_auxiliary = _flat_design(
+            network, frame, unknowns, part, columns, radius_m, log
+        )
+        design, taken = _without_share_of(by_auxiliary[:, takers], design)
+        is_free, directions = null_space(by_control + _gram(label, design, count))
     size = is_free.sum(axis=1)
     parameters = np.zeros((count, 7, size.max()))
     parameters[:, tried] = ((basis @ directions) * is_free[:, None, :])[:, :, : size.max()]
     own = np.einsum("nam,namd->nad", columns, parameters[:, tried][part])
-    return Defect(part, size, own * (observed & ~fixed)[:, :, None], parameters)
+    follows, home = np.zeros(len(reach), bool), reach[takers].argmax(axis=1)
+    change = np.einsum("am,amd->ad", taken, parameters[:, tried][home])
+    follows[takers] = (change**2).sum(axis=1) > VANISHING**0.5
+    return Defect(part, size, own * (observed & ~fixed)[:, :, None], parameters, reach, follows)
+
+
+def _reach(network: Network, unknowns: Unknowns, part: Ints, count: int) -> Bools:
+    reach = np.zeros((len(unknowns.auxiliaries), count), bool)
+    for batch in unknowns.batches:
+        used = network.observations.in_use[batch.rows[:, 0]]
+        reach[
+            batch.auxiliary[used], part[batch.stations[used, :1], batch.model.bears_on.axes[0]]
+        ] = True
+    return reach & unknowns.auxiliaries.is_parameter[:, None]
+
+
+def _without_share_of(columns: sparse.csc_matrix, design: Floats) -> tuple[Floats, Floats]:
+    """What a fit of the columns, each scaled to about 1, leaves of the design; and that fit."""
+    if not columns.shape[1]:
+        return design, np.zeros((0, design.shape[1]))
+    mean_square = np.ravel(columns.power(2).sum(axis=0)) / np.maximum(columns.getnnz(axis=0), 1)
+    columns = columns @ sparse.diags(np.maximum(mean_square, 1e-30) ** -0.5)
+    fit = np.linalg.lstsq((columns.T @ columns).toarray(), columns.T @ design, rcond=VANISHING)[0]
+    return design - columns @ fit, fit
 
 
 def _gram(label: Ints, rows: Floats, count: int) -> Floats:
@@ -102,15 +138,27 @@ def _similarity_columns(frame: Frame, part: Ints, count: int) -> tuple[Floats, F
     return columns, radius_m[:count]
 
 
-def _design_by_parameters(
-    network: Network, frame: Frame, part: Ints, columns: Floats, radius_m: Floats, log: Log
-) -> tuple[Ints, Floats]:
-    """For each row in use, its part and its derivatives by the parameters, scaled to about 1."""
+def _flat_design(
+    network: Network,
+    frame: Frame,
+    unknowns: Unknowns,
+    part: Ints,
+    columns: Floats,
+    radius_m: Floats,
+    log: Log,
+) -> tuple[Ints, Floats, sparse.csc_matrix]:
+    """For each row in use: its part, and its derivatives by the seven and by the auxiliaries.
+
+    The rows are scaled so that the first derivatives are about 1.
+    """
     observations = network.observations
-    zeros = np.zeros(len(observations))
+    zeros, count = np.zeros(len(observations)), len(unknowns.auxiliaries)
     observations = observations.replace(inst_h_m=zeros, target_h_m=zeros)
-    equations = _flat_equations(network.with_observations(observations), frame, part >= 0, log)
-    labels, designs = [], []
+    unweighted = [np.empty(0)] * len(unknowns.batches)
+    equations = linearise(
+        unknowns, observations, frame.flattened(), np.zeros(count), log, unweighted
+    )
+    labels, designs, further = [], [], []
     for block in equations.blocks:
         batch, axes = block.batch, block.batch.model.bears_on.axes
         used = observations.in_use[batch.rows[:, 0]]
@@ -120,7 +168,7 @@ def _design_by_parameters(
             len(stations), jacobian.shape[2], columns.shape[2]
         )
         design = jacobian @ at_ends
-        if batch.model.kind == Kind.DIRECTION:  # the orientation takes what a set has in common
+        if Parameter.ORIENTATION in batch.parameters:  # it takes what a set has in common
             sets = batch.auxiliary[used, 0]
             sizes = np.bincount(sets)
             design -= sum_by(sets, design, len(sizes))[sets] / sizes[sets, None, None]
@@ -130,11 +178,10 @@ def _design_by_parameters(
             scale *= np.fmin(radius_m[label] / (length_m + 1e-3), 1e5)[:, None]
         labels.append(np.repeat(label, batch.model.size))
         designs.append((design * scale[:, :, None]).reshape(-1, columns.shape[2]))
-    return np.concatenate(labels), np.concatenate(designs)
-
-
-def _flat_equations(network: Network, frame: Frame, observed: Bools, log: Log) -> Equations:
-    unknowns = Unknowns.of(network, Settings(), frame.space, observed, observed)
-    auxiliary = np.zeros(len(unknowns.of_auxiliary))
-    unweighted = [np.empty(0)] * len(unknowns.batches)
-    return linearise(unknowns, network.observations, frame.flattened(), auxiliary, log, unweighted)
+        own = np.nan_to_num(block.jacobian[used, :, jacobian.shape[2] :]) * scale[:, :, None]
+        places = np.broadcast_to(batch.auxiliary[used, None] % count, own.shape)
+        starts = np.arange(scale.size + 1) * own.shape[2]
+        further.append(
+            sparse.csr_matrix((own.ravel(), places.ravel(), starts), (scale.size, count))
+        )
+    return np.concatenate(labels), np.concatenate(designs), sparse.vstack(further, format="csc")

@@ -12,6 +12,7 @@ from ..network import Network
 from ..network.connections import describe_ties
 from .cofactors import Cofactors
 from .equations import Equations
+from .estimability import refusal
 from .solution import Solution
 
 NEGLIGIBLE = 1e-4  # of the largest element of a null vector, below which one counts as zero
@@ -23,16 +24,10 @@ def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
     if null_vector is None:
         return
     unknowns = cofactors.equations.unknowns
-    parameters = unknowns.of_parameter[unknowns.of_parameter >= 0]
     scaled = np.abs(null_vector) * np.sqrt(cofactors.diagonal)
-    if len(parameters) and scaled[parameters].max() >= NEGLIGIBLE * scaled.max():
-        raise UndeterminedError(
-            tr(
-                "The scale or rotations of the baselines cannot be estimated. A scale needs two "
-                "control stations or a measured distance, and rotations need three control "
-                "stations that are not in line."
-            )
-        )
+    is_free = unknowns.split(scaled)[1] >= NEGLIGIBLE * scaled.max()
+    if (is_free := is_free & unknowns.auxiliaries.is_parameter).any():
+        raise refusal(unknowns.auxiliaries.take(is_free))
     shift_m = np.abs(unknowns.split(null_vector)[0]).max(axis=1)
     loose = shift_m > NEGLIGIBLE * shift_m.max()
     if cofactors.datum.defect:  # if a pinned station is the loose one, all the others seem loose

@@ -11,13 +11,14 @@ from ..errors import DivergenceError, listed
 from ..i18n import tr
 from ..log import Log
 from ..maths.sparse import Analysis
-from ..network import Kind, Network
+from ..network import Network
 from ..network.connections import describe_ties
 from .cofactors import Cofactors
 from .datum import DatumDefinition
 from .determinacy import refuse_undetermined
 from .equations import Equations, linearise
 from .frames import Frame
+from .models.parameters import Parameter
 from .unknowns import Unknowns
 
 CONVERGED_M = 1e-5
@@ -39,17 +40,18 @@ class State:
 
     @classmethod
     def starting(cls, network: Network, frame: Frame, unknowns: Unknowns, log: Log) -> State:
-        """With each set of directions oriented on the starting coordinates."""
+        """With orientations and azimuth offsets fitted to the starting coordinates."""
         auxiliary = np.zeros(len(unknowns.of_auxiliary))
         equations = linearise(unknowns, network.observations, frame, auxiliary, log)
-        observations, state = network.observations, cls(frame, auxiliary, equations)
-        rows = observations.are(Kind.DIRECTION) & observations.in_use
-        if not rows.any():
-            return state
-        turn_rad = np.nan_to_num(equations.residual[rows])
-        pointers = np.column_stack([np.sin(turn_rad), np.cos(turn_rad)])
-        sums = sum_by(observations.set_index[rows], pointers, len(auxiliary))
-        return state._at(frame, np.arctan2(*sums.T), log)
+        state, sums = cls(frame, auxiliary, equations), np.zeros((len(auxiliary), 2))
+        for block in equations.blocks:
+            if block.batch.parameters in ((Parameter.ORIENTATION,), (Parameter.AZIMUTH_OFFSET,)):
+                place = block.batch.auxiliary[:, 0]
+                used = network.observations.in_use[block.batch.rows[:, 0]] & (place >= 0)
+                turn_rad = np.nan_to_num(-block.residual[used, 0] * block.jacobian[used, 0, -1])
+                pointers = np.column_stack([np.sin(turn_rad), np.cos(turn_rad)])
+                sums += sum_by(place[used], pointers, len(auxiliary))
+        return state._at(frame, np.arctan2(*sums.T), log) if sums.any() else state
 
     @property
     def misfit(self) -> float:

@@ -15,13 +15,15 @@ from ..maths.memory import refuse_if_too_large
 from ..maths.sparse import Analysis, analyse
 from ..network import Network, Observations, Role, Use
 from ..settings import Settings
+from .auxiliaries import Estimate
 from .cofactors import Cofactors
 from .datum import DatumDefinition, define_datum
 from .equations import HOLD_SD_M, Equations
+from .estimability import refuse_unobserved
 from .floating import FloatingHeights
 from .frames import Frame
 from .iteration import State, iterate
-from .models.baseline import PARAMETERS
+from .models.parameters import Parameter
 from .precision import residual_tests, station_cofactors
 from .solution import Solution
 from .unknowns import Unknowns, observed_coordinates
@@ -61,6 +63,7 @@ def set_up(problem: Problem, log: Log) -> tuple[State, DatumDefinition, Analysis
     network, frame, floating = problem.network, problem.frame, problem.floating
     held = _held(network, frame) | floating.held
     unknowns = Unknowns.of(network, problem.settings, frame.space, problem.observed & ~held, held)
+    refuse_unobserved(unknowns.auxiliaries, problem.settings, frame)
     analysis = _analysis(problem, unknowns, log.part(0, 0.8))
     datum = define_datum(network, frame, unknowns, floating.members, log)
     log.progress(1)
@@ -93,7 +96,7 @@ def solve(problem: Problem, log: Log) -> Solution:
         geoid_m=state.frame.geoid_m,
         observed=observed,
         station_cofactor_m2=station_cofactors(cofactors, frame.space, known, log.part(0.97, 1)),
-        parameters=_parameters(state, cofactors),
+        estimates=_estimates(state, cofactors),
         residual=equations.residual,
         redundancy=tests.redundancy,
         w=tests.w,
@@ -141,17 +144,23 @@ def _refuse_broken_holds(network: Network, equations: Equations) -> None:
         )
 
 
-def _parameters(state: State, cofactors: Cofactors) -> dict[str, tuple[float, float]]:
-    columns = state.equations.unknowns.of_parameter
-    if (columns < 0).all():
-        return {}
-    sds = np.sqrt(cofactors.blocks(columns[:, None]).ravel())
-    values = state.auxiliary[-len(PARAMETERS) :]
-    return {
-        name: (float(value), float(sd))
-        for name, column, value, sd in zip(PARAMETERS, columns, values, sds)
-        if column >= 0
-    }
+def _estimates(state: State, cofactors: Cofactors) -> tuple[Estimate, ...]:
+    unknowns, decided = state.equations.unknowns, cofactors.datum.decides
+    table = unknowns.auxiliaries
+    rows = np.flatnonzero(table.is_parameter)
+    if not len(rows):
+        return ()
+    variances = np.maximum(cofactors.blocks(unknowns.of_auxiliary[rows, None]).ravel(), 0)
+    return tuple(
+        Estimate(
+            Parameter(table.kind[row]),
+            table.group[row],
+            float(state.auxiliary[row]),
+            sd,
+            bool(decided[row]),
+        )
+        for row, sd in zip(rows, np.sqrt(variances).tolist())
+    )
 
 
 def solve_plan(problem: Problem, log: Log) -> Solution:

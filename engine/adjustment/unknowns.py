@@ -9,11 +9,12 @@ import numpy as np
 from scipy import sparse
 
 from ..arrays import Bools, Floats, Ints
-from ..network import Kind, Network, Observations
+from ..network import Network, Observations
 from ..settings import Settings
+from .auxiliaries import Auxiliaries, tabulate
 from .frames import Space
-from .models import Model, models_in
-from .models.baseline import PARAMETERS
+from .models import Linear, Model, models_in
+from .models.parameters import SCALES, Parameter
 
 MAX_SETS = 8
 
@@ -35,31 +36,41 @@ class Batch:
     model: Model
     rows: Ints  # (k, b)
     stations: Ints  # (k, ends)
-    auxiliary: Ints  # (k, a) places in the vector of auxiliary values
+    auxiliary: Ints  # (k, a) rows of the table of auxiliaries
     columns: Ints  # (k, ends × axes + a) unknowns; -1 where held
+    parameters: tuple[Parameter, ...] = ()  # the a kinds of the model's that are in the table
+
+    def with_auxiliaries(self, linear: Linear, auxiliary: Floats) -> Linear:
+        """The model's equations with these values of the auxiliaries, and derivatives by them."""
+        if linear.by_auxiliary is None or not self.parameters:
+            return Linear(linear.computed, linear.by_ends)
+        shape, values = self.rows.shape, auxiliary[self.auxiliary]
+        chosen = [self.model.parameters.index(kind) for kind in self.parameters]
+        by_auxiliary = linear.by_auxiliary.reshape(*shape, -1)[:, :, chosen]
+        computed = linear.computed.reshape(shape) + np.einsum("kba,ka->kb", by_auxiliary, values)
+        by_ends = linear.by_ends
+        for scale in values.T[np.isin(self.parameters, SCALES)]:
+            by_ends = [each.reshape(*shape, 3) * (1 + scale[:, None, None]) for each in by_ends]
+        return Linear(computed, by_ends, by_auxiliary)
 
 
 @dataclass(frozen=True)
 class Unknowns:
-    """Coordinates come first, then the auxiliaries: orientations and baseline parameters."""
+    """Coordinates come first, then the auxiliaries: orientations and parameters."""
 
     of_coordinate: Ints  # (n, 3) -1 where not estimated
-    of_auxiliary: Ints  # one for each set of directions, then one for each of PARAMETERS
-    station: Ints  # of each unknown; n for the baseline parameters
+    auxiliaries: Auxiliaries
+    of_auxiliary: Ints  # for each row of that table
+    station: Ints  # of each unknown; n for the parameters
     batches: list[Batch]
 
     @classmethod
     def of(
         cls, network: Network, settings: Settings, space: Space, estimated: Bools, held: Bools
     ) -> Unknowns:
-        observations, station_count = network.observations, len(network.stations)
-        directions = observations.are(Kind.DIRECTION) & observations.in_use
-        set_count = int(observations.set_index.max(initial=-1)) + 1
-        owner = np.full(set_count + len(PARAMETERS), -1)
-        owner[observations.set_index[directions]] = observations.origin[directions]
-        if (observations.are(Kind.DX) & observations.in_use).any():
-            wanted = [settings.baseline_scale] + 3 * [settings.baseline_rotation]
-            owner[set_count:][wanted] = station_count
+        observations, models = network.observations, models_in(space)
+        auxiliaries, places = tabulate(observations, models, settings, len(network.stations))
+        owner = auxiliaries.station
         in_vector = np.concatenate([estimated.ravel(), owner >= 0])
         number = np.where(in_vector, np.cumsum(in_vector) - 1, -1).astype(np.int32)
         of_coordinate, of_auxiliary = (
@@ -68,10 +79,11 @@ class Unknowns:
         )
         station = np.concatenate([np.nonzero(estimated)[0], owner[of_auxiliary >= 0]])
         batches = [
-            _batch(model, observations, estimated | held, of_coordinate, of_auxiliary)
-            for model in models_in(space)
+            _batch(model, observations, estimated | held, of_coordinate, of_auxiliary, places)
+            for model in models
         ]
-        return cls(of_coordinate, of_auxiliary, station, [b for b in batches if len(b.rows)])
+        batches = [batch for batch in batches if len(batch.rows)]
+        return cls(of_coordinate, auxiliaries, of_auxiliary, station, batches)
 
     def __len__(self) -> int:
         return len(self.station)
@@ -80,13 +92,13 @@ class Unknowns:
     def coordinate_count(self) -> int:
         return int((self.of_coordinate >= 0).sum())
 
-    @property
-    def of_parameter(self) -> Ints:
-        return self.of_auxiliary[-len(PARAMETERS) :]
-
     def are_those_of(self, other: Unknowns) -> bool:
-        same_coordinates = np.array_equal(self.of_coordinate, other.of_coordinate)
-        return same_coordinates and np.array_equal(self.of_auxiliary, other.of_auxiliary)
+        return (
+            np.array_equal(self.of_coordinate, other.of_coordinate)
+            and np.array_equal(self.of_auxiliary, other.of_auxiliary)
+            and np.array_equal(self.auxiliaries.kind, other.auxiliaries.kind)
+            and np.array_equal(self.auxiliaries.group, other.auxiliaries.group)
+        )
 
     def from_coordinates(self, values: Floats | Ints | Bools) -> Floats:
         """(n, 3, ...) as a vector of unknowns, zero for the auxiliaries."""
@@ -103,6 +115,7 @@ class Unknowns:
         """Which nodes share an observation, and the node of each unknown.
 
         The stations are the first nodes. Each takes in its orientations, unless they are many.
+        The next node has all the parameters.
         """
         count = len(self.of_coordinate)
         node = self.station.copy()
@@ -113,7 +126,9 @@ class Unknowns:
         pairs = [np.empty((0, 2), np.int32)]
         for batch in self.batches:
             ends = batch.stations
-            if batch.auxiliary.size and (crowded.any() or batch.model.kind == Kind.DX):
+            if batch.parameters and (
+                crowded.any() or Parameter.ORIENTATION not in batch.parameters
+            ):
                 ends = np.column_stack([ends, node[self.of_auxiliary[batch.auxiliary].max(axis=1)]])
             pairs += [ends[:, [i, j]] for i in range(ends.shape[1]) for j in range(i)]
         first, second = np.concatenate(pairs).T
@@ -122,17 +137,23 @@ class Unknowns:
 
 
 def _batch(
-    model: Model, observations: Observations, known: Bools, of_coordinate: Ints, of_auxiliary: Ints
+    model: Model,
+    observations: Observations,
+    known: Bools,
+    of_coordinate: Ints,
+    of_auxiliary: Ints,
+    places: dict[Parameter, Ints],
 ) -> Batch:
     rows, axes = model.rows(observations), model.bears_on.axes
     stations = model.stations(observations, rows[:, 0])
     computable = known[:, axes].all(axis=1)[stations].all(axis=1)
-    auxiliary = np.empty((len(rows), 0), np.intp)
-    if model.kind == Kind.DIRECTION:
-        auxiliary = observations.set_index[rows]
-        computable &= of_auxiliary[auxiliary[:, 0]] >= 0
-    elif model.kind == Kind.DX and (of_auxiliary[-len(PARAMETERS) :] >= 0).any():
-        auxiliary = np.tile(np.arange(-len(PARAMETERS), 0), (len(rows), 1))
+    kinds = tuple(kind for kind in model.parameters if kind in places)
+    auxiliary = np.empty((len(rows), len(kinds)), np.intp)
+    for column, kind in enumerate(kinds):
+        auxiliary[:, column] = places[kind][rows[:, 0]]
+        if kind == Parameter.ORIENTATION:  # a direction means nothing without one
+            computable &= of_auxiliary[auxiliary[:, column]] >= 0
     rows, stations, auxiliary = rows[computable], stations[computable], auxiliary[computable]
     by_end = [of_coordinate[:, axes][end] for end in stations.T]
-    return Batch(model, rows, stations, auxiliary, np.hstack([*by_end, of_auxiliary[auxiliary]]))
+    columns = np.hstack([*by_end, of_auxiliary[auxiliary]])
+    return Batch(model, rows, stations, auxiliary, columns, kinds)

@@ -179,3 +179,11 @@ class Settings(Options):
     point_order: PointOrder = PointOrder.NONE
     vertical_angles: VerticalAngles = VerticalAngles.FROM_ZENITH
     curvature: bool = False  # without a CRS; with one it is always applied
+
+    distance_scale: bool = False
+    distance_constant: bool = False
+    estimate_refraction: bool = False
+    azimuth_offset: bool = False
+    parameters_by_group: bool = False  # those four, for each `group` rather than for the job
+    baseline_crs: str | None = None  # the baselines' reference frame; None: that of `crs`
+    baseline_epoch: float | None = None  # a decimal year, in place of any in `baseline_crs`

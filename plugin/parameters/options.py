@@ -212,6 +212,59 @@ BASELINE_ROTATION = Flag(
     translatable("Estimate rotations for the baselines"),
     translatable("Adds three unknowns, for baselines whose frame is turned against the control."),
 )
+BASELINE_CRS = Crs(
+    "BASELINE_CRS",
+    translatable("Reference frame of the baselines"),
+    translatable(
+        "Any CRS on the frame that they were processed in, such as ITRF2020. They are transformed "
+        "from it to the datum of the adjustment. If not set, they are taken as they are."
+    ),
+)
+BASELINE_EPOCH = Number(
+    "BASELINE_EPOCH",
+    translatable("Epoch of the baselines"),
+    translatable("When they were observed, as a decimal year such as 2026.5."),
+    minimum=1900,
+    maximum=2200,
+    decimals=3,
+)
+DISTANCE_SCALE = Flag(
+    "DISTANCE_SCALE",
+    translatable("Estimate a scale for the distances"),
+    translatable(
+        "The m in observed = (1 + m) × true + c. It needs two control stations, or baselines."
+    ),
+    is_added=True,
+)
+DISTANCE_CONSTANT = Flag(
+    "DISTANCE_CONSTANT",
+    translatable("Estimate an additive constant for the distances"),
+    translatable("The c in observed = (1 + m) × true + c, as from a wrong prism constant."),
+    is_added=True,
+)
+ESTIMATE_REFRACTION = Flag(
+    "ESTIMATE_REFRACTION",
+    translatable("Estimate the coefficient of refraction"),
+    translatable(
+        "It needs a CRS or curvature, and zenith angles that are reciprocal or join known heights."
+    ),
+    is_added=True,
+)
+AZIMUTH_OFFSET = Flag(
+    "AZIMUTH_OFFSET",
+    translatable("Estimate an offset for the azimuths"),
+    translatable("For a gyro or compass whose north is not the job's: observed = true + offset."),
+    is_added=True,
+)
+PARAMETERS_BY_GROUP = Flag(
+    "PARAMETERS_BY_GROUP",
+    translatable("Estimate instrument parameters for each group"),
+    translatable(
+        "Each value of the field group, such as an instrument, a prism or a day, gets its own "
+        "distance scale, constant, refraction and azimuth offset, of those that are ticked."
+    ),
+    is_added=True,
+)
 
 CONFIDENCE = Number(
     "CONFIDENCE",
@@ -292,6 +345,8 @@ RELATIVE_PAIRS = Text(
 
 ZENITH_ANGLES = (REFRACTION, CURVATURE, VERTICAL_ANGLES)
 IN_PLAN = (OBSERVATION_TYPES, REPEATS, AZIMUTHS, MEAN_HEIGHT, GEOID, *ZENITH_ANGLES)
+OF_BASELINES = (BASELINE_SCALE, BASELINE_ROTATION, BASELINE_CRS, BASELINE_EPOCH)
+INSTRUMENT_PARAMETERS = (DISTANCE_SCALE, DISTANCE_CONSTANT, AZIMUTH_OFFSET, PARAMETERS_BY_GROUP)
 STATISTICS = (CONFIDENCE, VARIANCE, F_FACTOR, ALPHA, VARIANCE_COMPONENTS)
 CONTROL = (HOLD_STATION, CONTROL_SD)
 READING = (LENGTH_UNIT, XY_ORDER, POINT_ORDER, FIELD_MAP, ENCODING, SNAP_TOLERANCE, CONFIRMED)

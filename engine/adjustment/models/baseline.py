@@ -8,9 +8,7 @@ from ...arrays import Ints
 from ...network import Kind, Observations
 from ..frames import Frame, Space
 from .model import Linear, Model
-
-# The rotations are right-handed, in radians, about the mean horizon of the baselines.
-PARAMETERS = ("scale", "rotation_east", "rotation_north", "rotation_up")
+from .parameters import OF_BASELINES
 
 
 def _baseline(frame: Frame, observations: Observations, rows: Ints) -> Linear:
@@ -23,4 +21,4 @@ def _baseline(frame: Frame, observations: Observations, rows: Ints) -> Linear:
     return Linear(vector_m, by_ends, np.stack([vector_m, *turned_m], axis=2))
 
 
-BASELINE = Model(Kind.DX, Space.SPATIAL, _baseline, size=3)
+BASELINE = Model(Kind.DX, Space.SPATIAL, _baseline, size=3, parameters=OF_BASELINES)

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...network import Kind, Observations
 from ..frames import Frame, Space
+from .parameters import Parameter
 
 
 @dataclass(frozen=True)
@@ -18,7 +19,7 @@ class Linear:
 
     computed: Floats  # (k, b)
     by_ends: Sequence[Floats]  # for each end, (k, b, 3) by its east, north and up
-    by_auxiliary: Floats | None = None  # (k, b, a) by orientations, or scale and rotations
+    by_auxiliary: Floats | None = None  # (k, b, a) by its model's `parameters`
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Model:
     linearise: Callable[[Frame, Observations, Ints], Linear]  # given each observation's first row
     ends: tuple[str, ...] = ("origin", "target")
     size: int = 1  # the rows of one observation, which are correlated
+    parameters: tuple[Parameter, ...] = ()  # that it is linear in, if they are estimated
 
     def rows(self, observations: Observations) -> Ints:
         """(k, b) its rows among all the observations."""
