@@ -18,6 +18,7 @@ from ..network import Network, Role
 from ..network.connections import describe_ties
 from ..network.stations import is_control
 from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
+from .estimability import refusal
 from .frames import Frame
 from .parts import parts_of, tie_counts
 from .unknowns import Unknowns
@@ -33,6 +34,7 @@ class DatumDefinition:
     datum_unknowns: Bools  # those whose cofactors have minimum trace
     reference_unknowns: Bools  # those whose shifts from `reference_m` are minimal
     reference_m: Floats  # (n, 3)
+    decides: Bools  # for each auxiliary, whether it is a parameter whose value the datum decides
 
     @property
     def defect(self) -> int:
@@ -44,13 +46,17 @@ def define_datum(
 ) -> DatumDefinition:
     """The (n, 3) `floating` coordinates depend on a held one, and are no part of the datum."""
     stations, part = network.stations, np.where(floating, -1, parts_of(network, frame.space))
-    defect = find_defect(network, frame, part, stations.roles == Role.FIXED, log)
+    defect = find_defect(network, frame, unknowns, part, stations.roles == Role.FIXED, log)
     in_datum = (stations.roles == Role.DATUM) & (part >= 0) & (defect.size[part] > 0)
     given = np.isfinite(stations.given_m)
     is_reference = in_datum
     if defect.size.any():
+        # Computed starting values are no measure of a parameter.
+        unheld = defect.follows & (defect.reach @ ~defect.is_held_by(in_datum & given))
+        if unheld.any():
+            raise refusal(unknowns.auxiliaries.take(unheld))
         _refuse_loose_parts(network, defect, ~defect.is_held_by(in_datum))
-        _check_separate_parts(network, unknowns, defect, log)
+        _check_separate_parts(network, defect, log)
         # Given coordinates position the network if there are enough; else computed ones help.
         is_arbitrary = ~defect.is_held_by(in_datum & given)[part]
         is_reference = in_datum & (given | is_arbitrary)
@@ -62,8 +68,10 @@ def define_datum(
                 )
             )
     part_of_unknown = unknowns.from_coordinates(np.maximum(part, 0)).astype(np.intp)
-    auxiliary = slice(unknowns.coordinate_count, None)
-    part_of_unknown[auxiliary] = np.append(part[:, 0], 0)[unknowns.station[auxiliary]]
+    table = unknowns.auxiliaries
+    home = np.append(part[:, 0], 0)[table.station]
+    home[table.is_parameter] = (defect.reach[table.is_parameter] * (1 + defect.size)).argmax(axis=1)
+    part_of_unknown[unknowns.coordinate_count :] = home[table.station >= 0]
     return DatumDefinition(
         description=_describe(network, defect, in_datum),
         part=part_of_unknown,
@@ -71,6 +79,7 @@ def define_datum(
         datum_unknowns=unknowns.from_coordinates(in_datum) > 0,
         reference_unknowns=unknowns.from_coordinates(is_reference) > 0,
         reference_m=np.where(given, stations.given_m, frame.coordinates_m),
+        decides=defect.follows,
     )
 
 
@@ -144,11 +153,12 @@ def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
     raise UndeterminedError(message, names)
 
 
-def _check_separate_parts(network: Network, unknowns: Unknowns, defect: Defect, log: Log) -> None:
-    if (defect.size > 0).sum() > 1 and (unknowns.of_parameter >= 0).any():
+def _check_separate_parts(network: Network, defect: Defect, log: Log) -> None:
+    joined = defect.reach[defect.reach.sum(axis=1) > 1].any(axis=0)
+    if np.count_nonzero(defect.size[joined]) > 1:
         raise InputError(
             tr(
-                "A scale or rotation for the baselines cannot be estimated across several free "
+                "A scale, rotation or instrument parameter cannot be estimated across several free "
                 "parts. Tie the parts together, or give each of them control."
             )
         )

@@ -141,12 +141,12 @@ def _evaluate(
     model, (count, size) = batch.model, batch.rows.shape
     with np.errstate(invalid="ignore", divide="ignore"):  # a sight of no length is reported later
         linear = model.linearise(frame, observations, batch.rows[:, 0])
+        linear = batch.with_auxiliaries(linear, auxiliary)
     axes = slice(model.bears_on.axes[0], model.bears_on.axes[-1] + 1)
     parts = [by_end.reshape(count, size, 3)[:, :, axes] for by_end in linear.by_ends]
     residual = linear.computed.reshape(count, size) - observations.value[batch.rows]
-    if batch.auxiliary.size and linear.by_auxiliary is not None:
-        parts.append(linear.by_auxiliary.reshape(count, size, -1))
-        residual += np.einsum("kba,ka->kb", parts[-1], auxiliary[batch.auxiliary])
+    if linear.by_auxiliary is not None:
+        parts.append(linear.by_auxiliary)
     jacobian = np.concatenate(parts, axis=2)
     unused = ~observations.in_use[batch.rows[:, 0]]
     jacobian[unused] = np.nan_to_num(jacobian[unused], posinf=0.0, neginf=0.0)

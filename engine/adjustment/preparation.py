@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Bools, Floats
-from ..errors import InputError, listed
+from ..errors import InputError, UndeterminedError, listed
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations, Role, Use
@@ -59,6 +60,13 @@ class Preparation:
 
     def starting_values(self, log: Log, distrust_given: bool = False) -> Floats:
         network = for_starting_values(self.as_read)
+        if self.settings.azimuth_offset:  # it may be large, so azimuths are the last resort
+            read = self.as_read.observations
+            others = leave_out(self.as_read, read.are(Kind.AZIMUTH) & (read.use == Use.YES))
+            with suppress(UndeterminedError):
+                return starting_coordinates(
+                    for_starting_values(others), self.observed, self.settings, log, distrust_given
+                )
         return starting_coordinates(network, self.observed, self.settings, log, distrust_given)
 
     def problem(self, start_m: Floats, log: Log) -> Problem:

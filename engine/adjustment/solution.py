@@ -15,10 +15,12 @@ from ..maths import distributions
 from ..network import Network, Use
 from ..network.observations import ANGULAR
 from ..settings import Settings, Variance
+from .models.parameters import OF_BASELINES
 from .precision import relative_cofactors, shifts_per_unit_bias
 
 if TYPE_CHECKING:
     from ..maths.sparse import Analysis
+    from .auxiliaries import Estimate
     from .cofactors import Cofactors
     from .datum import DatumDefinition
     from .equations import Equations
@@ -52,14 +54,14 @@ class Solution:
     geoid_m: Floats  # (n,) NaN without one
     observed: Bools  # (n, 3) the coordinates that observations in use bear on
     station_cofactor_m2: Floats  # (n, 3, 3) a priori; along the grid in 2D, the horizon in 3D
-    parameters: dict[str, tuple[float, float]]  # baseline scale and rotations: value, a-priori sd
+    estimates: tuple[Estimate, ...]  # of the baselines' and the instruments' parameters
 
     residual: Floats  # adjusted minus observed; for a row not in use, its misfit
     redundancy: Floats
     w: Floats
     bias_sd: Floats  # a priori, of the blunder estimated in a row; that blunder is -w · bias_sd
 
-    auxiliary: Floats  # orientations and baseline parameters
+    auxiliary: Floats  # by row of `equations.unknowns.auxiliaries`
     equations: Equations  # the last linearisation, with the next for tests and updates
     cofactors: Cofactors
     analysis: Analysis
@@ -67,6 +69,12 @@ class Solution:
     is_plan: bool = False  # there are no values: residuals, w and vᵀPv are NaN
     weight_factor: Floats | None = None  # of robust re-weighting; under 1 where down-weighted
     suspect: Bools | None = None  # the rows that the diagnosis names
+
+    @property
+    def parameters(self) -> dict[str, tuple[float, float]]:
+        """The baselines' scale and rotations: the value and its a-priori sd."""
+        own = (each for each in self.estimates if each.kind in OF_BASELINES)
+        return {each.kind.name.lower(): (each.value, each.sd) for each in own}
 
     @property
     def unknown_count(self) -> int:

@@ -9,6 +9,7 @@ from ..diagnosis.plausibility import check_plausibility
 from ..i18n import tr
 from ..log import Log
 from . import stations
+from .parameters import add_parameters
 from .residuals import residuals_layer, with_status
 from .result import Result
 
@@ -38,4 +39,5 @@ def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) 
         builders.update(BARS=stations.bars_layer)
     builders.update(RELATIVE=stations.relative_layer, RESIDUALS=residuals_layer)
     result.layers.update({name: partial(build, view) for name, build in builders.items()})
+    add_parameters(result, solution)
     return result
