@@ -10,13 +10,16 @@ from scipy import sparse
 
 from ..adjustment.equations import Equations
 from ..adjustment.frames import Space
+from ..adjustment.models.parameters import Parameter
 from ..arrays import Bools, Columns, Floats, Ints
-from ..network import Kind, Network, Observations, Role
+from ..geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
+from ..network import Kind, Network, Observations, Role, Use
 from ..network.observations import BASELINE, CONTROL
 
 HORIZONTAL = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DIST)
 MIN_SETUP_TARGETS = 3  # with fewer, a set-up off its mark would explain almost any misfit
+MIN_PARAMETER_ROWS = 3  # fewer are as well named one by one
 
 
 class FaultKind(IntEnum):
@@ -32,9 +35,12 @@ class FaultKind(IntEnum):
     SETUP = 7  # the instrument was not over its mark
     DISTANCE_SCALE = 8
     DISTANCE_CONSTANT = 9
+    REFRACTION = 10
+    AZIMUTH_OFFSET = 11
 
 
-WHOLE_JOB = (FaultKind.DISTANCE_SCALE, FaultKind.DISTANCE_CONSTANT)
+# Each is the `Parameter` of its name: for the job or, if it has a row, for that row's group.
+WHOLE_JOB = tuple(kind for kind in FaultKind if kind.name in Parameter.__members__)
 
 
 @dataclass(frozen=True)
@@ -79,6 +85,7 @@ class _Table:
         self.root, self.residual = equations.root_matrix(), equations.residual
         self.by_origin, self.by_target = _by_ends(equations)
         self.by_coordinates = equations.whitened_by_coordinates()
+        self.estimated = equations.unknowns.auxiliaries
         self.parts: list[Hypotheses] = []
         self.matrices, self.width = [self.root.tocsc()], len(self.observations)
 
@@ -144,13 +151,31 @@ class _Table:
         self._add_setups(rows, own, own.origin[first_of_pair], space)
         if space == Space.SPATIAL:
             self._add_heights(rows[own.are(Kind.SLOPE_DIST, Kind.ZENITH)])
-        if (lengths := own.are(*LENGTHS)).sum() > 2:
-            one = np.zeros(lengths.sum(), np.intp)
-            # As computed: scaling the observed lengths to nothing would explain any blunder.
-            length_m = own.value + self.residual[rows]
-            for kind, factor in zip(WHOLE_JOB, (length_m, 1.0)):
-                column = self._grouped(rows[lengths], one, (weight * factor)[lengths])
-                self._add(kind, column[:, None])
+        # As computed: scaling the observed lengths to nothing would explain any blunder.
+        computed, lengths = own.value + self.residual[rows], own.are(*LENGTHS)
+        self._add_parameter(FaultKind.DISTANCE_SCALE, rows[lengths], (weight * computed)[lengths])
+        self._add_parameter(FaultKind.DISTANCE_CONSTANT, rows[lengths], weight[lengths])
+        zeniths = own.are(Kind.ZENITH) & (not self.network.system.is_local)
+        slope_m = weight[zeniths] / np.linalg.norm(self.by_target[rows[zeniths]], axis=1)
+        by_refraction = -slope_m * np.sin(computed[zeniths]) / (2 * MEAN_EARTH_RADIUS_M)
+        self._add_parameter(FaultKind.REFRACTION, rows[zeniths], weight[zeniths] * by_refraction)
+        azimuths = own.are(Kind.AZIMUTH)
+        self._add_parameter(FaultKind.AZIMUTH_OFFSET, rows[azimuths], weight[azimuths])
+
+    def _add_parameter(self, kind: FaultKind, rows: Ints, values: Floats) -> None:
+        """For the job and for each of several groups, unless it is estimated so already."""
+        measured = self.observations.use[rows] == Use.YES
+        rows, values = rows[measured], values[measured]
+        estimated = self.estimated.are(Parameter[kind.name]).sum()
+        if len(rows) < MIN_PARAMETER_ROWS or estimated > 1:
+            return
+        if not estimated:
+            self._add(kind, self._grouped(rows, np.zeros(len(rows), np.intp), values)[:, None])
+        labels = self.observations.group[rows]
+        if (labels != labels[0]).any():
+            group, first = _groups(np.unique(labels.astype(str), return_inverse=True)[1])
+            several = np.bincount(group) >= MIN_PARAMETER_ROWS
+            self._add(kind, self._grouped(rows, group, values)[several, None], rows[first[several]])
 
     def _add_repeated_sights(
         self, rows: Ints, pair: Ints, place: Ints, weight: Floats, first_of_pair: Ints

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..adjustment.models.parameters import Parameter, option_text
 from ..errors import listed
 from ..findings import Finding, Severity
 from ..i18n import tr, translatable
@@ -14,7 +15,7 @@ from ..network.observations import ANGULAR, CONTROL
 from ..settings import Outliers, Settings
 from ..settings.units import Units
 from .causes import Cause, Fault
-from .hypotheses import FaultKind, sight_places
+from .hypotheses import WHOLE_JOB, FaultKind, sight_places
 
 NAMED = 4  # alternatives in the text; FINDINGS has them all
 _CHECK_THE_RECORD = translatable(
@@ -43,6 +44,10 @@ _ACTIONS = {
         "then the distance meter."
     ),
     FaultKind.DISTANCE_CONSTANT: translatable("Check the prism constant."),
+    FaultKind.REFRACTION: translatable("Check “Coefficient of refraction” (REFRACTION)."),
+    FaultKind.AZIMUTH_OFFSET: translatable(
+        "Check which north they run from: “Azimuths” (AZIMUTHS)."
+    ),
 }
 
 
@@ -91,6 +96,8 @@ def name_of(fault: Fault, network: Network) -> str:
     }
     if fault.kind == FaultKind.OBSERVATION:
         return network.describe(row)
+    if fault.kind in WHOLE_JOB:
+        return Parameter[fault.kind.name].title(_group_of(fault, network))
     if fault.kind == FaultKind.CONTROL:
         return tr("control station {station}", **facts)
     if fault.kind == FaultKind.SETUP:
@@ -121,6 +128,8 @@ def _finding(fault: Fault, network: Network, units: Units) -> Finding:
         )
     if fault.kind is None:
         return place
+    if fault.kind in WHOLE_JOB:
+        return _parameter_finding(place, fault.kind, fault, network, units)
     size, is_angle, text = _sized(fault, network, units)
     if fault.row >= 0:
         row = fault.row
@@ -135,14 +144,49 @@ def _finding(fault: Fault, network: Network, units: Units) -> Finding:
                 to_id="" if read.kind[row] in CONTROL else names[read.target[row]],
                 back_id=names[read.back[row]],
             )
-    if fault.kind == FaultKind.DISTANCE_SCALE:
-        size, unit = 1e6 * size, "ppm"
-    elif is_angle:
+    if is_angle:
         size, unit = units.small_angle(size), units.small_angle_symbol
     else:
         size, unit = units.length(size), units.length_symbol
     text = f"{text} {fault.text}".strip()
     return replace(place, text=text, action=tr(_ACTIONS[fault.kind]), size=float(size), unit=unit)
+
+
+def _group_of(fault: Fault, network: Network) -> str:
+    """Of a parameter; "" if it is the whole job's."""
+    return "" if fault.row < 0 else network.observations.group[fault.row] or tr("(blank)")
+
+
+def _parameter_finding(
+    place: Finding, kind: FaultKind, fault: Fault, network: Network, units: Units
+) -> Finding:
+    size, options = float(fault.size[0]), [Parameter[kind.name].option]
+    if kind == FaultKind.DISTANCE_SCALE:
+        text = tr(
+            "The distances fit the control once they are scaled by {ppm} ppm, as ground distances "
+            "on a map grid would.",
+            ppm=f"{-1e6 * size:+.0f}",
+        )
+        size, unit = 1e6 * size, "ppm"
+    elif kind == FaultKind.DISTANCE_CONSTANT:
+        text = tr("Every distance seems to be out by {size}.", size=units.small_text(size, False))
+        size, unit = units.length(size), units.length_symbol
+    elif kind == FaultKind.AZIMUTH_OFFSET:
+        text = tr("Every azimuth seems to be out by {size}.", size=units.error_text(size, True))
+        size, unit = units.small_angle(size), units.small_angle_symbol
+    else:
+        text = tr(
+            "The zenith angles fit once the coefficient of refraction is changed by {size}.",
+            size=f"{size:+.2f}",
+        )
+        unit = ""
+    if group := _group_of(fault, network):
+        text = tr("In group {group} alone: {text}", group=group, text=text)
+        options.append("PARAMETERS_BY_GROUP")
+    advice = tr(
+        "To allow for it instead, tick {options}.", options=", ".join(map(option_text, options))
+    )
+    return replace(place, text=text, action=f"{tr(_ACTIONS[kind])} {advice}", size=size, unit=unit)
 
 
 def _sized(fault: Fault, network: Network, units: Units) -> tuple[float, bool, str]:
@@ -164,16 +208,6 @@ def _sized(fault: Fault, network: Network, units: Units) -> tuple[float, bool, s
             **facts,
         )
         return size, False, text
-    if fault.kind == FaultKind.DISTANCE_SCALE:
-        text = tr(
-            "The distances fit the control once they are scaled by {ppm} ppm, as ground distances "
-            "on a map grid would.",
-            ppm=f"{-1e6 * size:+.0f}",
-        )
-        return size, False, text
-    if fault.kind == FaultKind.DISTANCE_CONSTANT:
-        size_text = units.small_text(size, False)
-        return size, False, tr("Every distance seems to be out by {size}.", size=size_text)
     if fault.kind == FaultKind.SIGHT:
         sizes = [units.error_text(fault.size[place], place != 1) for place in range(3)]
         text = tr("The {what} is out by {size}.", what=what, size=", ".join(filter(None, sizes)))
