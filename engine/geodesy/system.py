@@ -141,7 +141,7 @@ class CoordinateSystem:
 
     @cached_property
     def ellipsoid(self) -> Ellipsoid:
-        shape = self._geodetic.ellipsoid
+        shape = self.geodetic.ellipsoid
         return Ellipsoid(shape.semi_major_metre, shape.semi_minor_metre)
 
     @cached_property
@@ -211,18 +211,18 @@ class CoordinateSystem:
         return self.geodetic_rad(transformed(self._projection, xy, "INVERSE"))
 
     @cached_property
-    def _geodetic(self) -> Any:
+    def geodetic(self) -> Any:
         if self.crs is None or self.crs.is_engineering:
             raise InputError(tr("This needs a CRS that is tied to the Earth. Set the CRS."))
         return self.crs if self.is_geographic else self.crs.geodetic_crs
 
     @cached_property
     def _geodetic_unit_rad(self) -> float:
-        return float(self._geodetic.axis_info[0].unit_conversion_factor)
+        return float(self.geodetic.axis_info[0].unit_conversion_factor)
 
     @cached_property
     def _meridian_rad(self) -> Floats:
-        meridian = self._geodetic.prime_meridian
+        meridian = self.geodetic.prime_meridian
         return np.array([meridian.longitude * meridian.unit_conversion_factor, 0.0])
 
     @cached_property
@@ -231,8 +231,8 @@ class CoordinateSystem:
         if self._centre_deg is not None:
             lon_deg, lat_deg = map(float, self._centre_deg)
             conversion = StereographicConversion(lat_deg, lon_deg)
-            projected = ProjectedCRS(conversion, geodetic_crs=self._geodetic)
-        return pyproj.Transformer.from_crs(self._geodetic, projected, always_xy=True)
+            projected = ProjectedCRS(conversion, geodetic_crs=self.geodetic)
+        return pyproj.Transformer.from_crs(self.geodetic, projected, always_xy=True)
 
 
 def transformed(transformer: pyproj.Transformer, xy: Floats, direction: Any = "FORWARD") -> Floats:

@@ -51,7 +51,7 @@ class Transformation:
             return
         source.require_projection()
         target.require_projection()
-        _look_for_grids(*source.project.grid_folders)
+        look_for_grids(*source.project.grid_folders)
         known_xy = sample_xy[np.isfinite(sample_xy).all(axis=1)]
         self._sample_xy = known_xy[:: max(1, len(known_xy) // SAMPLE_SIZE)]
         self._operation, self._transformer = self._choose()
@@ -130,27 +130,10 @@ class Transformation:
 
     @cached_property
     def _candidates(self) -> TransformerGroup | None:
-        """The operations that are meant for where the points lie, the best first."""
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("ignore")  # a missing grid is reported by _examine
-                return TransformerGroup(*self._ends, always_xy=True, area_of_interest=self._area())
-        except ProjError:
-            return None
-
-    def _area(self) -> AreaOfInterest | None:
-        if self.source.is_local:
-            return None
-        lon, lat = np.degrees(self.source.geodetic_of(self._sample_xy)).T
-        on_globe = np.abs(lat) <= 90
-        if not on_globe.any():
-            return None
-        lon, lat = lon[on_globe], lat[on_globe]
-        lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # in one piece across the antimeridian
-        margin = np.array([-AREA_MARGIN_DEG, AREA_MARGIN_DEG])
-        west, east = (margin + np.array([lon.min(), lon.max()]) + 180) % 360 - 180
-        south, north = np.clip(margin + np.array([lat.min(), lat.max()]), -90, 90)
-        return AreaOfInterest(west, south, east, north)
+        area = (
+            None if self.source.is_local else area_around(self.source.geodetic_of(self._sample_xy))
+        )
+        return candidates(*self._ends, area)
 
     def _tell_of_unchanged(self) -> None:
         """What differs between the two CRSs, and is not transformed."""
@@ -173,7 +156,7 @@ class Transformation:
             self._log.report(assumed(text, tr("Bring them to one epoch first.")))
 
     def _examine(self, operation: Operation) -> None:
-        accuracy = _accuracy(operation.accuracy_m)
+        accuracy = accuracy_text(operation.accuracy_m)
         self._log.note(
             tr(
                 "Transformed from {source} to {target} by: {operation}. Accuracy: {accuracy}.",
@@ -183,7 +166,7 @@ class Transformation:
             )
         )
         self._tell_of_epoch(operation)
-        if _is_ballpark(operation.name):
+        if is_ballpark(operation.name):
             text = tr(
                 "The transformation from {source} to {target} is only a ballpark one: it "
                 "ignores the datum shift and may be hundreds of metres out.",
@@ -192,7 +175,7 @@ class Transformation:
             self._log.report(assumed(text, _how_to_choose()))
         if operation.is_chosen or self._candidates is None:
             return
-        if not self._candidates.best_available and not _is_ballpark(operation.name):
+        if not self._candidates.best_available and not is_ballpark(operation.name):
             text = tr(
                 "A more accurate transformation from {source} to {target} needs a grid that "
                 "is not installed. The one used is accurate to {accuracy}.",
@@ -207,13 +190,13 @@ class Transformation:
         """QGIS takes the same operation for the whole area of two CRSs."""
         used_xy = self._through(operation, self._sample_xy, None, None)
         apart_m = self._apart_m(used_xy, transformed(best, self._sample_xy))
-        if apart_m > 10 * NEGLIGIBLE_M and not _is_ballpark(best.description):
+        if apart_m > 10 * NEGLIGIBLE_M and not is_ballpark(best.description):
             text = tr(
                 "The transformation from {source} to {target} is QGIS's default. Where the "
                 "stations lie, PROJ prefers {operation} (accuracy: {accuracy}), which would move "
                 "them by {size:.2f} m.",
                 operation=best.description,
-                accuracy=_accuracy(best.accuracy),
+                accuracy=accuracy_text(best.accuracy),
                 size=apart_m,
                 **self._names,
             )
@@ -253,6 +236,31 @@ def are_related(source: CoordinateSystem, target: CoordinateSystem) -> bool:
     )
 
 
+def candidates(
+    source: pyproj.CRS, target: pyproj.CRS, area: AreaOfInterest | None
+) -> TransformerGroup | None:
+    """The operations that are meant for the area, the best first."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # the caller reports a missing grid
+            return TransformerGroup(source, target, always_xy=True, area_of_interest=area)
+    except ProjError:
+        return None
+
+
+def area_around(lon_lat_rad: Floats) -> AreaOfInterest | None:
+    lon, lat = np.degrees(lon_lat_rad).T
+    on_globe = np.abs(lat) <= 90
+    if not on_globe.any():
+        return None
+    lon, lat = lon[on_globe], lat[on_globe]
+    lon = lon[0] + (lon - lon[0] + 180) % 360 - 180  # in one piece across the antimeridian
+    margin = np.array([-AREA_MARGIN_DEG, AREA_MARGIN_DEG])
+    west, east = (margin + np.array([lon.min(), lon.max()]) + 180) % 360 - 180
+    south, north = np.clip(margin + np.array([lat.min(), lat.max()]), -90, 90)
+    return AreaOfInterest(west, south, east, north)
+
+
 def _preferred(source: CoordinateSystem, target: CoordinateSystem) -> Sequence[Operation]:
     return source.project.operations.get((str(source.definition), str(target.definition)), ())
 
@@ -261,11 +269,11 @@ def _is_chosen(source: CoordinateSystem, target: CoordinateSystem) -> bool:
     return any(operation.is_chosen for operation in _preferred(source, target))
 
 
-def _is_ballpark(name: str) -> bool:
+def is_ballpark(name: str) -> bool:
     return any(words in name.lower() for words in BALLPARKS)
 
 
-def _accuracy(accuracy_m: float) -> str:
+def accuracy_text(accuracy_m: float) -> str:
     return f"{accuracy_m:g} m" if accuracy_m >= 0 else tr("unknown")
 
 
@@ -276,7 +284,7 @@ def _how_to_choose() -> str:
     )
 
 
-def _look_for_grids(*folders: str) -> None:
+def look_for_grids(*folders: str) -> None:
     """After pyproj's own folder, whose database goes with its own copy of PROJ."""
     for folder in folders:
         if folder not in pyproj.datadir.get_data_dir().split(os.pathsep):
