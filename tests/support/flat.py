@@ -115,29 +115,38 @@ class Dense:
     w: np.ndarray
     dof: int
     square_sum: float
+    parameters: np.ndarray  # (p, 2) value and a-priori sd
 
 
-def solve_densely(network, axes, start):
-    """Numerical derivatives; holds and the minimum trace as constraints, by their null space."""
+def solve_densely(network, axes, start, effects=()):
+    """Numerical derivatives; holds and the minimum trace as constraints, by their null space.
+
+    Each of `effects` is a further unknown: a function from the true readings to what one unit of
+    it adds to them. A unit should move a station by about a metre.
+    """
     stations, observations = network.stations, network.observations
     estimated = (stations.roles != Role.FIXED) & np.isin(range(3), axes)
     sets = np.unique(observations.set_index[observations.kind == Kind.DIRECTION])
     count, held = estimated.sum(), observations.use == Use.HOLD
     weight = np.linalg.inv(covariance(observations)[~held][:, ~held])
 
+    further = count + len(sets)
+
     def unpack(vector):
         xyz, orientation = np.nan_to_num(start), np.zeros(sets.max(initial=0) + 1)
-        xyz[estimated], orientation[sets] = vector[:count], vector[count:] / 200
+        xyz[estimated], orientation[sets] = vector[:count], vector[count:further] / 200
         return xyz, orientation
 
     def residual(vector):
-        return misfit(observations, *unpack(vector))
+        true = computed(observations, *unpack(vector))
+        added = sum(size * effect(true) for size, effect in zip(vector[further:], effects))
+        return misfit(observations, *unpack(vector)) + added
 
-    x = np.concatenate([start[estimated], np.zeros(len(sets))])
+    x = np.concatenate([start[estimated], np.zeros(len(sets) + len(effects))])
     first_rows = [np.flatnonzero(observations.set_index == each)[0] for each in sets]
-    x[count:] = residual(x)[first_rows] * 200
-    in_datum = np.append((stations.roles == Role.DATUM)[estimated], np.zeros(len(sets)))
-    given = np.append(stations.given_m[estimated], np.zeros(len(sets)))
+    x[count:further] = residual(x)[first_rows] * 200
+    in_datum = np.append((stations.roles == Role.DATUM)[estimated], np.zeros(len(x) - count))
+    given = np.append(stations.given_m[estimated], np.zeros(len(x) - count))
     for _ in range(5):
         design = np.column_stack([residual(x + h) - residual(x - h) for h in np.eye(len(x)) / 200])
         design *= 100
@@ -162,6 +171,7 @@ def solve_densely(network, axes, start):
         w=weight @ v / np.sqrt(np.abs(np.diag(weight @ of_residuals @ weight))),
         dof=len(v) - basis.shape[1],
         square_sum=v @ weight @ v,
+        parameters=np.column_stack([x, np.sqrt(np.abs(np.diag(cofactor)))])[further:],
     )
 
 

@@ -1,0 +1,98 @@
+"""Baselines and positions from another frame, against published transformation parameters."""
+
+import numpy as np
+import pyproj
+import pytest
+from netadjust.engine import api
+from netadjust.engine.geodesy.reference_frames import FrameChange
+from netadjust.engine.geodesy.system import CoordinateSystem
+from netadjust.engine.log import Log
+from numpy.testing import assert_allclose
+from support.baselines import table
+
+ITRF2014, MGA55 = "EPSG:7789", "EPSG:7855"
+# The Australian plate's rotation, in arc-seconds a year: GDA2020 Technical Manual.
+PLATE_RAD = np.radians(np.array([0.00150379, 0.00118346, 0.00120716]) / 3600)
+TRUTH_M = np.array(
+    [[3e5, 58e5, 50], [3.9e5, 58.2e5, 300], [3.3e5, 59e5, 120], [4.1e5, 59.1e5, 700]]
+)
+ORIGIN, TARGET = np.triu_indices(4, 1)
+
+
+def geocentric(crs=MGA55, shape="+ellps=GRS80"):
+    degrees = pyproj.Transformer.from_crs(crs, pyproj.CRS(crs).geodetic_crs, always_xy=True)
+    cartesian = pyproj.Transformer.from_pipeline(f"+proj=cart {shape}")
+    return np.column_stack(cartesian.transform(*degrees.transform(*TRUTH_M.T[:2]), TRUTH_M[:, 2]))
+
+
+def in_itrf(year):
+    return geocentric() + (year - 2020) * np.cross(PLATE_RAD, geocentric())
+
+
+def adjusted(xyz_m, crs=MGA55, **settings):
+    east, north, height = TRUTH_M[:1].T
+    stations = table("stations", id=["A"], role=["fixed"], east=east, north=north, height=height)
+    names, (dx, dy, dz) = np.array(list("ABCD")), (xyz_m[TARGET] - xyz_m[ORIGIN]).T
+    baselines = table("baselines", from_id=names[ORIGIN], to_id=names[TARGET], dx=dx, dy=dy, dz=dz)
+    result = api.gnss(stations, baselines, api.Settings(crs=crs, **settings))
+    return np.abs(result.solution.coordinates_m - TRUTH_M).max(), result
+
+
+def assumptions(result):
+    return " ".join(each.text for each in result.findings if each.code == "assumed")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"baseline_crs": f"{ITRF2014}@2030"},
+        {"baseline_crs": "EPSG:9000", "baseline_epoch": 2030},
+        {"baseline_crs": "EPSG:7912@2001", "baseline_epoch": 2030},
+    ],
+)
+def test_baselines_follow_the_plate(settings):
+    assert adjusted(in_itrf(2030))[0] > 0.005
+    error_m, result = adjusted(in_itrf(2030), **settings)
+    assert error_m < 1e-5 and not assumptions(result)
+    assert any("ITRF2014 to GDA2020" in note for note in result.log.notes)
+
+
+def test_positions_follow_the_plate():
+    change = FrameChange(
+        CoordinateSystem(f"{ITRF2014}@2026.5"), CoordinateSystem(MGA55), geocentric(), Log()
+    )
+    assert_allclose(change.positions(in_itrf(2026.5)), geocentric(), rtol=0, atol=1e-5)
+
+
+@pytest.mark.parametrize("turn", [0, 1])
+def test_a_crs_own_datum_shift_applies_and_a_mere_shift_is_a_caution(turn):
+    shift = f"-100,50,600,{2 * turn},{-turn},{3 * turn},{8 * turn}"
+    crs = f"+proj=utm +zone=55 +south +ellps=bessel +towgs84={shift} +type=crs"
+    xyz_m = geocentric("+proj=utm +zone=55 +south +ellps=bessel", "+ellps=bessel")
+    turned_m = np.cross(np.radians(np.array([2, -1, 3]) * turn / 3600), xyz_m)
+    error_m, result = adjusted(
+        (xyz_m + turned_m) * (1 + 8e-6 * turn), crs, baseline_crs="EPSG:4326"
+    )
+    assert error_m < 1e-4
+    assert ("old datum" in assumptions(result)) == (not turn)
+
+
+def test_what_proj_cannot_do_is_a_caution():
+    error_m, result = adjusted(geocentric(), baseline_crs="+proj=longlat +ellps=intl +type=crs")
+    assert error_m < 1e-5 and "taken to be the same" in assumptions(result)
+    result = adjusted(geocentric(), f"{MGA55}@2020", baseline_crs="EPSG:7842@2025")[1]
+    assert "not moved to the epoch 2020" in assumptions(result)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"baseline_crs": ITRF2014}, "changes with time.*BASELINE_EPOCH"),
+        ({"baseline_epoch": 2025}, "BASELINE_CRS"),
+        ({"baseline_crs": "EPSG:4807"}, "Greenwich"),
+        ({"baseline_crs": ITRF2014, "crs": None}, r"needs a “CRS”"),
+    ],
+)
+def test_an_incomplete_frame_is_refused(settings, words):
+    with pytest.raises(api.InputError, match=words):
+        adjusted(geocentric(), **settings)
