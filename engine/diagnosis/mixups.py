@@ -72,7 +72,8 @@ def _leaves_room(solution: Solution, explanation: Explanation) -> bool:
         return False
     is_plain = explanation.is_convincing and selection.variance == 1
     is_plain &= selection.dof >= max(SMALL_DOF, 5 * len(kinds))
-    if not np.isin(kinds, (FaultKind.CONTROL, FaultKind.DISTANCE_SCALE)).any() and is_plain:
+    mimics = (FaultKind.CONTROL, FaultKind.DISTANCE_SCALE, FaultKind.AZIMUTH_OFFSET)
+    if not np.isin(kinds, mimics).any() and is_plain:
         return False
     return len(w) < SMALL_ROWS or bool(np.median(w) > WIDESPREAD_W)
 

@@ -17,6 +17,7 @@ from ..tables.fields import LABELS, LAYERS
 from ..tables.table import Table, table_of
 from .area_of_use import warn_outside_area
 from .axis_order import report_axis_order
+from .baseline_frame import with_baselines_in_job_frame
 from .baselines import read_baselines, report_baseline_unit
 from .faults import Faults
 from .levels import read_levels
@@ -93,7 +94,7 @@ def read_network(
         report_baseline_unit(sheets["BASELINES"], network)
     _report_length_unit(network, settings, log)
     log.progress(1.0)
-    return network
+    return network if is_plan else with_baselines_in_job_frame(network, settings, log)
 
 
 def _report_length_unit(network: Network, settings: Settings, log: Log) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...engine.i18n import translatable
 from ...engine.settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, limits, options, outputs, rounds
+from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -45,8 +45,9 @@ class Combined(Algorithm):
         options.AZIMUTHS,
         options.MEAN_HEIGHT,
         *options.ZENITH_ANGLES,
-        options.BASELINE_SCALE,
-        options.BASELINE_ROTATION,
+        options.ESTIMATE_REFRACTION,
+        *options.INSTRUMENT_PARAMETERS,
+        *options.OF_BASELINES,
         *limits.BASELINES,
         limits.FORE_BACK_LIMIT,
         limits.LOOP_LIMIT,
@@ -64,7 +65,13 @@ class Combined(Algorithm):
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.LINES_FAILED, limits.CHECKS_FAILED)
+    values = (
+        *outputs.FIT,
+        outputs.LOOPS_FAILED,
+        limits.LINES_FAILED,
+        limits.CHECKS_FAILED,
+        *estimates.IN_SPACE,
+    )
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.combined import combined

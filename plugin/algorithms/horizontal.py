@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...engine.i18n import translatable
 from ...engine.settings.limits import RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, limits, options, outputs, rounds
+from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -39,6 +39,7 @@ class Horizontal(Algorithm):
         options.OUTLIERS,
         *instrument.TOTAL_STATION,
         *options.IN_PLAN,
+        *options.INSTRUMENT_PARAMETERS,
         *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
         outputs.ADJUSTED,
@@ -50,7 +51,7 @@ class Horizontal(Algorithm):
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, limits.CHECKS_FAILED)
+    values = (*outputs.FIT, limits.CHECKS_FAILED, *estimates.IN_PLAN)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.horizontal import horizontal

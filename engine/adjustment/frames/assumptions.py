@@ -63,7 +63,7 @@ def tell_of_old_datum(network: Network, settings: Settings, plane_m: Floats, log
     longest_m = np.nan_to_num(np.linalg.norm(observations.value[rows], axis=1)).max(initial=0)
     if not longest_m or (settings.baseline_rotation and settings.baseline_scale):
         return
-    if datum := old_datum(network.system, plane_m):
+    if not settings.baseline_crs and (datum := old_datum(network.system, plane_m)):
         size_m = float(datum.distortion * longest_m)
         text = tr(
             "The baselines are taken to run along the axes of {datum}, an old datum that may be "
