@@ -47,6 +47,7 @@ class Result:
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
     invocation: Invocation | None = None  # None where the engine is called from Python
     headline: str = ""  # an answer that calls for action; heads the verdict unless that fails
+    standard_section: Callable[[], Section] | None = None  # where a standard is chosen
 
     @property
     def findings(self) -> list[Finding]:
