@@ -59,6 +59,8 @@ def report_html(result: Result) -> str:
 
 
 def _sections(result: Result) -> Iterator[Section]:
+    if result.standard_section is not None:
+        yield result.standard_section()
     if result.solution is not None:
         for shared in (network_section, fit_section, worst_section, precision_section):
             yield shared(result.view)
