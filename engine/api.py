@@ -56,6 +56,7 @@ from .settings.importing import ImportOptions
 from .settings.join import JoinOptions, Method, SecondFrame
 from .settings.levelling import LevellingOptions, LevelWeights
 from .settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
+from .settings.standards import OwnLimits, Standard
 from .settings.traverse import Rule, TraverseClass, TraverseOptions
 from .tables import Table, read_table, table_of
 
@@ -90,6 +91,7 @@ __all__ = [
     "NetAdjustError",
     "ObservationTypes",
     "Outliers",
+    "OwnLimits",
     "PointOrder",
     "Repeats",
     "Result",
@@ -99,6 +101,7 @@ __all__ = [
     "Settings",
     "Severity",
     "Sightings",
+    "Standard",
     "StochasticModel",
     "Surface",
     "Table",

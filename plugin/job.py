@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..engine.log import Log
 from ..engine.settings import Instrument, Settings
 from ..engine.settings.project import Project
+from ..engine.settings.standards import OwnLimits
 from .parameters.kinds import Option
 
 if TYPE_CHECKING:
@@ -42,4 +43,5 @@ class Job:
 
     @cached_property
     def settings(self) -> Settings:
-        return self.options(Settings, instrument=self.options(Instrument), project=self.project)
+        instrument, own = self.options(Instrument), self.options(OwnLimits)
+        return self.options(Settings, instrument=instrument, project=self.project, own_limits=own)

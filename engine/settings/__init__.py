@@ -13,6 +13,7 @@ from typing import Any, Protocol
 
 from .options import Options
 from .project import Project
+from .standards import OwnLimits, Standard
 
 ARCSEC_RAD = math.pi / 648_000
 
@@ -187,3 +188,5 @@ class Settings(Options):
     parameters_by_group: bool = False  # those four, for each `group` rather than for the job
     baseline_crs: str | None = None  # the baselines' reference frame; None: that of `crs`
     baseline_epoch: float | None = None  # a decimal year, in place of any in `baseline_crs`
+    standard: Standard = Standard.NONE
+    own_limits: OwnLimits = field(default_factory=OwnLimits)
