@@ -1,1 +1,1 @@
-"""Checks that need no adjustment: loops, repeated baselines and fore-and-back runs."""
+"""Misclosures: loops, traverses, repeated baselines and fore-and-back runs."""

@@ -12,13 +12,16 @@ from ...log import Log
 from ...maths.graphs.cycles import find_loops
 from ...maths.graphs.links import Links, Paths, label_numbers, over_all, paths_of
 from ...network import Network, Observations, Use
+from ...settings import Settings
 from ...settings.limits import BaselineLimits
-from .closures import Check, Checks, Closures
+from .closures import Check, Checks, Closures, with_standard
 
 LENGTH_SHARE = 0.01  # of a side's weight: the fewest sides win, and then the shortest
 
 
-def check_baselines(network: Network, limits: BaselineLimits, log: Log) -> Checks:
+def check_baselines(
+    network: Network, settings: Settings, limits: BaselineLimits, log: Log
+) -> Checks:
     """Of every baseline in use. They need no adjustment."""
     observed = network.observations
     rows = observed.baseline_rows()
@@ -45,7 +48,7 @@ def check_baselines(network: Network, limits: BaselineLimits, log: Log) -> Check
         closures(Check.DUPLICATE, duplicates, abs(duplicates) @ length_m / 2, limits.duplicate_mm),
         closures(Check.BASELINE_LOOP, loops, loop_m, loop_limit_mm),
     ]
-    return Checks(links, first, {kind.check: kind for kind in made}, np.zeros(len(links)))
+    return Checks(links, first, with_standard(made, settings, log), np.zeros(len(links)))
 
 
 def with_solution(checks: Checks, solution: Solution) -> Checks:

@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from enum import Enum
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
+from ...i18n import tr
+from ...log import Log
 from ...maths.graphs.links import Links, Paths, stacked
+from ...settings import Settings
+from ...settings.criteria import Measure
+from ...settings.standard_file import specification_of
 
 ROUNDING_M = 1e-9  # a misclosure that is equal to its limit passes
 AS_LIKELY = 0.5  # of what the first suspect explains
@@ -24,11 +30,41 @@ class Check(Enum):
     ROUTE = "route"
     LEVEL_LOOP = "level loop"
     LINE = "line"
+    TRAVERSE_ROUTE = "traverse route"
+    POLYGON = "polygon"
 
 
-LOOPS = (Check.BASELINE_LOOP, Check.LEVEL_LOOP)
-CIRCUITS = (*LOOPS, Check.LINE)  # in the LOOPS layer
+LOOPS = (Check.BASELINE_LOOP, Check.LEVEL_LOOP, Check.POLYGON)
+LINES = (Check.LINE, Check.TRAVERSE_ROUTE)
+CIRCUITS = (*LOOPS, *LINES)  # in the LOOPS layer
 REPEATS = (Check.DUPLICATE, Check.SECTION, Check.ROUTE)  # in the CHECKS layer
+MEASURES = {  # by which a standard limits each check
+    Check.DUPLICATE: Measure.BASELINE_REPEAT,
+    Check.BASELINE_LOOP: Measure.BASELINE_LOOP,
+    Check.SECTION: Measure.FORE_BACK,
+    Check.ROUTE: Measure.FORE_BACK,
+    Check.LEVEL_LOOP: Measure.LEVEL_LOOP,
+    Check.LINE: Measure.LEVEL_LINE,
+    Check.TRAVERSE_ROUTE: Measure.ROUTE,
+    Check.POLYGON: Measure.POLYGON,
+}
+ANGULAR_MEASURES = {
+    Check.TRAVERSE_ROUTE: Measure.ROUTE_ANGLES,
+    Check.POLYGON: Measure.POLYGON_ANGLES,
+}
+
+
+@dataclass(frozen=True)
+class Angular:
+    """Computed minus known; NaN where a traverse's angles close on nothing."""
+
+    misclosure_rad: Floats
+    limit_rad: Floats
+    count: Floats  # of angles
+
+    @property
+    def ratio(self) -> Floats:
+        return np.abs(self.misclosure_rad) / self.limit_rad
 
 
 @dataclass(frozen=True)
@@ -42,18 +78,30 @@ class Closures:
     limit_m: Floats
     details_m: dict[str, Floats] = field(default_factory=dict)  # further fields, by name
     vector_m: Floats | None = None  # (rows, 3) the geocentric misclosure of baselines
+    angular: Angular | None = None  # of traverses
+    rule: str = ""  # the limit's formula and who set it; "" for a test of the standard deviations
 
     def __len__(self) -> int:
         return len(self.limit_m)
 
+    @property
+    def sides(self) -> Ints:
+        return np.diff(self.paths.indptr)
+
+    @property
+    def known_length_m(self) -> Floats:
+        return np.where(self.length_m > 0, self.length_m, np.nan)
+
     @cached_property
     def failed(self) -> Bools:
-        return np.abs(self.misclosure_m) > self.limit_m + ROUNDING_M
+        is_over = np.abs(self.misclosure_m) > self.limit_m + ROUNDING_M
+        return is_over if self.angular is None else is_over | (self.angular.ratio > 1)
 
     @property
     def ratio(self) -> Floats:
-        """Of each misclosure to its limit."""
-        return np.abs(self.misclosure_m) / np.maximum(self.limit_m, ROUNDING_M)
+        """Of each misclosure to its limit; for a traverse, the larger of its two."""
+        ratio = np.abs(self.misclosure_m) / np.maximum(self.limit_m, ROUNDING_M)
+        return ratio if self.angular is None else np.fmax(ratio, self.angular.ratio)
 
     @property
     def signed_m(self) -> Floats:
@@ -62,6 +110,25 @@ class Closures:
 
     def worst_first(self) -> Ints:
         return np.argsort(-self.ratio, kind="stable")
+
+
+def with_standard(made: Sequence[Closures], settings: Settings, log: Log) -> dict[Check, Closures]:
+    """By kind, with the limits of the job's standard in place of those that they came with."""
+    standard, judged = specification_of(settings), {}
+    for closures in made:
+        check, angular = closures.check, closures.angular
+        if standard and len(closures) and (criterion := standard.criterion(MEASURES[check])):
+            limit_m = criterion.limit(closures.known_length_m, closures.sides)
+            rule = f"{criterion.formula}, {standard.name}"
+            if closures.rule:
+                log.note(tr("The limit {rule} replaces {other}.", rule=rule, other=closures.rule))
+            limit_m = np.where(np.isnan(limit_m), closures.limit_m, limit_m)
+            closures = replace(closures, limit_m=limit_m, rule=rule)
+        if standard and angular and (criterion := standard.criterion(ANGULAR_MEASURES[check])):
+            limit_rad = criterion.limit(0.0, np.where(angular.count, angular.count, np.nan))
+            closures = replace(closures, angular=replace(angular, limit_rad=limit_rad))
+        judged[check] = closures
+    return judged
 
 
 @dataclass(frozen=True)
@@ -109,6 +176,12 @@ class Checks:
         order = np.lexsort((-self.doubt[link], -explained))
         link = link[order]
         return Suspects(link, failed[link], passed[link], explained[order])
+
+    def links_of(self, rows: Ints, station: int, check: Check) -> Bools:
+        """The links through which a fault in these rows, or in this control, enters a check."""
+        if station >= 0 and check == Check.LINE:
+            return (self.links.origin == station) | (self.links.target == station)
+        return np.isin(self.rows, rows)
 
     def likeliest(self, closures: Closures) -> Ints:
         """The leading suspect in each failed row, and -1 in the others."""

@@ -10,6 +10,7 @@ from scipy import sparse, special
 
 from ...adjustment.models.instrument import level_sd
 from ...arrays import Floats
+from ...i18n import tr
 from ...log import Log
 from ...maths.distributions import local_limit
 from ...maths.graphs.cycles import find_loops
@@ -19,7 +20,7 @@ from ...network import Kind, Network, Observations, Use
 from ...network.stations import is_control
 from ...settings import Settings
 from ...settings.limits import LevelLimits
-from .closures import ROUNDING_M, Check, Checks, Closures
+from .closures import ROUNDING_M, Check, Checks, Closures, with_standard
 from .routes import Routes, find_routes
 
 SHORTEST_M = 1e-3  # keeps the weight of a section positive
@@ -80,14 +81,18 @@ class _Sections:
     factor: float  # from a standard deviation to the limit of a test
 
     def closures(
-        self, check: Check, paths: Paths, misclosure_m: Floats, mm_per_root_km: float
+        self, check: Check, paths: Paths, misclosure_m: Floats, mm_per_root_km: float, name: str
     ) -> Closures:
-        """Where a length is missing, the limit follows from the standard deviations."""
+        """Where a length is missing, the limit follows from the standard deviations.
+
+        `name` is that of the parameter that sets the limit.
+        """
         length_m = abs(paths) @ self.length_m
         by_sd_m = self.factor * np.sqrt(abs(paths) @ self.variance_m2)
         by_length_m = mm_per_root_km / 1000 * np.sqrt(length_m / 1000)
         limit_m = np.where(length_m > 0, by_length_m, by_sd_m)
-        return Closures(check, paths, length_m, misclosure_m, limit_m)
+        rule = f"{mm_per_root_km:g} mm·√km, {name}" if (length_m > 0).any() else ""
+        return Closures(check, paths, length_m, misclosure_m, limit_m, rule=rule)
 
 
 def check_levels(
@@ -120,17 +125,23 @@ def check_levels(
     loops = find_loops(links, weight, log)
     lines, ends = find_lines(links, weight, np.flatnonzero(is_benchmark))
     off_m = lines @ levels.value - (control_height_m[ends.target] - control_height_m[ends.origin])
-    loop_mm, line_mm = limits.loop_mm_per_root_km, limits.line_mm_per_root_km
+    for_loops = for_lines = (
+        limits.loop_mm_per_root_km,
+        f"“{tr('Limit for level loops (mm/√km)')}” (LOOP_LIMIT)",
+    )
+    if limits.line_mm_per_root_km is not None:
+        label = tr("Limit for lines between control benchmarks (mm/√km)")
+        for_lines = limits.line_mm_per_root_km, f"“{label}” (LINE_LIMIT)"
     circuits = [
-        sections.closures(Check.LEVEL_LOOP, loops, loops @ levels.value, loop_mm),
-        sections.closures(Check.LINE, lines, off_m, loop_mm if line_mm is None else line_mm),
+        sections.closures(Check.LEVEL_LOOP, loops, loops @ levels.value, *for_loops),
+        sections.closures(Check.LINE, lines, off_m, *for_lines),
     ]
     if correction_m is not None:
         for kind in circuits:
             kind.details_m["mis_before"] = kind.misclosure_m - kind.paths @ correction_m[rows]
     runs = _fore_and_back(levels, sections, routes, limits.fore_back_mm_per_root_km)
     doubt = abs(runs[0].paths).T @ runs[0].ratio
-    return LevelChecks(links, rows, {k.check: k for k in runs + circuits}, doubt, routes)
+    return LevelChecks(links, rows, with_standard(runs + circuits, settings, log), doubt, routes)
 
 
 def lengths_seem_metres(checks: LevelChecks, network: Network) -> bool:
@@ -156,8 +167,9 @@ def _fore_and_back(
     whole = routes.paths[(np.diff(routes.paths.indptr) > 1) & (abs(routes.paths) @ ~is_double == 0)]
     # The difference of two runs has four times the variance of their mean.
     sections = replace(sections, variance_m2=4 * sections.variance_m2)
+    name = f"“{tr('Limit for fore and back runs (mm/√km)')}” (FORE_BACK_LIMIT)"
     return [
-        sections.closures(check, paths, abs(paths) @ levels.spread, mm_per_root_km)
+        sections.closures(check, paths, abs(paths) @ levels.spread, mm_per_root_km, name)
         for check, paths in ((Check.SECTION, each), (Check.ROUTE, whole))
     ]
 

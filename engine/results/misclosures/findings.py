@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...diagnosis.causes import Cause
-from ...diagnosis.hypotheses import FaultKind
+from ...diagnosis.hypotheses import WHOLE_JOB, FaultKind
 from ...diagnosis.misclosures.closures import Check, Checks, Closures
 from ...diagnosis.misclosures.levels import Signs
 from ...errors import listed
@@ -52,9 +52,14 @@ WORDING = {
     Check.LINE: Wording(
         translatable("Lines between control benchmarks"),
         translatable(
-            "Where the loops close but a line does not, suspect the height of its control."
+            "Where the loops close but a line does not, suspect the height of its control. Rules "
+            "usually allow a line more than a loop (15 mm·√km in Korean public surveys): choose "
+            "yours in “Standard” (STANDARD), or set “Limit for lines between control benchmarks "
+            "(mm/√km)” (LINE_LIMIT)."
         ),
     ),
+    Check.TRAVERSE_ROUTE: Wording(translatable("Traverse routes between control"), ""),
+    Check.POLYGON: Wording(translatable("Closed polygons"), ""),
 }
 
 
@@ -68,10 +73,11 @@ def check_findings(
             continue
         failed, numbers = np.flatnonzero(closures.failed), _causes(checks, closures, causes)
         if len(explained := numbers[numbers > 0]):
-            is_removed = all(causes[number - 1].is_removed for number in explained)
+            named = [causes[number - 1] for number in explained]
+            is_mild = all(c.is_removed or (closures.angular and c.may_be_noise) for c in named)
             yield replace(
                 _failed(network, units, checks, closures, failed[numbers > 0]),
-                severity=Severity.CAUTION if is_removed else Severity.FAILED,
+                severity=Severity.CAUTION if is_mild else Severity.FAILED,
                 action="",
                 symptom_of=int(explained.min()),
             )
@@ -84,17 +90,16 @@ def check_findings(
 
 def _causes(checks: Checks, closures: Closures, causes: Sequence[Cause]) -> Ints:
     """For each failed row, the number of the first cause that bears on it; or 0."""
-    none, links = len(causes) + 1, checks.links
-    of_link = np.full(len(links), none)
+    none = len(causes) + 1
+    of_link = np.full(len(checks.links), none)
     for number, cause in reversed(list(enumerate(causes, 1))):
         for fault in cause.candidates:
-            if fault.kind is None:
+            if fault.kind is None or (closures.angular and fault.kind in WHOLE_JOB):
                 of_link[:] = number
-            elif fault.kind == FaultKind.CONTROL and closures.check == Check.LINE:
-                of_link[(links.origin == fault.station) | (links.target == fault.station)] = number
             else:
-                place = np.searchsorted(checks.rows[:-1], fault.rows)
-                of_link[place[checks.rows[place] == fault.rows]] = number
+                is_at_station = closures.angular or fault.kind == FaultKind.CONTROL
+                station = fault.station if is_at_station else -1
+                of_link[checks.links_of(fault.rows, station, closures.check)] = number
     paths = closures.paths[closures.failed]
     return np.minimum.reduceat(of_link[paths.indices], paths.indptr[:-1]) % none
 
@@ -149,13 +154,21 @@ def _passed(closures: Closures) -> Finding:
         check=tr(WORDING[closures.check].title),
         count=len(closures),
     )
-    return Finding(Severity.PASSED, text, code="misclosure")
+    return Finding(Severity.PASSED, _with_rule(text, closures), code="misclosure")
+
+
+def _with_rule(text: str, closures: Closures) -> str:
+    return f"{text} {tr('The limit used: {rule}.', rule=closures.rule)}" if closures.rule else text
 
 
 def _failed(
     network: Network, units: Units, checks: Checks, closures: Closures, rows: Ints
 ) -> Finding:
     worst, wording = int(rows[np.argmax(closures.ratio[rows])]), WORDING[closures.check]
+    size, limit, angular = closures.misclosure_m[worst], closures.limit_m[worst], closures.angular
+    is_angle = False
+    if angular and angular.ratio[worst] == closures.ratio[worst]:
+        size, limit, is_angle = angular.misclosure_rad[worst], angular.limit_rad[worst], True
     text = tr(
         "{check}: {failed} of {count} over the limit. The worst is {stations}, with {misclosure} "
         "against a limit of {limit}.",
@@ -163,10 +176,13 @@ def _failed(
         failed=len(rows),
         count=len(closures),
         stations=path_names(network, checks, closures, np.array([worst]))[0],
-        misclosure=units.small_text(closures.misclosure_m[worst], False),
-        limit=units.small_text(closures.limit_m[worst], False),
+        misclosure=units.small_text(size, is_angle),
+        limit=units.small_text(limit, is_angle),
     )
-    return Finding(Severity.FAILED, text, tr(wording.advice), "misclosure")
+    # The diagnosis has made a sharper test of a traverse, and a standard has its own finding.
+    severity = Severity.NOTE if angular else Severity.FAILED
+    text = text if is_angle else _with_rule(text, closures)
+    return Finding(severity, text, tr(wording.advice), "misclosure")
 
 
 def _suspects(network: Network, checks: Checks) -> Finding:

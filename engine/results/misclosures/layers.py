@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Ints, texts
-from ...diagnosis.misclosures.closures import CIRCUITS, REPEATS, Check, Checks, Closures
+from ...diagnosis.misclosures.closures import CIRCUITS, REPEATS, ROUNDING_M, Check, Checks, Closures
 from ...i18n import tr, translatable
 from ...maths.graphs.links import walk
 from ...network import Network
@@ -32,6 +32,10 @@ _ALIASES = {
     "mis_up": translatable("Misclosure up ({unit})"),
     "mis_before": translatable("Misclosure before the orthometric correction ({unit})"),
     "limit": translatable("Limit ({unit})"),
+    "angles": translatable("Number of angles"),
+    "mis_angle": translatable("Angular misclosure ({small})"),
+    "lim_angle": translatable("Limit of the angular misclosure ({small})"),
+    "precision": translatable("Relative precision (1 : N)"),
     "ratio": translatable("Misclosure over limit"),
     "verdict": translatable("Verdict"),
     "suspect": translatable("Likeliest faulty observation"),
@@ -76,7 +80,7 @@ def _layer(
     fields = [
         Field(
             name,
-            tr(alias, unit=view.units.length_symbol),
+            tr(alias, unit=view.units.length_symbol, small=view.units.small_angle_symbol),
             np.concatenate([part.get(name, np.full(len(part["type"]), np.nan)) for part in parts]),
         )
         for name, alias in _ALIASES.items()
@@ -100,11 +104,24 @@ def _measures(view: SolutionView, closures: Closures) -> dict[str, Any]:
     return {
         "type": np.full(len(closures), closures.check.value, object),
         "number": np.arange(len(closures)) + 1,
-        "sides": np.diff(closures.paths.indptr),
+        "sides": closures.sides,
         "length_km": closures.length_m / 1000,
         **{name: view.units.length(m) for name, m in {**lengths_m, **closures.details_m}.items()},
+        **_traverse_measures(view, closures),
         "ratio": closures.ratio,
         "verdict": _VERDICTS[closures.failed.astype(np.intp)],
+    }
+
+
+def _traverse_measures(view: SolutionView, closures: Closures) -> dict[str, Any]:
+    if closures.angular is None:
+        return {}
+    off_m = np.where(closures.misclosure_m > ROUNDING_M, closures.misclosure_m, np.nan)
+    return {
+        "angles": closures.angular.count,
+        "mis_angle": view.units.small_angle(closures.angular.misclosure_rad),
+        "lim_angle": view.units.small_angle(closures.angular.limit_rad),
+        "precision": closures.length_m / off_m,
     }
 
 

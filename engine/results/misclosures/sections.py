@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...diagnosis.misclosures.closures import CIRCUITS, Checks, Closures
+from ...diagnosis.misclosures.traverses import TraverseChecks
 from ...i18n import tr
 from ..blocks import Block, Column, Grid, Paragraph, Section
 from ..columns import small_lengths
@@ -28,6 +29,12 @@ def checks_section(view: SolutionView, checks: Checks, title: str) -> Section:
             "Where a section has no length, the limit is that of a test of the misclosure against "
             "the a-priori standard deviations, at the significance {alpha}.",
             alpha=f"{view.settings.alpha:g}",
+        )
+        blocks.append(Paragraph(text))
+    if isinstance(checks, TraverseChecks):
+        text = tr(
+            "The linear misclosure is what remains once the angles have shared theirs equally. "
+            "Where no standard sets a limit, it is that of a test against the standard deviations."
         )
         blocks.append(Paragraph(text))
     if len(checks.suspects.link):
@@ -106,6 +113,14 @@ def _worst(view: SolutionView, checks: Checks, closures: Closures) -> Grid:
         small_lengths(size, closures.misclosure_m[rows], units),
         small_lengths(tr("Limit"), closures.limit_m[rows], units),
     ]
+    if angular := closures.angular:
+        columns += [
+            Column(heading, [units.error_text(each, True) for each in rad[rows]], numeric=True)
+            for heading, rad in (
+                (tr("Angular misclosure"), angular.misclosure_rad),
+                (tr("Limit"), angular.limit_rad),
+            )
+        ]
     caption = tr(WORDING[closures.check].title)
     if len(closures) > len(rows):
         caption = tr(
