@@ -8,7 +8,7 @@ from ...engine.i18n import translatable
 from ...engine.settings.traverse import CLASS_NAMES, RULE_NAMES, TraverseOptions, station_names
 from .. import compat
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, options, outputs
+from ..parameters import inputs, instrument, options, outputs, standards
 from ..parameters.kinds import Choice, Flag, Number, Text
 from ..parameters.outputs import Sink, Value
 
@@ -26,10 +26,11 @@ RULE = Choice(
 )
 ROUTE = Text(
     "ROUTE",
-    translatable("Route, where the network branches"),
+    translatable("One route to compute"),
     translatable(
-        "Station names from the start, parted by commas. The ends and the junctions are enough. "
-        "If empty, the route is found from the observations."
+        "Station names from the start, separated by commas. The ends and the junctions are enough. "
+        "If empty, every route is found from the observations, and those that meet at "
+        "junctions are computed together."
     ),
     advanced=False,
     owner=TraverseOptions,
@@ -126,9 +127,9 @@ class Traverse(Algorithm):
     title = translatable("Compute traverse")
     about = translatable(
         "Computes a traverse by a classical rule, checks its misclosures and finds a blunder.\n\n"
-        "It serves connecting, closed-loop, unoriented and open traverses, from angles or "
-        "directions in any order. The report has the computation sheet, and least squares on "
-        "fixed and on weighted control beside the classical coordinates.\n\n"
+        "It serves connecting, closed-loop, unoriented and open traverses, and networks of them, "
+        "from angles or directions in any order. The report has the computation sheet, and least "
+        "squares on fixed and on weighted control beside the classical coordinates.\n\n"
         "A traverse over tolerance still gives its results, with a warning that names the angle "
         "or the distances that would explain it."
     )
@@ -158,6 +159,7 @@ class Traverse(Algorithm):
         options.ALPHA,
         *options.READING,
         *options.RESULTS,
+        *standards.OPTIONS,
         ADJUSTED,
         LEGS,
         RUNS,
@@ -166,9 +168,10 @@ class Traverse(Algorithm):
         outputs.RELATIVE,
         outputs.RESIDUALS.but(ticked=False),
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
-    values = (*CLOSURE, *outputs.FIT)
+    values = (*CLOSURE, *outputs.FIT, standards.MEETS_STANDARD)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.traverse import traverse

@@ -34,7 +34,8 @@ def forked():
     return book, names, expected
 
 
-def test_a_branching_network_is_refused_with_routes_that_work():
+def test_too_many_routes_are_refused_with_some_that_work(monkeypatch):
+    monkeypatch.setattr("netadjust.engine.procedures.traverse.route.MAX_ROUTES", 1)
     book = forked()[0]
     problem, _, *choices = refusal(book).splitlines()
     assert "branches at P4" in problem
@@ -53,7 +54,8 @@ def test_a_named_route(route):
     assert result.values["DOF"] == 3
 
 
-def test_two_loops_from_one_station_are_offered_each_way():
+def test_two_loops_from_one_station_are_offered_each_way(monkeypatch):
+    monkeypatch.setattr("netadjust.engine.procedures.traverse.route.MAX_ROUTES", 1)
     book, names = ring(4, noise=0)
     book.truth.update(X=(0.0, 500.0), Y=(-200.0, 600.0), Z=(-300.0, 400.0))
     book.run(names, "R", "R").run("AXYZA", "R", "R")

@@ -19,6 +19,7 @@ from ...network import Network, Observations
 from ...results.adjustment import adjustment_result
 from ...results.layer import Field
 from ...results.result import Result
+from ...results.standard.attach import add_standard
 from ...results.verdict import no_redundancy, unchecked_observations
 from ...settings import Settings, Variance
 from ...settings.design import DesignOptions
@@ -103,6 +104,7 @@ def design(
     height = result.view.units.length(read.stations.height_m)
     alias = tr("Height ({unit})", unit=result.view.units.length_symbol)
     result.add_fields("ADJUSTED", lambda: [Field("height", alias, height)])  # none that is nominal
+    add_standard(result, result.view)
     return result
 
 

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from functools import partial
 
+import numpy as np
+
+from ...diagnosis.misclosures.traverses import check_traverses
 from ...diagnosis.plausibility import check_plausibility
 from ...errors import listed
 from ...i18n import tr
@@ -12,8 +15,10 @@ from ...log import Log
 from ...results.diagnosis_section import diagnosis_section
 from ...results.findings_layer import add_findings_layer
 from ...results.result import Result
+from ...results.standard.attach import add_standard
 from ...results.verdict import report_findings
 from ...settings import Settings
+from ...settings.standards import Standard
 from ...settings.traverse import TraverseOptions
 from ...tables.table import Table
 from ..entry import procedure
@@ -31,7 +36,7 @@ def traverse(
     log: Log,
     options: TraverseOptions = TraverseOptions(),  # noqa: B008
 ) -> Result:
-    """Compute a traverse by a classical rule. Each table may be a path.
+    """Compute a traverse, or a network of them, by a classical rule. Each table may be a path.
 
     The result has no `solution`: its coordinates are the classical ones.
 
@@ -47,7 +52,7 @@ def traverse(
         stations, observations=observations, settings=settings, log=reading, route=options.route
     )
     survey = compute_survey(network, settings, options, computing)
-    log.note(tr("The route: {stations}.", stations=listed(survey.route_names, 60)))
+    log.note(survey.route_text())
     outcome = Outcome.of(survey, checking)
     if outcome.comparison.fixed:
         check_plausibility(outcome.comparison.fixed, log)
@@ -71,4 +76,17 @@ def traverse(
     if outcome.diagnosis is not None:
         result.sections.insert(1, partial(diagnosis_section, outcome.diagnosis))
     result.figures["traverse"] = partial(sections.traverse_figures, outcome)
+    _add_standard(result, outcome)
     return result
+
+
+def _add_standard(result: Result, outcome: Outcome) -> None:
+    """It is tested on the least-squares solution, without what stood in for known bearings."""
+    view = outcome.fixed_view
+    if view is None or result.settings.standard == Standard.NONE:
+        add_standard(result, view)
+        return
+    among = np.isin(np.arange(len(view.stations)), np.flatnonzero(outcome.status != "unused"))
+    add_standard(
+        result, view, [check_traverses(view.solution, view.stations, 1.0, view.stage)], among
+    )

@@ -47,8 +47,8 @@ def compare(survey: Survey, log: Log) -> Comparison:
     settings, unit_m = survey.settings, survey.settings.length_unit.metres
     control_sd = settings.control_sd or USUAL_CONTROL_SD_M / unit_m
     network, plane_m = _computed_part(survey)
-    if survey.computation.orientation == Orientation.ASSUMED:
-        network = _with_first_bearing_held(network, survey.computation)
+    for computation in (c for c in survey.computations if c.orientation == Orientation.ASSUMED):
+        network = _with_first_bearing_held(network, computation)
         settings = replace(settings, azimuths=Azimuths.GRID)
     start_m = np.column_stack([plane_m, network.stations.height_m])
     parts = log.quiet().shares([1, 1, 1])
@@ -86,7 +86,7 @@ def _computed_part(survey: Survey) -> tuple[Network, Floats]:
     is_placed = np.append(np.isfinite(plane_m[:, 0]), True)  # the last stands for no backsight
     outside = ~is_placed[np.array([read.origin, read.target, read.back])].all(axis=0)
     role = np.full(len(stations), Role.NEW, np.int8)
-    role[list(survey.computation.route.control)] = Role.FIXED
+    role[list(survey.control)] = Role.FIXED
     return leave_out(network, outside).with_stations(stations.replace(role=role)), plane_m
 
 

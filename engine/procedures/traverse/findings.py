@@ -16,7 +16,7 @@ from ...network.observations import ANGULAR
 from ...results.verdict import diagnosis_findings, unchecked_control
 from .limits import Closure, worst
 from .outcome import Outcome
-from .rules import Orientation
+from .rules import Computation, Orientation
 
 MAX_TOLD = 10  # closures; the report's tables have the rest
 REPEATS_AGREE = 5.0  # in σ
@@ -117,27 +117,21 @@ def _held(outcome: Outcome) -> Iterator[Finding]:
             observations=listed(map(network.describe, np.flatnonzero(is_held)), 4),
         )
         yield Finding(Severity.CAUTION, text)
+    stations = network.stations
+    if len(names := stations.name[(stations.held_axis >= 0) & (outcome.status != "control")]):
+        text = tr(
+            "The classical rules cannot hold one coordinate of a station, so they ignore "
+            "held_axis. Only least squares holds it: {names}.",
+            names=listed(names, 8),
+        )
+        action = tr("Use fix_east and fix_north, or the horizontal adjustment.")
+        yield Finding(Severity.CAUTION, text, action, "held_axis", station=names[0])
 
 
 def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
-    survey, computation = outcome.survey, outcome.survey.computation
-    if len(loose := survey.route_names[computation.checked_count :]):
-        text = tr(
-            "The traverse is open beyond {station}, so these stations are unchecked, and any "
-            "blunder passes straight into them: {names}.",
-            station=survey.route_names[computation.checked_count - 1],
-            names=listed(loose, 8),
-        )
-        yield Finding(Severity.CAUTION, text, tr("Close the traverse on a control station."))
-    yield from _orientation(outcome)
-    sides = computation.sides
-    is_missing = np.isnan(sides.angle_rad) & np.isnan(sides.known_rad)
-    if len(gaps := sides.at[1:][is_missing[1:]]):
-        text = tr(
-            "There is no angle at {stations}, so bearings are carried there from either side.",
-            stations=listed(survey.names[gaps]),
-        )
-        yield Finding(Severity.CAUTION, text)
+    survey = outcome.survey
+    for computation in survey.computations:
+        yield from _unchecked(outcome, computation)
     if shots := [to for _, to in survey.positions.shots]:
         text = tr(
             "Side shots are computed from the adjusted traverse, and are unchecked ({count}): "
@@ -148,16 +142,44 @@ def _weaknesses(outcome: Outcome) -> Iterator[Finding]:
         yield Finding(Severity.CAUTION, text)
 
 
-def _orientation(outcome: Outcome) -> Iterator[Finding]:
-    survey, computation = outcome.survey, outcome.survey.computation
+def _unchecked(outcome: Outcome, computation: Computation) -> Iterator[Finding]:
+    survey, names = outcome.survey, outcome.survey.route_names(computation)
+    if survey.junctions and not computation.linear:
+        text = tr(
+            "Nothing checks the route from {first} to {last}, so a blunder in it passes into "
+            "every station beyond.",
+            first=names[0],
+            last=names[-1],
+        )
+        yield Finding(Severity.CAUTION, text, tr("Close the traverse on a control station."))
+    elif len(loose := names[computation.checked_count :]):
+        text = tr(
+            "The traverse is open beyond {station}, so these stations are unchecked, and any "
+            "blunder passes straight into them: {names}.",
+            station=names[computation.checked_count - 1],
+            names=listed(loose, 8),
+        )
+        yield Finding(Severity.CAUTION, text, tr("Close the traverse on a control station."))
+    yield from _orientation(outcome, computation)
     sides = computation.sides
+    is_missing = np.isnan(sides.angle_rad) & np.isnan(sides.known_rad)
+    if len(gaps := sides.at[1:][is_missing[1:]]):
+        text = tr(
+            "There is no angle at {stations}, so bearings are carried there from either side.",
+            stations=listed(survey.names[gaps]),
+        )
+        yield Finding(Severity.CAUTION, text)
+
+
+def _orientation(outcome: Outcome, computation: Computation) -> Iterator[Finding]:
+    sides, names = computation.sides, outcome.survey.route_names(computation)
     if computation.orientation == Orientation.ASSUMED:
         text = tr(
             "Nothing orients the loop, so the bearing of {leg} is assumed to be {bearing}. The "
             "loop has its true shape, but may be turned about {station} by any amount.",
-            leg=outcome.leg_name(0),
+            leg=f"{names[0]} → {names[1]}",
             bearing=outcome.units.angle_text(computation.bearing_rad[computation.leg_rows[0]]),
-            station=survey.route_names[0],
+            station=names[0],
         )
         yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
     elif computation.orientation == Orientation.FITTED and not computation.angular:
@@ -168,6 +190,7 @@ def _orientation(outcome: Outcome) -> Iterator[Finding]:
         yield Finding(Severity.CAUTION, text, tr("Add an azimuth, or a sight to other control."))
     elif computation.linear and not computation.angular and np.isfinite(sides.angle_rad).any():
         text = tr("The angles close on no known bearing, so they are not corrected.")
+        text = f"{names[0]} → {names[-1]}: {text}" if outcome.survey.computations[1:] else text
         yield Finding(Severity.CAUTION, text)
     elif sides.is_ring and len(computation.linear) == 1:
         text = tr(
@@ -194,7 +217,7 @@ def _left_out(outcome: Outcome) -> Iterator[Finding]:
         )
         read = survey.network.observations.take(rows)
         ends = {*read.origin.tolist(), *read.target.tolist(), *read.back.tolist()} - {-1}
-        is_routine = ends <= survey.computation.route.control  # such as a backsight's distance
+        is_routine = ends <= survey.control  # such as a backsight's distance
         yield Finding(Severity.PASSED if is_routine else Severity.CAUTION, text)
 
 

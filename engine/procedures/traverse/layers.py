@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ...results.residuals import residuals_layer
 from ...results.stations import circles_layer, ellipses_layer, relative_layer
 from ...results.view import SolutionView
 from .outcome import Outcome
+from .rules import Computation
 
 
 def adjusted_layer(outcome: Outcome) -> Layer:
@@ -25,13 +27,13 @@ def adjusted_layer(outcome: Outcome) -> Layer:
     survey, canvas, units = outcome.survey, outcome.canvas, outcome.units
     stations, plane_m, unit = survey.network.stations, survey.positions.plane_m, units.length_symbol
     role = np.full(len(stations), "new", object)
-    role[list(survey.computation.route.control)] = "fixed"
+    role[list(survey.control)] = "fixed"
     h_role = texts([Role(each).name.lower() for each in stations.h_role])
     h_role[np.isnan(stations.height_m)] = "new"
     shift_m = turned(plane_m - stations.plane_m, canvas.turn_rad(plane_m))[:, canvas.axes[:2]]
     order = np.full(len(stations), np.nan)
-    path = survey.computation.route.stations
-    order[path[::-1]] = np.arange(len(path), 0, -1)
+    for path in (each.route.stations for each in reversed(survey.computations)):
+        order[path[::-1]] = np.arange(len(path), 0, -1)
     fields = [
         Field("id", tr("Station"), stations.name),
         Field("role", tr("Role"), role),
@@ -57,15 +59,21 @@ def adjusted_layer(outcome: Outcome) -> Layer:
 
 def legs_layer(outcome: Outcome) -> Layer:
     """The computation sheet, a line for each leg."""
-    computation, units, names = outcome.survey.computation, outcome.units, outcome.survey.names
-    rows, unit = computation.leg_rows, units.length_symbol
-    legs, places = computation.sides.take(rows), np.arange(len(rows))
-    status = np.where(places < computation.checked_count - 1, "ok", "unchecked").astype(object)
+    survey, units, names = outcome.survey, outcome.units, outcome.survey.names
+    legs, unit = survey.legs, units.length_symbol
+
+    def joined(column: Callable[[Computation], Any]) -> Any:
+        return np.concatenate([column(each) for each in survey.computations])
+
+    places = joined(lambda each: np.arange(len(each.step_m)))
+    is_checked = joined(lambda each: np.arange(len(each.step_m)) < each.checked_count - 1)
+    status = np.where(is_checked, "ok", "unchecked").astype(object)
     status[outcome.suspect_legs] = "suspect"
-    rank, size_m = np.full((2, len(rows)), np.nan)
+    rank, size_m = np.full((2, len(legs)), np.nan)
     for legs_m in (each.legs_m for each in outcome.blunders):
         rank[list(legs_m)], size_m[list(legs_m)] = 1 + np.arange(len(legs_m)), list(legs_m.values())
-    step, correction = units.length(computation.step_m), units.length(computation.step_correction_m)
+    step = units.length(joined(lambda each: each.step_m))
+    correction = units.length(joined(lambda each: each.step_correction_m))
     angle, small = units.angle_symbol, units.small_angle_symbol
     fields = [
         Field("leg", tr("Leg"), places + 1),
@@ -75,12 +83,12 @@ def legs_layer(outcome: Outcome) -> Layer:
         Field(
             "angle_corr",
             tr("Correction to the angle ({unit})", unit=small),
-            units.small_angle(computation.angle_correction_rad[rows]),
+            units.small_angle(joined(lambda each: each.angle_correction_rad[each.leg_rows])),
         ),
         Field(
             "bearing",
             tr("Bearing ({unit})", unit=angle),
-            units.angle(computation.bearing_rad[rows]),
+            units.angle(joined(lambda each: each.bearing_rad[each.leg_rows])),
         ),
         Field("distance", tr("Distance ({unit})", unit=unit), units.length(legs.length_m)),
         Field("d_east", tr("ΔE ({unit})", unit=unit), step[:, 0]),
@@ -90,14 +98,15 @@ def legs_layer(outcome: Outcome) -> Layer:
         Field("status", tr("Status"), status),
         Field("rank", tr("Rank as a suspect"), rank),
         Field("blunder", tr("Estimated blunder ({unit})", unit=unit), units.length(size_m)),
+        Field("route", tr("Route"), np.cumsum(places == 0)),
     ]
-    return outcome.canvas.lines(tr("Legs"), fields, computation.plane_m, places, places + 1)
+    return outcome.canvas.lines(tr("Legs"), fields, survey.positions.plane_m, legs.at, legs.to)
 
 
 def runs_layer(outcome: Outcome) -> Layer:
-    names, lines = outcome.survey.route_names, []
+    names, lines = outcome.survey.names, []
     for run in outcome.runs:
-        first, last = names[run.places[[0, -1]]]
+        first, last = names[run.stations][[0, -1]]
         lines.append(("forward", first, last, run.forward_m, run.gap_m[-1]))
         if np.isfinite(run.backward_m).all():
             lines.append(("backward", last, first, run.backward_m[::-1], run.gap_m[0]))

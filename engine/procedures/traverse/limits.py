@@ -18,6 +18,7 @@ _CLASS_FACTORS = {TraverseClass.KOREAN_FIRST: 1.0, TraverseClass.KOREAN_SECOND: 
 class Closure:
     """In radians or metres. A limit that is not set is NaN."""
 
+    route: int  # its place among the routes
     span: Span
     ends: tuple[int, int]  # stations
     size: float  # signed, for angles
@@ -46,26 +47,29 @@ class Closures:
     most_stations: float
 
     @classmethod
-    def of(cls, computation: Computation, options: TraverseOptions) -> Closures:
-        sides, path = computation.sides, computation.route.stations
+    def of(cls, computations: list[Computation], options: TraverseOptions) -> Closures:
         factor = _CLASS_FACTORS.get(options.traverse_class, math.nan)
         arcsec = AZIMUTH_ARCSEC if options.rule == Rule.KOREAN_AZIMUTH else REPETITION_ARCSEC
         arcsec = options.angular_limit or factor * arcsec
         angular = [
             Closure(
+                route,
                 span,
-                (int(sides.at[span.first]), int(sides.at[span.last])),
+                (int(each.sides.at[span.first]), int(each.sides.at[span.last])),
                 span.misclosure,
                 arcsec * ARCSEC_RAD * math.sqrt(span.last - span.first),
             )
-            for span in computation.angular
+            for route, each in enumerate(computations)
+            for span in each.angular
         ]
-        linear, legs_m = [], sides.length_m[sides.is_leg]
-        for span in computation.linear:
-            length_m = float(legs_m[span.first : span.last].sum())
-            limit_m = _linear_limit_m(length_m, factor, options)
-            ends = (path[span.first], path[span.last])
-            linear.append(Closure(span, ends, math.hypot(*span.misclosure), limit_m, length_m))
+        linear = []
+        for route, each in enumerate(computations):
+            path, legs_m = each.route.stations, each.sides.length_m[each.sides.is_leg]
+            for span in each.linear:
+                length_m = float(legs_m[span.first : span.last].sum())
+                limit_m = _linear_limit_m(length_m, factor, options)
+                ends, size_m = (path[span.first], path[span.last]), math.hypot(*span.misclosure)
+                linear.append(Closure(route, span, ends, size_m, limit_m, length_m))
         preset = math.nan if math.isnan(factor) else MAX_STATIONS
         return cls(angular, linear, options.station_limit or preset)
 

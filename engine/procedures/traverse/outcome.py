@@ -32,7 +32,7 @@ class Blunder:
     """One cause's candidates along the route, the likeliest first, as observed minus true."""
 
     angles_rad: dict[int, float]  # by station
-    legs_m: dict[int, float]  # by place along the route
+    legs_m: dict[int, float]  # by place among the legs
     is_uncertain: bool
 
     @property
@@ -53,12 +53,16 @@ class Outcome:
 
     @classmethod
     def of(cls, survey: Survey, log: Log) -> Outcome:
-        computation, settings, network = survey.computation, survey.settings, survey.network
+        computations, settings, network = survey.computations, survey.settings, survey.network
         canvas = Canvas(network.system, settings.output_crs, survey.positions.plane_m, log)
-        closures, comparison = Closures.of(computation, survey.options), compare(survey, log)
-        is_fitted_ring = computation.sides.is_ring and computation.orientation == Orientation.FITTED
-        is_spoilt = is_fitted_ring and closures.any_over  # a blunder spoils the turn onto control
-        runs = runs_of(computation.as_one_loop() if is_spoilt else computation)
+        closures, comparison = Closures.of(computations, survey.options), compare(survey, log)
+        runs = []
+        for each in computations:
+            is_fitted_ring = each.sides.is_ring and each.orientation == Orientation.FITTED
+            is_spoilt = (
+                is_fitted_ring and closures.any_over
+            )  # a blunder spoils the turn onto control
+            runs += runs_of(each.as_one_loop() if is_spoilt else each)
         diagnosis = None
         if comparison.screened is not None:
             view = SolutionView(comparison.screened.solution, log.quiet())
@@ -77,11 +81,14 @@ class Outcome:
     def is_within_tolerance(self) -> bool:
         """An open traverse has met no limit, so it is not within any."""
         closures = self.closures
-        return bool(closures.linear) and not closures.any_over and not closures.too_long
+        is_closed = all(each.linear for each in self.survey.computations)
+        return is_closed and not closures.any_over and not closures.too_long
 
     @property
     def kind(self) -> str:
-        computation = self.survey.computation
+        computation, *others = self.survey.computations
+        if others:
+            return tr("Network of traverses") if self.survey.junctions else tr("Separate traverses")
         if not computation.linear:
             return tr("Open, and so unchecked")
         if computation.route.is_loop:
@@ -96,17 +103,16 @@ class Outcome:
         screened = self.comparison.screened
         if screened is None:
             return []
-        read, path = screened.solution.network.observations, self.survey.computation.route.stations
-        places = {frozenset(ends): place for place, ends in enumerate(zip(path, path[1:]))}
+        read, legs = screened.solution.network.observations, self.survey.legs
+        lines = list(zip(legs.at.tolist(), legs.to.tolist()))
+        places = {frozenset(ends): place for place, ends in enumerate(lines)}
         found = []
         for cause in screened.causes:
             blunder = Blunder({}, {}, cause.is_uncertain)
             for fault in (each for each in cause.candidates if each.kind == FaultKind.OBSERVATION):
                 at, to = int(read.origin[fault.row]), int(read.target[fault.row])
-                if read.kind[fault.row] in HORIZONTAL and at in path:
-                    is_back = read.kind[fault.row] == Kind.DIRECTION and (to, at) in zip(
-                        path, path[1:]
-                    )
+                if read.kind[fault.row] in HORIZONTAL and (at in legs.at or at in legs.to):
+                    is_back = read.kind[fault.row] == Kind.DIRECTION and (to, at) in lines
                     blunder.angles_rad.setdefault(
                         at, wrap_pi(fault.size[0]) * (-1 if is_back else 1)
                     )
@@ -128,31 +134,32 @@ class Outcome:
     @cached_property
     def status(self) -> Texts:
         """Of every station."""
-        computation = self.survey.computation
+        every = self.survey.computations
         is_computed = np.isfinite(self.survey.positions.plane_m[:, 0])
         status = np.where(is_computed, "unchecked", "unused").astype(object)
-        status[computation.route.stations[: computation.checked_count]] = "ok"
+        for own in (each for each in every if each.linear):
+            status[own.route.stations[: own.checked_count]] = "ok"
         for closures, stations in (
-            (self.closures.angular, computation.sides.at),
-            (self.closures.linear, computation.route.stations),
+            (self.closures.angular, [each.sides.at for each in every]),
+            (self.closures.linear, [each.route.stations for each in every]),
         ):
-            for first, last, _ in (each.span for each in closures if each.is_over):
-                status[stations[first : last + 1]] = "failed"
-        status[list(computation.route.control)] = "control"
+            for over in (each for each in closures if each.is_over):
+                status[stations[over.route][over.span.first : over.span.last + 1]] = "failed"
+        status[list(self.survey.control)] = "control"
         status[self.suspect_stations] = "suspect"
         return status
 
     @cached_property
     def run_gap_m(self) -> Floats:
         """For every station, how far apart the two runs put it."""
-        gap_m, path = np.full(len(self.status), np.nan), self.survey.computation.route.stations
-        stations = np.array(path)[np.concatenate([run.places for run in self.runs])]
+        gap_m = np.full(len(self.status), np.nan)
+        stations = np.concatenate([run.stations for run in self.runs])
         np.fmin.at(gap_m, stations, np.concatenate([np.hypot(*run.gap_m.T) for run in self.runs]))
         return gap_m
 
     def leg_name(self, place: int) -> str:
-        path, names = self.survey.computation.route.stations, self.survey.names
-        return f"{names[path[place]]} → {names[path[place + 1]]}"
+        legs, names = self.survey.legs, self.survey.names
+        return f"{names[legs.at[place]]} → {names[legs.to[place]]}"
 
     def values(self) -> dict[str, Any]:
         angular, linear = worst(self.closures.angular), worst(self.closures.linear)

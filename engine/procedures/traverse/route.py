@@ -2,22 +2,31 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
+from ...diagnosis.misclosures.measured import Mean, Measured
 from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
 from ...maths.graphs.paths import Graph, chain, graph_of, only_path, routes_from, without_dead_ends
 from ...network import Network, Role
 from ...network.stations import is_control
-from .measured import Measured
 from .sense import UNDECIDED, runs_forward, senses
 
 MAX_CHOICES = 8
+MAX_ROUTES = 200  # each gets a sheet
+
+
+class Tie(NamedTuple):
+    """The side at a junction on whose bearing its routes close."""
+
+    to: int
+    bearing: Mean
 
 
 @dataclass(frozen=True)
@@ -26,17 +35,22 @@ class Route:
     control: frozenset[int]  # of the whole network
     elsewhere: frozenset[int]  # the stations of other traverses
     references: tuple[int, int] = (-1, -1)  # the backsight and the closing sight, if named
+    junctions: frozenset[int] = frozenset()  # of the whole network, where routes meet off control
+    ties: Mapping[int, Tie] = field(default_factory=dict)  # by junction
 
     @property
     def is_loop(self) -> bool:
         return self.stations[0] == self.stations[-1]
 
 
-def find_route(network: Network, measured: Measured, named: Sequence[str]) -> Route:
+def find_routes(network: Network, measured: Measured, named: Sequence[str]) -> list[Route]:
+    """The one that is named, or else all that were observed."""
     finder = _Finder(network, measured)
+    if not named and (routes := finder.as_network()):
+        return routes
     stations, references = finder.as_named(named) if named else (finder.as_observed(), (-1, -1))
     elsewhere = set(finder.closed_lines()) - set(stations)
-    return Route(stations, finder.control, frozenset(elsewhere), references)
+    return [Route(stations, finder.control, frozenset(elsewhere), references)]
 
 
 def with_a_start(network: Network, measured: Measured, log: Log) -> Network:
@@ -82,6 +96,25 @@ class _Finder:
     def closed_lines(self) -> Graph:
         """The legs that lie between control stations or in loops."""
         return without_dead_ends(self.through, self.control)
+
+    def as_network(self) -> list[Route]:
+        """From each control station or junction to the next; none if there is just one traverse."""
+        closed = self.closed_lines()
+        if not closed or only_path(closed) or self._across_control(closed):
+            return []
+        junctions = frozenset(each for each in closed if len(closed[each]) > 2) - self.control
+        stops = junctions | self.control
+        ways = [chain(closed, at, to, stops) for at in stops & set(closed) for to in closed[at]]
+        paths = [way for way in ways if way[:2] < way[:-3:-1]]
+        reached = set(self.control)
+        while onward := {way[-1] for way in ways if way[0] in reached} - reached:
+            reached |= onward
+        if len(paths) > MAX_ROUTES or not paths or not reached >= junctions:
+            raise self._branching(closed)
+        self._refuse_gaps(closed)
+        paths = [p if runs_forward(p, self.measured, self.names) else p[::-1] for p in paths]
+        paths.sort(key=lambda path: (path[0] in junctions, list(self.names[path[:2]])))
+        return [Route(path, self.control, frozenset(), junctions=junctions) for path in paths]
 
     def as_observed(self) -> list[int]:
         closed, every = self.closed_lines(), without_dead_ends(graph_of(self.legs), self.control)

@@ -95,12 +95,13 @@ def compute(
     elif sides.at[0] == sides.to[0]:  # every azimuth was carried from north
         orienting = np.arange(len(sides))
     _refuse_missing_angles(sides, stations)
-    angular, correction_rad = _close_angles(sides, rule, rounding.angle_rad)
+    angular, correction_rad = close_angles(sides, rule, rounding.angle_rad)
     forward_rad, backward_rad = carried_rad(sides, correction_rad)
     bearing_rad = np.where(np.isnan(forward_rad), backward_rad, forward_rad)
 
     path, length_m = route.stations, sides.length_m[sides.is_leg]
-    known = [place for place, station in enumerate(path) if station in route.control]
+    held = route.control | route.junctions
+    known = [place for place, station in enumerate(path) if station in held]
     orientation = Orientation.KNOWN
     if is_provisional:
         if len(orienting):
@@ -187,7 +188,7 @@ def _refuse_missing_angles(sides: Sides, stations: Stations) -> None:
     )
 
 
-def _close_angles(sides: Sides, rule: Rule, step_rad: float) -> tuple[list[Span], Floats]:
+def close_angles(sides: Sides, rule: Rule, step_rad: float) -> tuple[list[Span], Floats]:
     weights = np.ones(len(sides))
     if rule == Rule.KOREAN_REPETITION:  # a mark of unknown distance counts as an average leg
         usual_m = sides.length_m[sides.is_leg].mean()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
 from .rules import Computation, carried_rad, steps_m
 
 
@@ -14,13 +14,9 @@ from .rules import Computation, carried_rad, steps_m
 class Run:
     """One stretch of the route. Where it ends on no control, there is no backward run."""
 
-    first: int  # along the route
+    stations: list[int]
     forward_m: Floats  # (stations, 2)
     backward_m: Floats
-
-    @property
-    def places(self) -> Ints:
-        return self.first + np.arange(len(self.forward_m))
 
     @property
     def gap_m(self) -> Floats:
@@ -40,7 +36,7 @@ def runs_of(computation: Computation) -> list[Run]:
     )
     runs = [
         Run(
-            first,
+            computation.route.stations[first : last + 1],
             plane_m[first] + forward_m[first : last + 1] - forward_m[first],
             plane_m[last] + backward_m[first : last + 1] - backward_m[last],
         )
@@ -48,5 +44,5 @@ def runs_of(computation: Computation) -> list[Run]:
     ]
     if (first := computation.checked_count - 1) < len(legs):
         open_m = plane_m[first] + forward_m[first:] - forward_m[first]
-        runs.append(Run(first, open_m, np.full_like(open_m, np.nan)))
+        runs.append(Run(computation.route.stations[first:], open_m, np.full_like(open_m, np.nan)))
     return runs

@@ -20,7 +20,7 @@ from .outcome import Outcome
 
 def traverse_section(outcome: Outcome) -> Section:
     survey, options, units = outcome.survey, outcome.survey.options, outcome.units
-    sides, names = survey.computation.sides, survey.route_names
+    ends = [" → ".join(survey.route_names(each)[[0, -1]]) for each in survey.computations]
     limits = tr(CLASS_NAMES[options.traverse_class])
     if options.traverse_class != TraverseClass.OWN:
         limits = tr("{limits}, map scale 1 : {scale}", limits=limits, scale=options.map_scale)
@@ -28,10 +28,10 @@ def traverse_section(outcome: Outcome) -> Section:
         if any(own) or options.station_limit:
             limits = tr("{limits}, with own limits in place of some", limits=limits)
     facts = [
-        (tr("Route"), f"{names[0]} → {names[-1]}"),
+        (tr("Route"), listed(ends, 12)),
         (tr("Kind"), outcome.kind),
-        (tr("Legs"), str(len(names) - 1)),
-        (tr("Length"), units.error_text(sides.length_m[sides.is_leg].sum(), False)),
+        (tr("Legs"), str(len(survey.legs))),
+        (tr("Length"), units.error_text(survey.legs.length_m.sum(), False)),
         (tr("Rule"), tr(RULE_NAMES[options.rule])),
         (tr("Limits"), limits),
         (tr("Input"), ", ".join(survey.network.sources)),
@@ -47,8 +47,8 @@ def traverse_section(outcome: Outcome) -> Section:
 
 
 def traverse_figures(outcome: Outcome) -> dict[str, Any]:
-    units, names = outcome.units, outcome.survey.names
-    route_names = outcome.survey.route_names
+    survey, units, names = outcome.survey, outcome.units, outcome.survey.names
+    routes, legs = list(map(survey.route_names, survey.computations)), survey.legs
 
     def closure(each: Closure, convert: Any, **more: Any) -> dict[str, Any]:
         return {
@@ -58,12 +58,15 @@ def traverse_figures(outcome: Outcome) -> dict[str, Any]:
             "misclosure": convert(each.size),
             "limit": convert(each.limit),
             "within": not each.is_over,
+            "route": each.route + 1,
             **more,
         }
 
     return {
         "units": {"length": units.length_symbol, "small_angle": units.small_angle_symbol},
-        "route": route_names,
+        "route": routes[0],
+        "routes": routes,
+        "junctions": names[survey.junctions],
         "angular": [closure(each, units.small_angle) for each in outcome.closures.angular],
         "linear": [
             closure(
@@ -80,7 +83,7 @@ def traverse_figures(outcome: Outcome) -> dict[str, Any]:
                 "cause": each.cause,
                 "stations": names[list(each.angles_rad)],
                 "angle_sizes": units.small_angle(np.array(list(each.angles_rad.values()))),
-                "legs": [route_names[place : place + 2] for place in each.legs_m],
+                "legs": [names[[legs.at[place], legs.to[place]]] for place in each.legs_m],
                 "leg_sizes": units.length(np.array(list(each.legs_m.values()))),
             }
             for each in outcome.blunders
@@ -99,6 +102,8 @@ def _closure_table(outcome: Outcome, closures: list[Closure], is_angle: bool) ->
         Column(tr("To"), [names[each.ends[1]] for each in closures]),
         Column(tr("Angles") if is_angle else tr("Legs"), [each.count for each in closures], 0),
     ]
+    if outcome.survey.computations[1:]:
+        columns.insert(0, Column(tr("Route"), [each.route + 1 for each in closures], 0))
     if not is_angle:
         columns += [
             sizes(tr("East"), [each.span.misclosure[0] for each in closures]),
@@ -124,9 +129,9 @@ def _verdict(closure: Closure) -> str:
 def _plan(outcome: Outcome) -> Figure:
     """A distant reference would shrink the traverse, so only what it runs through is drawn."""
     survey, status = outcome.survey, outcome.status
-    path, shots = np.array(survey.computation.route.stations), survey.positions.shots
+    at, to, shots = survey.legs.at, survey.legs.to, survey.positions.shots
     shot_ends = np.array(shots, np.intp).reshape(-1, 2).T
-    drawn = np.unique(np.concatenate([path, *shot_ends]))
+    drawn = np.unique(np.concatenate([at, to, *shot_ends]))
     plane_m = np.full_like(survey.positions.plane_m, np.nan)
     plane_m[drawn] = survey.positions.plane_m[drawn]
     runs = outcome.runs if outcome.closures.any_over else []
@@ -135,17 +140,17 @@ def _plan(outcome: Outcome) -> Figure:
     stops = len(plane_m) + np.cumsum([0, *map(len, lines_m)])
     starts = np.setdiff1d(np.arange(stops[0], stops[-1]), stops - 1)
     forward, backward = starts[starts < stops[len(runs)]], starts[starts >= stops[len(runs)]]
-    plot.lines(path[:-1], path[1:], Pen(GREY if runs else INK, 1.0), tr("Leg"))
+    plot.lines(at, to, Pen(GREY if runs else INK, 1.0), tr("Leg"))
     plot.lines(shot_ends[0], shot_ends[1], Pen(GREY, 0.7, dashed=True), tr("Side shot"))
     plot.lines(forward, forward + 1, Pen(BLUE, 1.2), tr("Computed forward"))
     plot.lines(backward, backward + 1, Pen(AMBER, 1.2, dashed=True), tr("Computed backward"))
     legs = np.array(outcome.suspect_legs, np.intp)
-    plot.highlight(path[legs], path[legs + 1], Pen(RED, 2.4), tr("Suspect leg"))
-    is_control = np.isin(drawn, list(survey.computation.route.control))
+    plot.highlight(at[legs], to[legs], Pen(RED, 2.4), tr("Suspect leg"))
+    is_control = np.isin(drawn, list(survey.control))
     suspects = drawn[status[drawn] == "suspect"]
     plot.marks(drawn[~is_control], Pen(INK, 0.9, "#fff", mark="circle", size=2.4), tr("New"))
     plot.marks(drawn[is_control], Pen("#fff", 0.5, INK, mark="triangle", size=4.5), tr("Fixed"))
     plot.marks(suspects, Pen(RED, 2.0, mark="circle", size=7), tr("Suspect angle"))
     labelled = dict.fromkeys([*suspects.tolist(), *drawn[is_control].tolist(), *drawn.tolist()])
     plot.labels(survey.names, np.array(list(labelled)))
-    return plot.figure(tr("The route: {stations}.", stations=listed(survey.route_names, 60)))
+    return plot.figure(survey.route_text())

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from ...arrays import Texts, wrap_pi
+from ...diagnosis.misclosures.measured import Measured
 from ...network import Kind
-from .measured import Measured
 
 ZEROED_RAD = np.radians(0.5)  # a circle that reads less was set to zero on that sight
 UNDECIDED = (0, 0, 0)

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...adjustment import Solution
@@ -13,6 +15,7 @@ from ...results.canvas import Canvas
 from ...results.columns import small_column
 from ...results.verdict import significant
 from .outcome import Outcome
+from .rules import Computation
 
 MAX_ROWS = 1000
 
@@ -22,7 +25,16 @@ def sheet_section(outcome: Outcome) -> Section:
         "Each angle runs clockwise from the line before. Angles and distances are the means of "
         "their readings, on the grid. Coordinates are those of each leg's far end."
     )
-    blocks: list[Block] = [Paragraph(method), _bearings(outcome), _coordinates(outcome)]
+    survey, first_leg = outcome.survey, 0
+    blocks: list[Block] = [Paragraph(method), *_junctions(outcome)]
+    for number, computation in enumerate(survey.computations, 1):
+        grids = [_bearings(outcome, computation), _coordinates(outcome, computation, first_leg)]
+        first_leg += len(computation.step_m)
+        if survey.computations[1:]:
+            ends = " → ".join(survey.route_names(computation)[[0, -1]])
+            title = tr("Route {number}, {ends}", number=number, ends=ends)
+            grids = [replace(each, caption=f"{title}: {each.caption}") for each in grids]
+        blocks += grids
     if outcome.survey.positions.shots:
         blocks.append(_side_shots(outcome))
     return Section(tr("Computation sheet"), blocks)
@@ -32,7 +44,7 @@ def comparison_section(outcome: Outcome) -> Section:
     survey, comparison, units = outcome.survey, outcome.comparison, outcome.units
     if comparison.fixed is None and comparison.weighted is None:
         return Section("", [])
-    sides, classical_m = survey.computation.sides, survey.positions.plane_m
+    sides, classical_m = survey.sides, survey.positions.plane_m
     in_order = [*np.column_stack([sides.at, sides.to]).ravel().tolist()]
     in_order += [to for _, to in survey.positions.shots]
     shown = np.array(list(dict.fromkeys(in_order)))
@@ -84,8 +96,27 @@ def _fit_table(
     return Grid([Column(name, cells[i], numeric=i > 0) for i, name in enumerate(headings)])
 
 
-def _bearings(outcome: Outcome) -> Grid:
-    computation, units, names = outcome.survey.computation, outcome.units, outcome.survey.names
+def _junctions(outcome: Outcome) -> list[Block]:
+    survey, units, junctions = outcome.survey, outcome.units, outcome.survey.junctions
+    if not junctions:
+        return []
+    method = tr(
+        "The bearing of one side at each junction comes from all routes, weighted by 1 / angles, "
+        "and its coordinates likewise, weighted by 1 / length. Each route then closes on those."
+    )
+    ties = [survey.computations[0].route.ties.get(each) for each in junctions]
+    bearings = [units.angle_text(tie.bearing.value) if tie else "" for tie in ties]
+    columns = [
+        Column(tr("Station"), survey.names[junctions]),
+        Column(tr("To"), [survey.names[tie.to] if tie else "" for tie in ties]),
+        Column(tr("Bearing"), bearings, numeric=True),
+        *_position_columns(survey.positions.plane_m[junctions], _own_canvas(outcome)),
+    ]
+    return [Paragraph(method), Grid(columns, tr("Junctions of the routes"), layer="ADJUSTED")]
+
+
+def _bearings(outcome: Outcome, computation: Computation) -> Grid:
+    units, names = outcome.units, outcome.survey.names
     sides, decimals = computation.sides, 0 if outcome.survey.options.rounded else 1
     decimals += units.small_angle_symbol == "mgon"
 
@@ -112,12 +143,8 @@ def _bearings(outcome: Outcome) -> Grid:
     return Grid(columns, tr("Angles and bearings"), flagged, "LEGS", MAX_ROWS)
 
 
-def _coordinates(outcome: Outcome) -> Grid:
-    computation, units, names = (
-        outcome.survey.computation,
-        outcome.units,
-        outcome.survey.route_names,
-    )
+def _coordinates(outcome: Outcome, computation: Computation, first_leg: int) -> Grid:
+    units, names = outcome.units, outcome.survey.route_names(computation)
     decimals, unit = 2 if outcome.survey.options.rounded else 4, units.length_symbol
 
     def lengths(heading: str, values_m: Floats) -> Column:
@@ -137,7 +164,8 @@ def _coordinates(outcome: Outcome) -> Grid:
         lengths(tr("Correction N"), correction_m[:, 1]),
         *_position_columns(plane_m, _own_canvas(outcome), decimals=decimals),
     ]
-    flagged = np.isin(np.arange(len(names) + 1) - 1, outcome.suspect_legs)
+    is_suspect = np.isin(first_leg + np.arange(len(step_m)), outcome.suspect_legs)
+    flagged = np.r_[False, is_suspect, False]
     return Grid(columns, tr("Legs and coordinates"), flagged, "LEGS", MAX_ROWS)
 
 

@@ -8,10 +8,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ...arrays import Floats
+from ...diagnosis.misclosures.measured import Measured
 from ...maths.graphs.paths import Pair, graph_of
 from ...network import Stations
-from .measured import Measured
 from .rules import Computation
+from .sides import Sides
 
 
 @dataclass
@@ -31,16 +32,22 @@ class Positions:
         return plane_m
 
 
-def positions_of(computation: Computation, measured: Measured, stations: Stations) -> Positions:
-    route, sides = computation.route, computation.sides
+def positions_of(every: list[Computation], measured: Measured, stations: Stations) -> Positions:
+    route, sides = every[0].route, Sides.concatenate([each.sides for each in every])
+    path = [station for each in every for station in each.route.stations]
     control = sorted(route.control, key=lambda station: stations.name[station])
     found = Positions(np.full_like(stations.plane_m, np.nan))
     plane_m = found.plane_m
-    plane_m[control], plane_m[route.stations] = stations.plane_m[control], computation.plane_m
+    plane_m[control], plane_m[path] = (
+        stations.plane_m[control],
+        np.vstack([c.plane_m for c in every]),
+    )
     is_placed = np.isfinite(plane_m[:, 0]).tolist()
-    backsight = dict(zip(sides.at.tolist()[::-1], sides.back.tolist()[::-1]))
-    backsight[route.stations[0]] = int(sides.to[0])
-    lines, waiting = graph_of(measured.distances), deque(dict.fromkeys(route.stations + control))
+    backsight: dict[int, int] = {}
+    for own in (each.sides for each in reversed(every)):
+        backsight.update(zip(own.at.tolist()[::-1], own.back.tolist()[::-1]))
+        backsight[int(own.at[0])] = int(own.to[0])
+    lines, waiting = graph_of(measured.distances), deque(dict.fromkeys(path + control))
     while waiting:
         at = waiting.popleft()
         wanted = [to for to in lines.get(at, ()) if not is_placed[to] and to not in route.elsewhere]

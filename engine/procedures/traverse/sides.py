@@ -8,11 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Columns, Floats, Ints
+from ...diagnosis.misclosures.measured import NOT_MEASURED, Mean, Measured
 from ...errors import InputError
 from ...i18n import tr
 from ...network import Kind, Stations
 from ...settings.traverse import Rule
-from .measured import NOT_MEASURED, Mean, Measured
 from .route import Route
 
 
@@ -88,7 +88,14 @@ class _Builder:
         for sight, leg in ((0, 1), (-1, -2)):
             if not sides[sight].is_leg and np.isfinite(sides[sight].known.value):
                 sides[leg] = sides[leg]._replace(known=NOT_MEASURED)
-        return sides
+        return list(map(self._tied, sides))
+
+    def _tied(self, side: _Side) -> _Side:
+        """With its bearing, if it is the side of a junction at either end."""
+        for at, to, turn_rad in ((side.at, side.to, 0.0), (side.to, side.at, np.pi)):
+            if (tie := self.route.ties.get(at)) and tie.to == to:
+                return side._replace(known=tie.bearing._replace(value=tie.bearing.value + turn_rad))
+        return side
 
     def columns(self, sides: list[_Side]) -> Sides:
         at, to, is_leg, known = (np.array(column) for column in zip(*sides))
@@ -127,7 +134,7 @@ class _Builder:
 
     def _closing(self) -> list[_Side]:
         path, named = self.route.stations, self.route.references[1]
-        if not self.route.is_loop:
+        if not self.route.is_loop or path[-1] in self.route.ties:
             return self._reference(path[-1], path[-2], named)
         end, last, first = path[-1], path[-2], path[1]
         closing = self._reference(end, last, named, other=first)
@@ -138,6 +145,11 @@ class _Builder:
 
     def _reference(self, at: int, neighbour: int, named: int = -1, other: int = -1) -> list[_Side]:
         """The sight of known bearing that an angle ties to a leg: the most direct, then longest."""
+        if tie := self.route.ties.get(at):
+            is_tied = np.isfinite(self.measured.angle_rad(at, neighbour, tie.to))
+            return (
+                [_Side(at, tie.to, False, tie.bearing)] if is_tied and tie.to != neighbour else []
+            )
         if self.route.is_loop and at == self.route.stations[0]:
             other = self.route.stations[1] + self.route.stations[-2] - neighbour
         options = [

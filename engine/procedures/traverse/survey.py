@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,15 +11,18 @@ from ...adjustment.frames import Frame, Space, frame_at
 from ...adjustment.models.instrument import with_precision
 from ...adjustment.models.slopes import level_slopes
 from ...arrays import Floats, Ints, Texts, wrap_pi
+from ...diagnosis.misclosures.measured import Measured
+from ...errors import listed
+from ...i18n import tr
 from ...log import Log
 from ...network import Kind, Network, Observations
 from ...settings import Settings
 from ...settings.traverse import TraverseOptions
-from .measured import Measured
-from .route import Route, find_route, with_a_start
-from .rules import Computation, Rounding, compute
+from .junctions import compute_routes
+from .route import Route, find_routes, with_a_start
+from .rules import Computation, Rounding
 from .side_shots import Positions, positions_of
-from .sides import sides_of
+from .sides import Sides
 
 
 @dataclass(frozen=True)
@@ -28,7 +32,7 @@ class Survey:
     options: TraverseOptions
     frame: Frame
     measured: Measured  # on the grid
-    computation: Computation
+    computations: list[Computation]  # one for each route
     positions: Positions
 
     @property
@@ -36,19 +40,43 @@ class Survey:
         return self.network.stations.name
 
     @property
-    def route_names(self) -> Texts:
-        return self.names[self.computation.route.stations]
+    def control(self) -> frozenset[int]:
+        return self.computations[0].route.control
+
+    @property
+    def junctions(self) -> list[int]:
+        return sorted(self.computations[0].route.junctions, key=lambda each: self.names[each])
+
+    @cached_property
+    def sides(self) -> Sides:
+        """Those of all routes, one after another."""
+        return Sides.concatenate([each.sides for each in self.computations])
+
+    @cached_property
+    def legs(self) -> Sides:
+        return self.sides.take(self.sides.is_leg)
+
+    def route_names(self, computation: Computation) -> Texts:
+        return self.names[computation.route.stations]
+
+    def route_text(self) -> str:
+        routes = [listed(self.route_names(each), 60) for each in self.computations]
+        if len(routes) == 1:
+            return tr("The route: {stations}.", stations=routes[0])
+        numbered = (f"({number}) {route}" for number, route in enumerate(routes, 1))
+        return tr("The routes: {routes}.", routes="; ".join(numbered))
 
     def unused_rows(self) -> Ints:
         """The observations in use that have no part in the classical computation."""
-        sides, positions, read = self.computation.sides, self.positions, self.measured.observations
+        sides, positions, read = self.sides, self.positions, self.measured.observations
         at, has_angle = sides.at.tolist(), np.isfinite(sides.angle_rad)
         lines = {*zip(at, sides.to.tolist()), *positions.shots}
         rays = {*lines, *zip(sides.at[has_angle].tolist(), sides.back[has_angle].tolist())}
         rays |= positions.sights
         legs = {*zip(sides.at[sides.is_leg].tolist(), sides.to[sides.is_leg].tolist())}
         legs |= {*positions.shots}
-        bearings = {*self.computation.orienting_sights, *positions.shots, *positions.sights}
+        orienting = (sight for each in self.computations for sight in each.orienting_sights)
+        bearings = {*orienting, *positions.shots, *positions.sights}
         unused = []
         for kinds, used, either_way in (
             ((Kind.DISTANCE, Kind.SLOPE_DIST), legs, True),
@@ -76,9 +104,9 @@ def compute_survey(
     share = slopes.shares(len(read))
     measured = Measured(read.replace(value=read.value * share))
     network = with_a_start(network, measured, log)
-    route = find_route(network, measured, options.route)
+    routes = find_routes(network, measured, options.route)
     rounding = Rounding.of(settings, options)
-    positions = _solved(route, measured, network, options, Rounding())[1]
+    positions = _solved(routes, measured, network, options, Rounding())[1]
     for done, steps in enumerate((Rounding(), rounding), 1):
         log.progress(done / 3)
         start_m = np.column_stack([positions.with_marks_m, stations.height_m])
@@ -87,16 +115,19 @@ def compute_survey(
             with_precision(network, frame, settings.instrument, log)
         )
         measured = Measured(_on_the_grid(weighted, frame))
-        computation, positions = _solved(route, measured, network, options, steps)
-    return Survey(network, settings, options, frame, measured, computation, positions)
+        computations, positions = _solved(routes, measured, network, options, steps)
+    return Survey(network, settings, options, frame, measured, computations, positions)
 
 
 def _solved(
-    route: Route, measured: Measured, network: Network, options: TraverseOptions, steps: Rounding
-) -> tuple[Computation, Positions]:
-    sides = sides_of(route, measured, network.stations, options.rule)
-    computation = compute(route, sides, network.stations, options.rule, steps)
-    return computation, positions_of(computation, measured, network.stations)
+    routes: list[Route],
+    measured: Measured,
+    network: Network,
+    options: TraverseOptions,
+    steps: Rounding,
+) -> tuple[list[Computation], Positions]:
+    computations = compute_routes(routes, measured, network.stations, options.rule, steps)
+    return computations, positions_of(computations, measured, network.stations)
 
 
 def _on_the_grid(read: Observations, frame: Frame) -> Observations:
