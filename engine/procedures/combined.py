@@ -17,6 +17,7 @@ from ..results.misclosures.attach import add_checks, told_on_refusal
 from ..results.result import Result
 from ..results.rounds import add_round_checks
 from ..results.screened import adjust_and_screen, screened_result
+from ..results.standard.attach import add_standard
 from ..settings import Settings
 from ..settings.limits import CombinedLimits
 from ..tables.table import Table
@@ -56,14 +57,14 @@ def combined(
     refuse_geocentric_without_crs(network, settings)
     every: list[Checks] = []
     if network.observations.are(Kind.DX).any():
-        every.append(check_baselines(network, limits.baselines, checking[0]))
+        every.append(check_baselines(network, settings, limits.baselines, checking[0]))
     if network.observations.are(Kind.DH).any():
         every.append(check_levels(network, settings, limits.levels, checking[1]))
     with told_on_refusal(every, network, settings):
         screened = adjust_and_screen(network, settings, Space.SPATIAL, adjusting)
     result = screened_result("combined", tr("Combined 3D network"), screened, log)
     result.options = limits
-    add_checks(result, screened, every)
+    add_standard(result, result.view, add_checks(result, screened, every, network.stations))
     if raw := raw_readings(observations, network.observations, settings, log):
         add_round_checks(result, check_rounds(readings_of(raw), limits.rounds))
     return result

@@ -8,9 +8,11 @@ from ..i18n import tr
 from ..inputs import read_network
 from ..inputs.raw_readings import raw_readings
 from ..log import Log
+from ..results.misclosures.attach import add_checks
 from ..results.result import Result
 from ..results.rounds import add_round_checks
 from ..results.screened import adjust_and_screen, screened_result
+from ..results.standard.attach import add_standard
 from ..settings import Settings
 from ..settings.limits import RoundLimits
 from ..tables.table import Table
@@ -40,6 +42,7 @@ def horizontal(
     screened = adjust_and_screen(network, settings, Space.PLAN, log.part(0.1, 1))
     result = screened_result("horizontal", tr("Horizontal adjustment"), screened, log)
     result.options = limits
+    add_standard(result, result.view, add_checks(result, screened, [], network.stations))
     raw = raw_readings(observations, network.observations, settings, log)
     add_round_checks(result, check_rounds(readings_of(raw), limits))
     return result

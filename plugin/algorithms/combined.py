@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...engine.i18n import translatable
 from ...engine.settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds
+from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds, standards
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -54,6 +54,7 @@ class Combined(Algorithm):
         limits.LINE_LIMIT,
         *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
+        *standards.OPTIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,
@@ -63,6 +64,7 @@ class Combined(Algorithm):
         outputs.LOOPS.but(ticked=False),
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
     values = (
@@ -71,6 +73,7 @@ class Combined(Algorithm):
         limits.LINES_FAILED,
         limits.CHECKS_FAILED,
         *estimates.IN_SPACE,
+        standards.MEETS_STANDARD,
     )
 
     def compute(self, job: Job) -> Result:

@@ -9,7 +9,7 @@ from ...engine.i18n import translatable
 from ...engine.settings.design import DesignOptions
 from .. import compat
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, options, outputs
+from ..parameters import inputs, instrument, options, outputs, standards
 from ..parameters.kinds import Choice, Flag, Input, Number, Text
 from ..parameters.option_texts import names
 from ..parameters.outputs import Sink, Value
@@ -219,6 +219,7 @@ class Design(Algorithm):
         *options.CONTROL,
         *options.READING,
         *options.RESULTS,
+        *standards.OPTIONS,
         outputs.ADJUSTED.but(label=translatable("Stations with predicted precision")),
         outputs.ELLIPSES,
         outputs.CIRCLES,
@@ -230,6 +231,7 @@ class Design(Algorithm):
         ),
         PROPOSED,
         CONTROL_RANKING,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
     values = (
@@ -241,6 +243,7 @@ class Design(Algorithm):
         Value("PROPOSALS", translatable("Number of proposals"), int),
         Value("TARGET_MET_AFTER", translatable("The target is met with the proposals"), bool),
         Value("BEST_CONTROL", translatable("The best choice of control"), str),
+        standards.MEETS_STANDARD,
     )
 
     def compute(self, job: Job) -> Result:

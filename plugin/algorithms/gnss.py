@@ -8,7 +8,7 @@ from ...engine.i18n import translatable
 from ...engine.settings.gnss import GnssOptions
 from ...engine.settings.limits import BaselineLimits
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, limits, options, outputs
+from ..parameters import inputs, instrument, limits, options, outputs, standards
 from ..parameters.kinds import Choice, Flag
 
 if TYPE_CHECKING:
@@ -81,6 +81,7 @@ class Gnss(Algorithm):
         *instrument.CENTRING,
         *options.OF_BASELINES,
         *options.EVERY_ADJUSTMENT,
+        *standards.OPTIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES.but(ticked=False),
         outputs.CIRCLES.but(ticked=True),
@@ -90,9 +91,10 @@ class Gnss(Algorithm):
         outputs.LOOPS,
         outputs.CHECKS,
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED)
+    values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED, standards.MEETS_STANDARD)
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.gnss import gnss

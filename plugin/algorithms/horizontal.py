@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ...engine.i18n import translatable
 from ...engine.settings.limits import RoundLimits
 from ..algorithm import Algorithm
-from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds
+from ..parameters import estimates, inputs, instrument, limits, options, outputs, rounds, standards
 
 if TYPE_CHECKING:
     from ...engine.results.result import Result
@@ -42,16 +42,26 @@ class Horizontal(Algorithm):
         *options.INSTRUMENT_PARAMETERS,
         *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
+        *standards.OPTIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,
         outputs.RELATIVE,
         outputs.RESIDUALS,
+        outputs.LOOPS.but(ticked=False),
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
-    values = (*outputs.FIT, limits.CHECKS_FAILED, *estimates.IN_PLAN)
+    values = (
+        *outputs.FIT,
+        limits.CHECKS_FAILED,
+        *estimates.IN_PLAN,
+        outputs.LOOPS_FAILED,
+        limits.LINES_FAILED,
+        standards.MEETS_STANDARD,
+    )
 
     def compute(self, job: Job) -> Result:
         from ...engine.procedures.horizontal import horizontal

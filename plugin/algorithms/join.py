@@ -8,7 +8,7 @@ from ...engine.i18n import translatable
 from ...engine.settings.join import METHOD_NAMES, JoinOptions
 from .. import compat
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, options, outputs
+from ..parameters import inputs, instrument, options, outputs, standards
 from ..parameters.kinds import Choice, Flag, Input, Text
 from ..parameters.option_texts import names
 from ..parameters.outputs import Sink, Value
@@ -115,6 +115,7 @@ class Join(Algorithm):
         *instrument.TOTAL_STATION,
         *options.IN_PLAN,
         *options.EVERY_ADJUSTMENT,
+        *standards.OPTIONS,
         outputs.ADJUSTED,
         JUNCTIONS,
         outputs.ELLIPSES,
@@ -122,6 +123,7 @@ class Join(Algorithm):
         outputs.RELATIVE,
         outputs.RESIDUALS,
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
     values = (
@@ -129,6 +131,7 @@ class Join(Algorithm):
         Value("JUNCTION_COUNT", translatable("Number of junctions tied"), int),
         Value("SUSPECT_JUNCTIONS", translatable("Junctions that have moved or are misnamed"), str),
         Value("LOCAL_FRAME", translatable("One network was in a local frame"), bool),
+        standards.MEETS_STANDARD,
     )
 
     def compute(self, job: Job) -> Result:

@@ -9,7 +9,7 @@ from ...engine.settings.levelling import LevellingOptions
 from ...engine.settings.limits import LevelLimits
 from .. import compat
 from ..algorithm import Algorithm
-from ..parameters import inputs, instrument, limits, options, outputs
+from ..parameters import inputs, instrument, limits, options, outputs, standards
 from ..parameters.kinds import Choice, Flag
 from ..parameters.outputs import Sink, Value
 
@@ -77,6 +77,7 @@ class Levelling(Algorithm):
         instrument.LEVEL_SETUP_SD,
         ORTHOMETRIC,
         *options.EVERY_ADJUSTMENT,
+        *standards.OPTIONS,
         outputs.ADJUSTED,
         outputs.BARS,
         outputs.RELATIVE,
@@ -85,6 +86,7 @@ class Levelling(Algorithm):
         outputs.CHECKS,
         ROUTES,
         outputs.FINDINGS,
+        standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
     )
     values = (
@@ -93,6 +95,7 @@ class Levelling(Algorithm):
         limits.LINES_FAILED,
         limits.CHECKS_FAILED,
         *PRECISIONS,
+        standards.MEETS_STANDARD,
     )
 
     def compute(self, job: Job) -> Result:

@@ -13,6 +13,7 @@ from ...log import Log
 from ...results.misclosures.attach import add_checks, told_on_refusal
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
+from ...results.standard.attach import add_standard
 from ...settings import Settings
 from ...settings.gnss import GnssOptions
 from ...tables.table import Table
@@ -44,7 +45,7 @@ def gnss(
     reading, checking, adjusting, comparing = log.shares([1, 1, 7, 4 * options.compare_cases])
     network = read_network(stations, baselines=baselines, settings=settings, log=reading)
     refuse_geocentric_without_crs(network, settings)
-    checks, stages = check_baselines(network, options.limits, checking), None
+    checks, stages = check_baselines(network, settings, options.limits, checking), None
     with told_on_refusal([checks], network, settings):
         if options.needs_stages:
             stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)
@@ -60,7 +61,7 @@ def gnss(
         result.sections.append(partial(sections.cases_section, cases, result.view.units))
         result.figures["cases"] = partial(sections.cases_figures, cases, result.view.units)
     _add_accuracy(result)
-    add_checks(result, screened, [checks])
+    add_standard(result, result.view, add_checks(result, screened, [checks]))
     return result
 
 

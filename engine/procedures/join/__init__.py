@@ -13,6 +13,7 @@ from ...log import Log
 from ...network import Network
 from ...results.result import Result
 from ...results.screened import Screened, adjust_and_screen, screened_result
+from ...results.standard.attach import add_standard
 from ...results.verdict import report_findings
 from ...settings import Settings
 from ...settings.join import JoinOptions, Method, SecondFrame
@@ -88,6 +89,7 @@ def join(
     result.layers["JUNCTIONS"] = partial(outputs.junctions_layer, junctions, result.view)
     result.sections.insert(0, partial(outputs.join_section, junctions, costs, units))
     result.figures["join"] = partial(outputs.join_figures, junctions, costs, result.view)
+    add_standard(result, result.view)
     return result
 
 

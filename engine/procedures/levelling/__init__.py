@@ -13,6 +13,7 @@ from ...results.layer import Field
 from ...results.misclosures.attach import add_checks, told_on_refusal
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
+from ...results.standard.attach import add_standard
 from ...settings import Settings
 from ...settings.levelling import LevellingOptions
 from ...tables.table import Table
@@ -54,7 +55,7 @@ def levelling(
         screened = adjust_and_screen(network, settings, Space.HEIGHT, adjusting)
     result = screened_result("levelling", tr("Level network"), screened, log)
     result.options = options
-    add_checks(result, screened, [checks])
+    add_standard(result, result.view, add_checks(result, screened, [checks]))
 
     solution, routes = screened.solution, AdjustedRoutes(result.view, checks)
     result.values.update(
