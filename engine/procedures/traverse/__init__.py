@@ -8,7 +8,6 @@ import numpy as np
 
 from ...diagnosis.misclosures.traverses import check_traverses
 from ...diagnosis.plausibility import check_plausibility
-from ...errors import listed
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
