@@ -65,7 +65,7 @@ def conclusion(judgement: Judgement, earlier: Sequence[Finding]) -> tuple[bool |
         action = tr("Add or repeat observations there. STANDARD_CHECKS has every check.")
         finding = Finding(Severity.FAILED, " ".join([text, *_failures(judgement)]), action)
         return False, _placed(judgement, replace(finding, action="") if has_fault else finding)
-    if has_fault:
+    if has_fault and count:
         text = tr(
             "The standard is not met: {name}. No figure is over its limit, but the figures cannot "
             "be trusted while a fault is in the result.",
