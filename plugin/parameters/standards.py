@@ -75,6 +75,7 @@ OPTIONS = (
         filter=translatable("Standards (*.json)"),
     ),
 )
+ADVANCED = tuple(each.but(advanced=True) for each in OPTIONS)  # where the first screen is full
 STANDARD_CHECKS = Sink(
     "STANDARD_CHECKS",
     translatable("Checks against the standard"),

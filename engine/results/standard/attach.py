@@ -22,7 +22,7 @@ from ..view import SolutionView
 from .findings import conclusion, title_of
 from .judgement import Judgement, Tested
 
-FAILURES_LISTED = 25  # of each test
+FAILURES_LISTED = 10  # of each test
 
 
 def add_standard(
