@@ -219,7 +219,7 @@ class Design(Algorithm):
         *options.CONTROL,
         *options.READING,
         *options.RESULTS,
-        *standards.OPTIONS,
+        *standards.ADVANCED,
         outputs.ADJUSTED.but(label=translatable("Stations with predicted precision")),
         outputs.ELLIPSES,
         outputs.CIRCLES,

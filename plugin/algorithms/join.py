@@ -115,7 +115,7 @@ class Join(Algorithm):
         *instrument.TOTAL_STATION,
         *options.IN_PLAN,
         *options.EVERY_ADJUSTMENT,
-        *standards.OPTIONS,
+        *standards.ADVANCED,
         outputs.ADJUSTED,
         JUNCTIONS,
         outputs.ELLIPSES,

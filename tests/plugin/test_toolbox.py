@@ -56,6 +56,7 @@ def test_every_setting_is_a_parameter(provider):
         assert reached == {field.name for field in dataclasses.fields(owner)} - {
             "instrument",
             "project",
+            "own_limits",
         }
     for choice in (option for option in options if isinstance(option, Choice)):
         if type(choice.default_value) is not int:
