@@ -99,4 +99,9 @@ def test_the_combined_example_gives_the_truth_and_both_kinds_of_loop(run):
     assert results["TEST_PASSED"]
     assert largest_error_m("combined", results["ADJUSTED"]) < 0.005
     verdicts = {(row["type"], row["verdict"]) for row in rows(results["LOOPS"])}
-    assert verdicts == {("baseline loop", "ok"), ("level loop", "failed"), ("line", "failed")}
+    assert verdicts == {
+        ("baseline loop", "ok"),
+        ("level loop", "failed"),
+        ("line", "failed"),
+        ("polygon", "ok"),
+    }
