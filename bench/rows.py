@@ -81,8 +81,8 @@ class Rows:
             )
 
     def blunders(self) -> Iterator[Row]:
-        def way(case: Case) -> Measured:  # a network with blunders has no answer to check
-            return self.measurements.probe("plugin", "warm", case)
+        def way(network: Network) -> Measured:  # one with blunders has no answer to check
+            return self.measurements.probe("plugin", "warm", network)
 
         for count, share in ((self.stations // 10, 0.02), (self.stations, 0.005)):
             for kind, outliers in product(("plane", "gnss"), range(2)):

@@ -52,7 +52,7 @@ from .settings.compare import CompareOptions, Dimensions, Fit
 from .settings.deformation import DeformationOptions
 from .settings.design import CandidateType, DesignOptions, Sightings
 from .settings.gnss import GnssOptions, StochasticModel
-from .settings.importing import ImportOptions
+from .settings.importing import ImportOptions, SinexAs
 from .settings.join import JoinOptions, Method, SecondFrame
 from .settings.levelling import LevellingOptions, LevelWeights
 from .settings.limits import BaselineLimits, CombinedLimits, LevelLimits, RoundLimits
@@ -101,6 +101,7 @@ __all__ = [
     "Settings",
     "Severity",
     "Sightings",
+    "SinexAs",
     "Standard",
     "StochasticModel",
     "Surface",

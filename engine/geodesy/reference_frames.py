@@ -49,7 +49,7 @@ class FrameChange:
                 first=source.epoch,
                 second=target.epoch,
             )
-            log.report(assumed(text, tr("Bring them to one epoch first.")))
+            log.report(assumed("epoch", text, tr("Bring them to one epoch first.")))
         if ends[0] != ends[1]:
             look_for_grids(*target.project.grid_folders)
             self._choose(ends, target.ellipsoid.from_geocentric(sample_m)[0])
@@ -89,7 +89,9 @@ class FrameChange:
                 "or lacks its grid. The two frames are taken to be the same.",
                 **self._names,
             )
-            self._log.report(assumed(text, tr("Install the grid, or convert the data first.")))
+            self._log.report(
+                assumed("transformation", text, tr("Install the grid, or convert the data first."))
+            )
             return
         self._transformer, accuracy = best, accuracy_text(best.accuracy)
         self._log.note(
@@ -109,7 +111,9 @@ class FrameChange:
                 accuracy=accuracy,
                 **self._names,
             )
-            self._log.report(assumed(text, tr("Install the grid, or convert the data first.")))
+            self._log.report(
+                assumed("transformation", text, tr("Install the grid, or convert the data first."))
+            )
 
     def _require_no_epoch(self, xyz_m: Floats) -> None:
         if np.linalg.norm(self._at(xyz_m, 2021) - self._at(xyz_m, 2020)) > NEGLIGIBLE_M:

@@ -38,7 +38,8 @@ def solve(procedure, stations, observed, **settings):
 
 
 def assumptions(log):
-    return [finding.full_text for finding in log.findings if finding.code == "assumed"]
+    """But for the doubt about the axes of BASELINE, which is made up."""
+    return [f.full_text for f in log.findings if f.code == "assumed" and f.key != "geocentric"]
 
 
 def transform(source, target, *xy):

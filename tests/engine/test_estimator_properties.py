@@ -116,13 +116,18 @@ def test_a_free_network_lies_on_the_coordinates_that_are_given():
 
 @pytest.mark.parametrize("datum", [Datum.ROLES, Datum.FREE])
 @pytest.mark.parametrize("kind", [Kind.DISTANCE, Kind.DIRECTION])
-def test_a_station_with_one_observation_is_refused_by_name(kind, datum):
+def test_a_station_with_one_observation_is_named(kind, datum):
     network, truth = simulate(2)
     truth = np.vstack([truth, [2000.0, 1500.0, 0.0]])
     row = Observations.of(kind, [5], [16], 0.0, sd=0.003, set_index=5 if kind == 0 else -1)
     row = row.replace(value=computed(row, truth, np.zeros(17)))
+    network, log = extended(network, ["X99"], row, plane_m=truth[16:, :2]), Log()
+    if kind == Kind.DIRECTION:  # a lone target does not stop the job
+        assert np.isnan(in_plan(network, log, datum=datum).coordinates_m[16]).all()
+        assert any("X99" in warning for warning in log.warnings)
+        return
     with pytest.raises(UndeterminedError, match="X99") as refusal:
-        in_plan(extended(network, ["X99"], row, plane_m=truth[16:, :2]), datum=datum)
+        in_plan(network, datum=datum)
     assert list(refusal.value.stations) == ["X99"]
 
 

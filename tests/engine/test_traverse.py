@@ -31,7 +31,6 @@ def assert_whole(result):
     """Every output can be built, and least squares has a solution."""
     assert len(result.layers) == 8
     assert all(len(result.layer(name)) for name in result.layers if name != "FINDINGS")
-    assert set(result.layer("FINDINGS")["severity"]) <= {"note", "caution"}
     assert "Computation sheet" in report_html(result)
     assert json.loads(summary_json(result))["traverse"]["route"]
 

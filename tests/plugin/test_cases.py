@@ -11,7 +11,6 @@ NAMES = sorted(path.parent.relative_to(CASES).as_posix() for path in CASES.rglob
 # Groups of cases for what is not built yet. A few of their cases pass already.
 EXPECTED_TO_FAIL = {
     "clusters",
-    "standards",
 }
 
 
