@@ -63,7 +63,7 @@ def with_baselines_in_job_frame(network: Network, settings: Settings, log: Log) 
             "Tick “Estimate rotations for the baselines” (BASELINE_ROTATION) and “Estimate a scale "
             "for the baselines” (BASELINE_SCALE)."
         )
-        log.report(assumed(text, action))
+        log.report(assumed("datum", text, action))
     value = observations.value.copy()
     value[rows] = moved_m
     return network.with_observations(observations.replace(value=value))
