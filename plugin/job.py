@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.log import Log
 from ..engine.settings import Instrument, Settings
+from ..engine.settings.handover import Handover
 from ..engine.settings.project import Project
 from .parameters.kinds import Option
 
@@ -42,4 +43,5 @@ class Job:
 
     @cached_property
     def settings(self) -> Settings:
-        return self.options(Settings, instrument=self.options(Instrument), project=self.project)
+        parts = {"instrument": self.options(Instrument), "handover": self.options(Handover)}
+        return self.options(Settings, project=self.project, **parts)

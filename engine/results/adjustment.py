@@ -9,6 +9,7 @@ from ..diagnosis.plausibility import check_plausibility
 from ..i18n import tr
 from ..log import Log
 from . import stations
+from .lines import Lines
 from .parameters import add_parameters
 from .residuals import residuals_layer, with_status
 from .result import Result
@@ -35,6 +36,7 @@ def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) 
     builders = {"ADJUSTED": stations.adjusted_layer}
     if view.has_plan:
         builders.update(ELLIPSES=stations.ellipses_layer, CIRCLES=stations.circles_layer)
+        result.lines = partial(Lines.of, view)
     if view.has_height:
         builders.update(BARS=stations.bars_layer)
     builders.update(RELATIVE=stations.relative_layer, RESIDUALS=residuals_layer)

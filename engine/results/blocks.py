@@ -52,10 +52,16 @@ class Figure:
     caption: str = ""
 
 
-Block = Union[Paragraph, Command, Facts, Grid, Figure]
+@dataclass(frozen=True)
+class Signatures:
+    """Places to sign."""
+
+
+Block = Union[Paragraph, Command, Facts, Grid, Figure, Signatures]
 
 
 @dataclass(frozen=True)
 class Section:
     title: str
     blocks: Sequence[Block]
+    starts_page: bool = False

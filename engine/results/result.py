@@ -15,6 +15,7 @@ from .layer import Field, Layer
 
 if TYPE_CHECKING:
     from ..adjustment.solution import Solution
+    from .lines import Lines
     from .view import SolutionView
 
 
@@ -47,6 +48,8 @@ class Result:
     figures: dict[str, Callable[[], Any]] = field(default_factory=dict)  # for SUMMARY, by key
     invocation: Invocation | None = None  # None where the engine is called from Python
     headline: str = ""  # an answer that calls for action; heads the verdict unless that fails
+    standard_section: Callable[[], Section] | None = None  # where a standard is chosen
+    lines: Callable[[], Lines] | None = None  # for the report, where there is a plan
 
     @property
     def findings(self) -> list[Finding]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol
 
+from .handover import Handover
 from .options import Options
 from .project import Project
 
@@ -187,3 +188,4 @@ class Settings(Options):
     parameters_by_group: bool = False  # those four, for each `group` rather than for the job
     baseline_crs: str | None = None  # the baselines' reference frame; None: that of `crs`
     baseline_epoch: float | None = None  # a decimal year, in place of any in `baseline_crs`
+    handover: Handover = field(default_factory=Handover)
