@@ -31,7 +31,7 @@ def fit_section(view: SolutionView) -> Section:
     blocks: list[Block] = [Facts([*_counts(solution), *_tests(solution)])]
     if np.isfinite(solution.test_statistic[view.observations.in_use]).sum() > 2:
         blocks.append(_histogram(solution))
-    blocks.append(_by_type(view))
+    blocks.append(by_type_grid(view))
     if solution.parameters:
         blocks.append(_parameters(view))
     return Section(tr("Redundancy") if solution.is_plan else tr("Fit of the observations"), blocks)
@@ -98,7 +98,7 @@ def _histogram(solution: Solution) -> Figure:
     return chart.figure(caption)
 
 
-def _by_type(view: SolutionView) -> Grid:
+def by_type_grid(view: SolutionView) -> Grid:
     rows = observation_statistics(view.solution)
 
     def errors(heading: str, values: list[float]) -> Column:

@@ -2,24 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from datetime import datetime
 from pathlib import Path
 
 import numpy as np
 
 from ..i18n import language, tr
-from ..results.blocks import Section
 from ..results.result import Result
 from ..results.verdict import significant
-from .fit import fit_section
-from .markup import section_html
-from .network import network_section
-from .observations import listing_section, worst_section
-from .record import record_section, versions
-from .stations import coordinates_section, precision_section
+from .contents import sections, title_block
+from .markup import section_html, signatures_html
+from .record import versions
 from .svg import escaped
-from .verdict import further_section, verdict_html
+from .verdict import verdict_html
 
 _STYLE = Path(__file__).with_name("style.css")
 _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
@@ -27,24 +21,22 @@ _POLICY = "default-src 'none'; style-src 'unsafe-inline'"
 
 def report_html(result: Result) -> str:
     """The report of a procedure's `result`: one self-contained page, to be saved in UTF-8."""
-    sections = []
-    for section in _sections(result):
-        result.log.check_cancelled()
-        if section.blocks:
-            sections.append(section)
+    handover = result.settings.handover
+    numbered = list(enumerate(sections(result, handover.full_listing), 1))
     contents = "".join(
         f'<a href="#section-{number}">{number} {escaped(section.title)}</a>'
-        for number, section in enumerate(sections, 1)
+        for number, section in numbered
     )
-    body = "\n".join(section_html(section, number) for number, section in enumerate(sections, 1))
+    body = "\n".join(section_html(section, number) for number, section in numbered)
+    title = " · ".join(filter(None, (handover.job_name, result.title)))
     return f"""<!DOCTYPE html>
 <html lang="{language()}">
 <head>
 <meta charset="utf-8">
 <meta http-equiv="Content-Security-Policy" content="{_POLICY}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{escaped(result.title)}</title>
-<style>{_STYLE.read_text("utf-8")}</style>
+<title>{escaped(title)}</title>
+<style>{_STYLE.read_text("utf-8")}{_page_foot(title)}</style>
 </head>
 <body><main>
 {_header(result)}
@@ -52,36 +44,29 @@ def report_html(result: Result) -> str:
 {_key_figures(result)}
 <nav>{contents}</nav>
 {body}
-{_signatures()}
 </main></body>
 </html>
 """
 
 
-def _sections(result: Result) -> Iterator[Section]:
-    if result.solution is not None:
-        for shared in (network_section, fit_section, worst_section, precision_section):
-            yield shared(result.view)
-    for own in result.sections:
-        yield own()
-    if result.solution is not None:
-        yield coordinates_section(result.view)
-        yield listing_section(result.view)
-    yield further_section(result)
-    yield record_section(result)
+def _page_foot(title: str) -> str:
+    """Names the job on every printed page. Each character is escaped, so it stays text in CSS."""
+    text = "".join(f"\\{ord(character):06x}" for character in title)
+    return f'@page {{ @bottom-left {{ content: "{text}"; font: 8pt sans-serif; }} }}'
 
 
 def _header(result: Result) -> str:
-    details = [datetime.now().astimezone().strftime("%Y-%m-%d %H:%M %z")]
+    details = []
     if result.solution is not None:
-        details = [
-            ", ".join(result.solution.network.sources),
-            result.view.canvas.output.name,
-            *details,
-        ]
+        details = [", ".join(result.solution.network.sources), result.view.canvas.output.name]
+    cells = "".join(
+        f"<div><dt>{escaped(label)}</dt><dd>{escaped(value)}</dd></div>"
+        for label, value in title_block(result)
+    )
     return (
         f'<header><p class="maker">NetAdjust {escaped(versions()["NetAdjust"])}</p>'
-        f"<h1>{escaped(result.title)}</h1><p>{escaped(' · '.join(details))}</p></header>"
+        f"<h1>{escaped(result.title)}</h1><p>{escaped(' · '.join(details))}</p>"
+        f'<dl class="boxes">{cells}</dl>{signatures_html()}</header>'
     )
 
 
@@ -105,8 +90,3 @@ def _key_figures(result: Result) -> str:
             figures.append((label, view.units.small_text(float(np.nanmax(sizes_m)), False)))
     tiles = "".join(f"<div><b>{escaped(v)}</b>{escaped(label)}</div>" for label, v in figures)
     return f'<div class="figures">{tiles}</div>'
-
-
-def _signatures() -> str:
-    labels = (tr("Computed by"), tr("Checked by"), tr("Date"))
-    return f"<footer>{''.join(f'<div>{escaped(label)}</div>' for label in labels)}</footer>"

@@ -32,11 +32,12 @@ def worst_section(view: SolutionView) -> Section:
     return Section(tr("Observations to look at"), list(blocks))
 
 
-def listing_section(view: SolutionView) -> Section:
-    """Every observation, in a job small enough for that to be read."""
+def listing_section(view: SolutionView, is_full: bool) -> Section:
+    """Every observation, in a job small enough for that to be read, or on request."""
     count = len(view.observations)
-    if count > MAX_LISTED:
+    if count > MAX_LISTED and not is_full:
         text = tr("All {count} observations are in the RESIDUALS layer.", count=count)
+        text += " " + tr("“Full listing” (FULL_LISTING) prints them here.")
         return Section(tr("All observations"), [Paragraph(text)])
     rows = np.arange(count)
     columns = _reliability(view, rows) if view.solution.is_plan else _residuals(view, rows)

@@ -7,13 +7,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Floats, Ints
+from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..maths.ellipses import bar_factor, ellipse_factor
+from ..network.stations import Role
 from ..results.blocks import Block, Column, Facts, Grid, Paragraph, Section
-from ..results.columns import small_column
+from ..results.columns import height_label, small_column, small_lengths
+from ..results.layer import Layer
 from ..results.precision import Precision
+from ..results.result import Result
 from ..results.statistics import mean_standard_errors_m
 from ..results.view import SolutionView
+from ..settings.units import Units
 from .network import ROLE_NAMES, shown_roles
 
 MAX_STATIONS, LEAST_PRECISE, MAX_PAIRS = 5000, 100, 25
@@ -34,11 +39,11 @@ def precision_section(view: SolutionView) -> Section:
     return Section(tr("Precision"), blocks)
 
 
-def coordinates_section(view: SolutionView) -> Section:
+def coordinates_section(view: SolutionView, is_full: bool) -> Section:
     count = len(view.stations)
     blocks: list[Block] = []
     rows = np.arange(count)
-    if count > MAX_STATIONS:
+    if count > MAX_STATIONS and not is_full:
         rows = _worst_first(view.precision)[:LEAST_PRECISE]
         text = tr(
             "These are the {shown} least precise stations. All {count} are in the ADJUSTED layer.",
@@ -54,7 +59,55 @@ def coordinates_section(view: SolutionView) -> Section:
         *_regions(view, view.precision, rows),
     ]
     blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)]
-    return Section(tr("Coordinates") if view.has_plan else tr("Heights"), blocks)
+    return Section(tr("Coordinates") if view.has_plan else tr("Levelled heights"), blocks)
+
+
+def classical_coordinates_section(result: Result) -> Section:
+    """Of a traverse, from its ADJUSTED layer."""
+    layer, units = result.layer("ADJUSTED"), Units.of(result.settings)
+    remarks = {"suspect": tr("Suspect"), "unchecked": tr("Unchecked")}
+    columns = [
+        Column(tr("Station"), layer["id"]),
+        role_column(layer, False),
+        *position_columns(layer, 4),
+        Column(height_heading(None, units), layer["height"], 3),
+        *(
+            small_lengths(heading, layer[name] * units.length_unit.metres, units)
+            for heading, name in ((tr("σE"), "sd_east"), (tr("σN"), "sd_north"))
+        ),
+        Column(tr("Remark"), [remarks.get(each, "") for each in layer["status"]]),
+    ]
+    text = tr(
+        "By the classical rule, in {crs}. σ is that of least squares on fixed control.",
+        crs=CoordinateSystem(layer.crs).name,
+    )
+    grid = Grid(columns, "", layer["status"] == "suspect", "ADJUSTED", MAX_STATIONS)
+    return Section(tr("Coordinates"), [Paragraph(text), grid])
+
+
+def role_column(adjusted: Layer, of_height: bool) -> Column:
+    roles = adjusted["h_role" if of_height else "role"]
+    return Column(tr("Role"), [tr(ROLE_NAMES[Role[role.upper()]]) for role in roles])
+
+
+def position_columns(adjusted: Layer, decimals: int) -> list[Column]:
+    fields = {field.name: field for field in adjusted.fields}
+    names, decimals = (("lon", "lat"), 9) if "lon" in fields else (("east", "north"), decimals)
+    return [Column(fields[name].alias, fields[name].values, decimals) for name in names]
+
+
+def height_heading(view: SolutionView | None, units: Units) -> str:
+    """It names the kind of height: the kinds differ by tens of metres."""
+    unit = units.length_symbol
+    if view is None or not view.has_height:
+        return tr("Given height ({unit})", unit=unit)
+    if not view.has_plan:
+        return tr("Levelled height ({unit})", unit=unit)
+    if not view.solution.frame.is_geodetic:
+        return tr("Height ({unit})", unit=unit)
+    if np.isnan(view.solution.geoid_m).all():
+        return tr("Ellipsoidal height ({unit})", unit=unit)
+    return tr("Orthometric height ({unit})", unit=unit)
 
 
 def _basis(view: SolutionView) -> Iterator[tuple[str, str]]:
@@ -79,7 +132,7 @@ def _mean_errors(view: SolutionView, means: dict[str, tuple[float, float]]) -> G
         "east": tr("East"),
         "north": tr("North"),
         "position": tr("Position"),
-        "height": tr("Height"),
+        "height": height_label(view.has_plan),
     }
     count = 2 if np.isfinite(view.solution.variance_factor) else 1
     columns = [Column("", [tr("A priori"), tr("A posteriori")][:count])]
@@ -127,15 +180,15 @@ def _coordinates(view: SolutionView, rows: Ints) -> Iterator[Column]:
         for column in fields[-2:]:  # longitude and latitude, where there are any
             yield Column(column.alias, column.values, 9 if view.canvas.output.is_geographic else 4)
     if view.has_height:
-        heading = tr("Height ({unit})", unit=view.units.length_symbol)
+        heading = height_heading(view, view.units)
         yield Column(heading, view.units.length(view.height_m[rows]), 4 if view.has_plan else 5)
 
 
 def _standard_errors(view: SolutionView, rows: Ints) -> Iterator[Column]:
     east_m, north_m, height_m = view.precision.sd_m[rows].T
     if view.has_plan:
-        yield _small(view, "σE", east_m)
-        yield _small(view, "σN", north_m)
+        yield _small(view, tr("σE"), east_m)
+        yield _small(view, tr("σN"), north_m)
     if view.has_height:
         yield _small(view, "σH", height_m)
 

@@ -31,16 +31,19 @@ def verdict_html(result: Result) -> str:
         items += f"<li><small>{escaped(text)}</small></li>"
     advice = "".join(f"<li>{escaped(step)}</li>" for step in steps)
     advice = f"<h3>{escaped(tr('What to do next'))}</h3><ol>{advice}</ol>" if steps else ""
-    worst = max(finding.severity for finding in result.findings)
-    headline = tr(_HEADLINES[worst])
-    if worst == Severity.PASSED and result.solution is not None and result.solution.is_plan:
-        headline = tr("Prediction")
-    if result.headline and worst < Severity.FAILED:
-        headline, worst = result.headline, Severity.CAUTION
     return (
-        f'<section id="verdict" class="{worst.name.lower()}">'
-        f"<h2>{escaped(headline)}</h2><ul>{items}</ul>{advice}</section>"
+        f'<section id="verdict" class="{_worst(result).name.lower()}">'
+        f"<h2>{escaped(headline(result))}</h2><ul>{items}</ul>{advice}</section>"
     )
+
+
+def headline(result: Result) -> str:
+    worst = _worst(result)
+    if result.headline and worst < Severity.FAILED:
+        return result.headline
+    if worst == Severity.PASSED and result.solution is not None and result.solution.is_plan:
+        return tr("Prediction")
+    return tr(_HEADLINES[worst])
 
 
 def further_section(result: Result) -> Section:
@@ -49,6 +52,11 @@ def further_section(result: Result) -> Section:
     if len(further) > MAX_FURTHER:
         blocks.append(Paragraph(tr("The others are in the FINDINGS layer.")))
     return Section(tr("Further findings"), blocks)
+
+
+def _worst(result: Result) -> Severity:
+    least = Severity.CAUTION if result.headline else Severity.PASSED
+    return max([least, *(finding.severity for finding in result.findings)])
 
 
 def _parted(result: Result) -> tuple[list[Finding], list[Finding]]:
