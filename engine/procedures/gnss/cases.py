@@ -10,11 +10,12 @@ from ...arrays import Bools, Floats
 from ...errors import InputError
 from ...i18n import tr
 from ...log import Log
+from ...maths.ellipses import confidence_regions
 from ...network.stations import is_control
 from ...results.view import SolutionView
 from ...settings import Datum, Settings
 from ...settings.gnss import StochasticModel
-from .accuracy import Accuracy
+from .accuracy import CONFIDENCE, Accuracy
 from .stages import Stages
 
 
@@ -31,6 +32,7 @@ class Case:
     network_m: Floats
     local_m: Floats
     shift_m: Floats  # from the coordinates of this run's result
+    axes_m: Floats  # (3, 4) of a, b and the bar at 95 %: mean, least, greatest, standard deviation
 
 
 def compare_cases(stages: Stages, settings: Settings, log: Log) -> list[Case]:
@@ -56,9 +58,21 @@ def compare_cases(stages: Stages, settings: Settings, log: Log) -> list[Case]:
         east_m, north_m, up_m = (solution.coordinates_m - final.coordinates_m).T
         shift_m = np.column_stack([np.hypot(east_m, north_m), np.abs(up_m)])
         fit = solution.dof, solution.variance_factor, solution.global_test.passed
-        means_m = (_means(m, is_new) for m in (accuracy.network_m, accuracy.local_m, shift_m))
-        cases.append(Case(name, datum, model, *fit, *means_m))
+        network_m, local_m, mean_shift_m = (
+            _means(m, is_new) for m in (accuracy.network_m, accuracy.local_m, shift_m)
+        )
+        axes_m = _axes_m(accuracy.view, is_new)
+        cases.append(Case(name, datum, model, *fit, network_m, local_m, mean_shift_m, axes_m))
     return cases
+
+
+def _axes_m(view: SolutionView, is_new: Bools) -> Floats:
+    regions = confidence_regions(view.solution.covariance_m2, CONFIDENCE, view.factor_dof)
+    figures_m = np.full((3, 4), np.nan)
+    for row, sizes_m in enumerate((regions.major_m, regions.minor_m, regions.bar_m)):
+        if len(m := sizes_m[is_new[:, row // 2] & np.isfinite(sizes_m)]):
+            figures_m[row] = m.mean(), m.min(), m.max(), m.std(ddof=1) if len(m) > 1 else np.nan
+    return figures_m
 
 
 def _means(sizes_m: Floats, counted: Bools) -> Floats:

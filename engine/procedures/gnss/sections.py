@@ -42,8 +42,20 @@ def cases_section(cases: Sequence[Case], units: Units) -> Section:
         small_lengths(h, m, units) for h, m in zip(np.ravel(headings), means_m.reshape(-1, 6).T)
     ]
     caption = tr("Means over the new stations: accuracy at 95 %, and shift from this run's result")
-    blocks = [Grid(fits), Grid([names, *sizes], caption)]
+    blocks = [Grid(fits), Grid([names, *sizes], caption), _axes_grid(cases, units)]
     return Section(tr("Cases A to D"), blocks if cases else [])
+
+
+def _axes_grid(cases: Sequence[Case], units: Units) -> Grid:
+    axes = [tr("Semi-major axis"), tr("Semi-minor axis"), tr("Height bar")]
+    headings = tr("Mean"), tr("Least"), tr("Largest"), tr("Spread, as σ")
+    figures_m = np.reshape([case.axes_m for case in cases], (-1, len(headings)))
+    columns = [
+        Column(tr("Case"), [case.name for case in cases for _ in axes]),
+        Column(tr("At 95 %"), axes * len(cases)),
+        *(small_lengths(heading, m, units) for heading, m in zip(headings, figures_m.T)),
+    ]
+    return Grid(columns, tr("Ellipses and bars of the new stations"))
 
 
 def cases_figures(cases: Sequence[Case], units: Units) -> dict[str, Any]:
@@ -57,6 +69,10 @@ def cases_figures(cases: Sequence[Case], units: Units) -> dict[str, Any]:
             **{
                 name: dict(zip(("plan", "height"), units.length(getattr(case, f"{name}_m"))))
                 for name in ("network", "local", "shift")
+            },
+            **{
+                name: dict(zip(("mean", "least", "greatest", "sd"), units.length(figures_m)))
+                for name, figures_m in zip(("ell_major", "ell_minor", "bar"), case.axes_m)
             },
         }
         for case in cases

@@ -64,5 +64,5 @@ def levelling(
     result.add_fields("ADJUSTED", lambda: [place])
     result.layers["ROUTES"] = routes.layer
     result.sections.append(partial(sections.levelling_section, routes, checks, correction_m))
-    result.figures["levelling"] = partial(sections.levelling_figures, solution, checks)
+    result.figures["levelling"] = partial(sections.levelling_figures, routes, checks)
     return result

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 
 import numpy as np
@@ -14,6 +15,8 @@ from ...network import Use
 from ...results.layer import Field, Layer
 from ...results.misclosures.layers import paths_layer
 from ...results.view import SolutionView
+
+HELD_M = 1e-7  # a smaller σ is rounding
 
 
 class AdjustedRoutes:
@@ -44,6 +47,21 @@ class AdjustedRoutes:
     def residual_m(self) -> Floats:
         return self._routes.paths @ self.view.solution.residual[self._checks.rows]
 
+    @property
+    def discrepancy_m(self) -> Floats:
+        """Between the runs, where every section has both."""
+        return self._members @ self._levels.spread
+
+    @property
+    def eta_1_mm(self) -> Floats:
+        """Per √km, from those of its sections that have both runs and a length."""
+        spread_m, length_m = self._levels.spread, self._levels.length_m
+        is_counted = np.isfinite(spread_m) & (length_m > 0)
+        squares = np.zeros(len(length_m))
+        squares[is_counted] = (1000 * spread_m[is_counted]) ** 2 / (length_m[is_counted] / 1000)
+        count = self._members @ is_counted.astype(float)
+        return np.sqrt(self._members @ squares / (4 * np.where(count > 0, count, np.nan)))
+
     @cached_property
     def sd_m(self) -> Floats:
         """Of the adjusted height difference from end to end."""
@@ -61,6 +79,12 @@ class AdjustedRoutes:
             variance_m2[other] = relative_m2[:, 2, 2]
         return np.sqrt(np.maximum(variance_m2, 0))
 
+    @property
+    def mean_sd_m(self) -> float:
+        """Over the routes that are not held at both ends."""
+        is_free = self.sd_m > HELD_M
+        return float(self.sd_m[is_free].mean()) if is_free.any() else math.nan
+
     def layer(self) -> Layer:
         length, at = self.view.units.length, {"unit": self.view.units.length_symbol}
         adjusted_m = self.observed_m + self.residual_m
@@ -75,6 +99,7 @@ class AdjustedRoutes:
             Field("adjusted", tr("Adjusted ({unit})", **at), length(adjusted_m)),
             Field("residual", tr("Residual ({unit})", **at), length(self.residual_m)),
             Field("sd", tr("σ of the adjusted difference ({unit})", **at), length(self.sd_m)),
+            Field("eta_1", "η₁ (mm/√km)", self.eta_1_mm),
         ]
         walks = walk(self._routes.paths, self._checks.links)
         return paths_layer(self.view, tr("Routes"), fields, walks)

@@ -16,7 +16,7 @@ from ...errors import listed
 from ...i18n import tr
 from ...network import Kind, Use
 from ...results.blocks import Block, Column, Facts, Grid, Paragraph, Section
-from ...results.columns import small_lengths
+from ...results.columns import per_root_km, small_lengths
 from .routes import AdjustedRoutes
 
 HIGH_PRECISION_MM = 3.0  # per √km, for both η
@@ -35,8 +35,8 @@ def sigma_0_mm(solution: Solution) -> float:
     return math.sqrt(squares.sum() / redundancy)
 
 
-def levelling_figures(solution: Solution, checks: LevelChecks) -> dict[str, Any]:
-    places = checks.routes.places
+def levelling_figures(routes: AdjustedRoutes, checks: LevelChecks) -> dict[str, Any]:
+    places, solution = checks.routes.places, routes.view.solution
     return {
         "eta_1_mm_per_root_km": checks.eta_1_mm,
         "eta_2_mm_per_root_km": checks.eta_2_mm,
@@ -44,6 +44,7 @@ def levelling_figures(solution: Solution, checks: LevelChecks) -> dict[str, Any]
         "positive_share_of_sections": checks.signs(Check.SECTION).share,
         "positive_share_of_routes": checks.signs(Check.ROUTE).share,
         "routes": len(checks.routes.ends),
+        "mean_sd_of_routes": routes.view.units.length(routes.mean_sd_m),
         "benchmarks": {
             p: (places == p).sum() for p in ("junction", "control", "intermediate", "spur")
         },
@@ -54,7 +55,7 @@ def levelling_section(
     routes: AdjustedRoutes, checks: LevelChecks, correction_m: Floats | None
 ) -> Section:
     view = routes.view
-    blocks: list[Block] = [Facts(_facts(view.solution, checks))]
+    blocks: list[Block] = [Facts(_facts(routes, checks))]
     if checks.eta_1_mm < HIGH_PRECISION_MM and checks.eta_2_mm < HIGH_PRECISION_MM:
         blocks.append(Paragraph(tr("Both η are under 3 mm/√km, as in high-precision levelling.")))
     if correction_m is not None:
@@ -75,6 +76,9 @@ def levelling_section(
             view.units.length(routes.observed_m),
             4,
         ),
+        small_lengths(tr("Discrepancy"), routes.discrepancy_m, view.units),
+        per_root_km(routes.discrepancy_m, 1000 * routes.length_km),
+        Column("η₁ (mm/√km)", routes.eta_1_mm, 2),
         small_lengths(tr("Residual"), routes.residual_m, view.units),
         small_lengths(tr("σ adjusted"), routes.sd_m, view.units),
     ]
@@ -82,13 +86,16 @@ def levelling_section(
     return Section(tr("Precision of the levelling"), blocks)
 
 
-def _facts(solution: Solution, checks: LevelChecks) -> list[tuple[str, str]]:
+def _facts(routes: AdjustedRoutes, checks: LevelChecks) -> list[tuple[str, str]]:
+    solution = routes.view.solution
     precisions = (
         (tr("η₁, from the fore and back runs"), checks.eta_1_mm),
         (tr("η₂, from the loops"), checks.eta_2_mm),
         (tr("σ₀, from the adjustment"), sigma_0_mm(solution)),
     )
     facts = [(label, f"{mm:.2f} mm/√km") for label, mm in precisions if math.isfinite(mm)]
+    if mean := routes.view.units.small_text(routes.mean_sd_m, False):
+        facts.append((tr("Mean σ of the routes"), mean))
     for label, signs in (
         (tr("Positive discrepancies of sections"), checks.signs(Check.SECTION)),
         (tr("Positive discrepancies of routes"), checks.signs(Check.ROUTE)),
