@@ -11,6 +11,7 @@ from ...inputs import read_network
 from ...log import Log
 from ...results.diagnosis_section import diagnosis_section
 from ...results.findings_layer import add_findings_layer
+from ...results.lines import Lines
 from ...results.result import Result
 from ...results.verdict import report_findings
 from ...settings import Settings
@@ -62,6 +63,8 @@ def traverse(
         RUNS=partial(layers.runs_layer, outcome),
         **layers.least_squares_layers(outcome),
     )
+    if outcome.fixed_view is not None:
+        result.lines = partial(Lines.of, outcome.fixed_view, survey.positions.plane_m)
     builders = (
         sections.traverse_section,
         sheet.sheet_section,

@@ -30,7 +30,7 @@ def traverse_section(outcome: Outcome) -> Section:
     facts = [
         (tr("Route"), f"{names[0]} → {names[-1]}"),
         (tr("Kind"), outcome.kind),
-        (tr("Legs"), str(len(names) - 1)),
+        (tr("Number of legs"), str(len(names) - 1)),
         (tr("Length"), units.error_text(sides.length_m[sides.is_leg].sum(), False)),
         (tr("Rule"), tr(RULE_NAMES[options.rule])),
         (tr("Limits"), limits),
@@ -97,13 +97,17 @@ def _closure_table(outcome: Outcome, closures: list[Closure], is_angle: bool) ->
     columns = [
         Column(tr("From"), [names[each.ends[0]] for each in closures]),
         Column(tr("To"), [names[each.ends[1]] for each in closures]),
-        Column(tr("Angles") if is_angle else tr("Legs"), [each.count for each in closures], 0),
+        Column(
+            tr("Number of angles") if is_angle else tr("Number of legs"),
+            [each.count for each in closures],
+            0,
+        ),
     ]
     if not is_angle:
         columns += [
             sizes(tr("East"), [each.span.misclosure[0] for each in closures]),
             sizes(tr("North"), [each.span.misclosure[1] for each in closures]),
-            Column(tr("Precision"), [precision_text(each) for each in closures], numeric=True),
+            Column(tr("Closure ratio"), list(map(precision_text, closures)), numeric=True),
         ]
     columns += [
         sizes(tr("Misclosure"), [each.size for each in closures]),

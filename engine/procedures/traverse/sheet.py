@@ -90,7 +90,7 @@ def _bearings(outcome: Outcome) -> Grid:
     decimals += units.small_angle_symbol == "mgon"
 
     def angles(heading: str, values_rad: Floats) -> Column:
-        cells = [units.angle_text(each, decimals) for each in values_rad[:MAX_ROWS]]
+        cells = [units.angle_text(each, decimals) for each in values_rad]
         return Column(heading, cells, numeric=True)
 
     correction_rad = np.where(np.isnan(sides.angle_rad), np.nan, computation.angle_correction_rad)
@@ -131,8 +131,8 @@ def _coordinates(outcome: Outcome) -> Grid:
         lengths(
             tr("Distance ({unit})", unit=unit), computation.sides.length_m[computation.leg_rows]
         ),
-        lengths("ΔE", step_m[:, 0]),
-        lengths("ΔN", step_m[:, 1]),
+        lengths(tr("ΔE"), step_m[:, 0]),
+        lengths(tr("ΔN"), step_m[:, 1]),
         lengths(tr("Correction E"), correction_m[:, 0]),
         lengths(tr("Correction N"), correction_m[:, 1]),
         *_position_columns(plane_m, _own_canvas(outcome), decimals=decimals),
@@ -146,7 +146,7 @@ def _side_shots(outcome: Outcome) -> Grid:
     ends: Ints = np.array(survey.positions.shots)
     (at, to), plane_m = ends.T, survey.positions.plane_m
     line_m = plane_m[to] - plane_m[at]
-    bearing_rad = np.arctan2(*line_m[:MAX_ROWS].T) % (2 * np.pi)
+    bearing_rad = np.arctan2(*line_m.T) % (2 * np.pi)
     columns = [
         Column(tr("From"), survey.names[at]),
         Column(tr("Station"), survey.names[to]),
