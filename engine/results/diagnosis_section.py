@@ -11,7 +11,7 @@ from ..diagnosis.hypotheses import FaultKind
 from ..diagnosis.wording import cause_findings, name_of
 from ..i18n import tr
 from .blocks import Block, Column, Grid, Paragraph, Section
-from .columns import small_lengths
+from .columns import height_label, small_lengths
 from .diagnosis_fields import DiagnosisView
 from .type_names import type_label
 
@@ -75,7 +75,7 @@ def _control(diagnosis: DiagnosisView) -> Iterator[Block]:
     shifts_m[(table.columns[[wholes[each] for each in stations]] < 0) | (rank == 0)[:, None]] = (
         np.nan
     )
-    headings = tr("East"), tr("North"), tr("Height")
+    headings = tr("East"), tr("North"), height_label(view.has_plan)
     words = {"ok": tr("OK"), "suspect": tr("Suspect"), "unchecked": tr("Unchecked")}
     columns = [
         Column(tr("Station"), view.stations.name[stations]),
@@ -99,7 +99,8 @@ def _undetected(diagnosis: DiagnosisView) -> Iterator[Block]:
         -np.where(checked, np.nan_to_num(sizes_m).max(axis=1), np.inf), kind="stable"
     )
     worst = worst[view.solution.observed[worst].any(axis=1)][:STATIONS_SHOWN]
-    shown = [(tr("In plan"), 0)] * view.has_plan + [(tr("In height"), 1)] * view.has_height
+    in_height = tr("In height") if view.has_plan else tr("Levelled height")
+    shown = [(tr("In plan"), 0)] * view.has_plan + [(in_height, 1)] * view.has_height
     columns = [
         Column(tr("Station"), view.stations.name[worst]),
         Column(tr("Checked"), [tr("Yes") if each else tr("No") for each in checked[worst]]),

@@ -7,14 +7,15 @@ from typing import Any
 import numpy as np
 
 from ...diagnosis.misclosures.closures import CIRCUITS, Checks, Closures
+from ...diagnosis.misclosures.levels import LevelChecks
 from ...i18n import tr
 from ..blocks import Block, Column, Grid, Paragraph, Section
-from ..columns import small_lengths
+from ..columns import per_root_km, small_lengths
 from ..view import SolutionView
 from .findings import WORDING, path_names
 from .layers import describe_link
 
-WORST_LISTED = 25
+ALL_LISTED, WORST_LISTED = 100, 25
 SUSPECTS_LISTED = 15
 
 
@@ -89,7 +90,9 @@ def _suspects(view: SolutionView, checks: Checks) -> Grid:
 
 
 def _worst(view: SolutionView, checks: Checks, closures: Closures) -> Grid:
-    rows, units = closures.worst_first()[:WORST_LISTED], view.units
+    is_whole = view.settings.handover.full_listing or len(closures) <= ALL_LISTED
+    most = None if is_whole else WORST_LISTED
+    rows, units = closures.worst_first()[:most], view.units
     headings = {
         "mis_east": tr("East"),
         "mis_north": tr("North"),
@@ -115,4 +118,7 @@ def _worst(view: SolutionView, checks: Checks, closures: Closures) -> Grid:
             count=len(closures),
             layer="CHECKS" if is_repeat else "LOOPS",
         )
-    return Grid(columns, caption, closures.failed[rows])
+    if isinstance(checks, LevelChecks):
+        columns.insert(-1, per_root_km(closures.misclosure_m[rows], closures.length_m[rows]))
+    verdicts = np.where(closures.failed[rows], tr("Failed"), tr("Passed"))
+    return Grid([*columns, Column(tr("Verdict"), verdicts)], caption, closures.failed[rows])
