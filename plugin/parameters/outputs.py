@@ -19,7 +19,7 @@ from qgis.core import (
 
 from ...engine.i18n import tr, translatable
 from .. import compat
-from . import inputs
+from . import handover, inputs
 from .kinds import Parameter, is_given
 
 if TYPE_CHECKING:
@@ -49,10 +49,10 @@ class Sink(Parameter):
 
 @dataclass(frozen=True)
 class Document(Parameter):
-    """A text file that `render` makes from the result, if the caller names a destination."""
+    """A file that `render` makes from the result, if the caller names a destination."""
 
     filter: str = ""
-    render: Callable[[Result], str] = str
+    render: Callable[[Result], str | bytes] = str
     ticked: bool = True
 
     def _new_definition(self, label: str) -> QgsProcessingParameterDefinition:
@@ -84,6 +84,26 @@ def _summary(result: Result) -> str:
     from ...engine.report.summary import summary_json
 
     return summary_json(result)
+
+
+def _workbook(result: Result) -> bytes:
+    from ...engine.report.workbook import workbook
+    from ..writing.exports import xlsx_bytes
+
+    return xlsx_bytes(workbook(result), result.log)
+
+
+def _point_list(result: Result) -> bytes:
+    from ...engine.report.points import point_list
+
+    return point_list(result).encode("utf-8")
+
+
+def _dxf(result: Result) -> bytes:
+    from ...engine.report.drawing import drawing
+    from ..writing.exports import dxf_bytes
+
+    return dxf_bytes(drawing(result), result.log)
 
 
 ADJUSTED = Sink(
@@ -164,8 +184,34 @@ SUMMARY = Document(
     render=_summary,
     ticked=False,
 )
+WORKBOOK = Document(
+    "WORKBOOK",
+    translatable("Workbook"),
+    translatable("The tables of the report for a spreadsheet, each on its own sheet."),
+    filter="XLSX (*.xlsx)",
+    render=_workbook,
+    ticked=False,
+)
+POINT_LIST = Document(
+    "POINT_LIST",
+    translatable("Point list"),
+    translatable("Names, rounded coordinates and descriptions, for a controller."),
+    filter="CSV (*.csv);;TXT (*.txt)",
+    render=_point_list,
+    ticked=False,
+)
+DXF = Document(
+    "DXF",
+    translatable("DXF drawing"),
+    translatable("Points, names, heights, lines and ellipses, each on its own layer."),
+    filter="DXF (*.dxf)",
+    render=_dxf,
+    ticked=False,
+)
 
-DOCUMENTS = (REPORT, SUMMARY)
+# Each with the options that only it needs.
+DOCUMENTS = (REPORT, SUMMARY, *handover.REPORT, WORKBOOK)
+EXPORTS = (*handover.POINT_LIST, POINT_LIST, DXF)
 INPUT_LAYERS = tuple(
     Sink(layer.name, layer.label, layer.help, geometry=geometry)
     for layer, geometry in (
