@@ -28,6 +28,7 @@ from .procedures.join import join
 from .procedures.levelling import levelling
 from .procedures.traverse import traverse
 from .report.html import report_html
+from .report.points import point_list
 from .report.summary import summary_json
 from .results.layer import Layer
 from .results.result import Result
@@ -52,6 +53,7 @@ from .settings.compare import CompareOptions, Dimensions, Fit
 from .settings.deformation import DeformationOptions
 from .settings.design import CandidateType, DesignOptions, Sightings
 from .settings.gnss import GnssOptions, StochasticModel
+from .settings.handover import Handover, ListOrder
 from .settings.importing import ImportOptions
 from .settings.join import JoinOptions, Method, SecondFrame
 from .settings.levelling import LevellingOptions, LevelWeights
@@ -76,6 +78,7 @@ __all__ = [
     "Fit",
     "Geoid",
     "GnssOptions",
+    "Handover",
     "ImportOptions",
     "InputError",
     "Instrument",
@@ -85,6 +88,7 @@ __all__ = [
     "LevelLimits",
     "LevelWeights",
     "LevellingOptions",
+    "ListOrder",
     "Log",
     "Method",
     "NetAdjustError",
@@ -120,6 +124,7 @@ __all__ = [
     "import_file",
     "join",
     "levelling",
+    "point_list",
     "read_table",
     "report_html",
     "summary_json",

@@ -40,7 +40,7 @@ class Products:
 
     title: str
     layers: dict[str, Layer]
-    documents: dict[str, str]
+    documents: dict[str, str | bytes]
     values: dict[str, Any]
 
 

@@ -64,6 +64,7 @@ class Combined(Algorithm):
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

@@ -91,6 +91,7 @@ class Gnss(Algorithm):
         outputs.CHECKS,
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED)
 

@@ -50,6 +50,7 @@ class Horizontal(Algorithm):
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (*outputs.FIT, limits.CHECKS_FAILED, *estimates.IN_PLAN)
 

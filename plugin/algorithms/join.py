@@ -123,6 +123,7 @@ class Join(Algorithm):
         outputs.RESIDUALS,
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

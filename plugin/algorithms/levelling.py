@@ -86,6 +86,7 @@ class Levelling(Algorithm):
         ROUTES,
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

@@ -167,6 +167,7 @@ class Traverse(Algorithm):
         outputs.RESIDUALS.but(ticked=False),
         outputs.FINDINGS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (*CLOSURE, *outputs.FIT)
 

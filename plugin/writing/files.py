@@ -15,12 +15,14 @@ from qgis.core import QgsVectorFileWriter
 from ...engine.errors import Cancelled, InputError
 from ...engine.i18n import tr
 from ...engine.log import Log
+from ...engine.report.drawing import has_named_points, named_points
 from ...engine.results.layer import Layer, Shape
 from ..gdal_errors import gdal_errors
 from . import geopackage
 from .columns import kind_of
 from .delimited import write_csv
 from .destinations import driver_for
+from .exports import dxf_bytes
 from .prj import keep_datum_shift
 
 DBASE_NAME_LENGTH = 10
@@ -48,8 +50,11 @@ class StagedFile:
         self._update: geopackage.Update | None = None
         self._needs_table_name = False
 
-    def write_text(self, text: str) -> None:
-        self.draft.write_text(text, encoding="utf-8")
+    def write_document(self, content: str | bytes) -> None:
+        if isinstance(content, bytes):
+            self.draft.write_bytes(content)
+        else:
+            self.draft.write_text(content, encoding="utf-8")
 
     def write_layers(self, tables: dict[str, Layer], styles: dict[str, str], log: Log) -> None:
         """Both by table name."""
@@ -60,6 +65,8 @@ class StagedFile:
             return
         if suffix == ".csv":
             write_csv(self.draft, next(iter(tables.values())), self._owns_prj, log)
+        elif suffix == ".dxf" and has_named_points(layer := next(iter(tables.values()))):
+            self.draft.write_bytes(dxf_bytes(named_points(layer), log))
         else:
             self._convert(tables, log)
         if suffix == ".shp":

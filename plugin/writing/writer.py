@@ -60,7 +60,7 @@ class Writer:
     context: QgsProcessingContext
 
     def write(
-        self, outputs: list[Output], documents: Mapping[Path, str], log: Log
+        self, outputs: list[Output], documents: Mapping[Path, str | bytes], log: Log
     ) -> list[Written]:
         """What can be taken back comes first. After that, Cancel is no longer heard."""
         files = _by_file(outputs)
@@ -74,7 +74,7 @@ class Writer:
                     staged.append(StagedFile(path))
                     drafts.callback(staged[-1].discard)
                     if path in documents:
-                        staged[-1].write_text(documents[path])
+                        staged[-1].write_document(documents[path])
                     else:
                         written += _stage(staged[-1], files[path], next(parts))
             written += [self._to_sink(output, next(parts), undo) for output in in_memory]

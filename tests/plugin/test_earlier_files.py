@@ -56,7 +56,7 @@ def test_a_full_disk_gives_the_new_results_or_keeps_the_old(run, disk, suffix):
         else:
             filler.unlink()
             features = list(as_layer(outputs["A"]).getFeatures())
-            assert len(features) == 300
+            assert len(features) == (600 if suffix == "dxf" else 300)  # there, with the names
             assert features[-1].hasGeometry() or suffix in ("xlsx", "ods")
             shutil.rmtree(folder)
             folder.mkdir()

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy
 import pytest
 from netadjust.engine.settings import Instrument, Settings
+from netadjust.engine.settings.handover import Handover
 from netadjust.plugin import compat
 from netadjust.plugin.installation import how_to_install
 from netadjust.plugin.parameters.kinds import Choice, Option
@@ -51,9 +52,10 @@ def test_the_first_screen_is_short(provider):
 
 def test_every_setting_is_a_parameter(provider):
     options = [p for a in own_algorithms(provider) for p in a.parameters if isinstance(p, Option)]
-    for owner in (Settings, Instrument):
+    for owner in (Settings, Instrument, Handover):
         reached = {option.field_name for option in options if option.owner is owner}
         assert reached == {field.name for field in dataclasses.fields(owner)} - {
+            "handover",
             "instrument",
             "project",
         }

@@ -206,7 +206,7 @@ def test_results_can_be_appended_but_not_to_an_input(run, tmp_path):
 def test_other_names_and_formats(run, tmp_path, name):
     for count in (3, 2):
         written = run(carrier(A=points(NAMES[:count])), A=tmp_path / name)["A"]
-    assert len(rows(written)) == 2
+    assert len(rows(written)) == (4 if name == "a.dxf" else 2)  # there, each name is an entity
 
 
 def test_results_may_join_their_input_in_a_geopackage(run, tmp_path):
