@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..engine.log import Log
 from ..engine.settings import Instrument, Settings
+from ..engine.settings.handover import Handover
 from ..engine.settings.project import Project
 from ..engine.settings.standards import OwnLimits
 from .parameters.kinds import Option
@@ -43,5 +44,7 @@ class Job:
 
     @cached_property
     def settings(self) -> Settings:
-        instrument, own = self.options(Instrument), self.options(OwnLimits)
-        return self.options(Settings, instrument=instrument, project=self.project, own_limits=own)
+        parts = {"instrument": self.options(Instrument), "handover": self.options(Handover)}
+        return self.options(
+            Settings, project=self.project, own_limits=self.options(OwnLimits), **parts
+        )

@@ -68,7 +68,7 @@ def causes_of(explanation: Explanation, units: Units) -> list[Cause]:
         faults = [_fault(selection, each) for each in candidates]
         for rank in range(min(len(faults), RANKED_BY_SLIPS) if place < MAX_EXPLAINED else 0):
             faults[rank] = _with_slip(explanation, faults[rank], candidates[rank], units)
-        faults = _ranked(faults)
+        faults = _ranked(faults, selection.model.network.observations.spread)
         head, limit = candidates[0], selection.limits[candidates[0].rank]
         unexplained = misfit_cost(selection.square_sum + head.drop, selection.dof + head.rank)
         explained = misfit_cost(selection.square_sum, selection.dof) + limit
@@ -92,10 +92,11 @@ def with_rivals(causes: list[Cause], rivals: list[Explanation], units: Units) ->
     return [replace(causes[0], candidates=list(distinct.values()))]
 
 
-def _ranked(faults: list[Fault]) -> list[Fault]:
+def _ranked(faults: list[Fault], spread: Floats) -> list[Fault]:
     """An exact slip leads, and rules out the rest unless it could fit by chance.
 
-    Control leads what it ties with, since nothing in the field record will show its fault.
+    Among ties, a value whose own repeats disagree by as much leads. Then control, since nothing
+    in the field record will show its fault.
     """
     exact, first = [each for each in faults if each.code in EXACT_SLIPS], faults[0]
     if exact:
@@ -107,12 +108,15 @@ def _ranked(faults: list[Fault]) -> list[Fault]:
             each for each in faults if each.kind != FaultKind.SIGHT or each.rank <= first.rank
         ]
 
-    def leads(fault: Fault) -> bool:
-        is_tied = fault.rank == first.rank and fault.drop > first.drop - TIE
-        is_plausible = np.nanmax(np.abs(fault.size)) < PLAUSIBLE_CONTROL_M
-        return bool(fault.kind == FaultKind.CONTROL and is_tied and is_plausible)
+    def lead(fault: Fault) -> int:
+        size = np.nanmax(np.abs(fault.size))
+        if fault.rank != first.rank or fault.drop < first.drop - TIE:
+            return 0
+        if fault.kind == FaultKind.OBSERVATION:
+            return 2 * int(abs(spread[fault.row]) > size)
+        return int(fault.kind == FaultKind.CONTROL and size < PLAUSIBLE_CONTROL_M)
 
-    return sorted(faults, key=lambda fault: not leads(fault))
+    return sorted(faults, key=lead, reverse=True)
 
 
 def _distinct(selection: Selection, candidates: list[Candidate]) -> list[Candidate]:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol
 
+from .handover import Handover
 from .options import Options
 from .project import Project
 from .standards import OwnLimits, Standard
@@ -190,3 +191,4 @@ class Settings(Options):
     baseline_epoch: float | None = None  # a decimal year, in place of any in `baseline_crs`
     standard: Standard = Standard.NONE
     own_limits: OwnLimits = field(default_factory=OwnLimits)
+    handover: Handover = field(default_factory=Handover)

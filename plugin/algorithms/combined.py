@@ -66,6 +66,7 @@ class Combined(Algorithm):
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

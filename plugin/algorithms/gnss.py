@@ -93,6 +93,7 @@ class Gnss(Algorithm):
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (*outputs.FIT, outputs.LOOPS_FAILED, limits.CHECKS_FAILED, standards.MEETS_STANDARD)
 

@@ -125,6 +125,7 @@ class Join(Algorithm):
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

@@ -88,6 +88,7 @@ class Levelling(Algorithm):
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (
         *outputs.FIT,

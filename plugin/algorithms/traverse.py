@@ -170,6 +170,7 @@ class Traverse(Algorithm):
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
         *outputs.DOCUMENTS,
+        *outputs.EXPORTS,
     )
     values = (*CLOSURE, *outputs.FIT, standards.MEETS_STANDARD)
 

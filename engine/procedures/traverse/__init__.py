@@ -13,6 +13,7 @@ from ...inputs import read_network
 from ...log import Log
 from ...results.diagnosis_section import diagnosis_section
 from ...results.findings_layer import add_findings_layer
+from ...results.lines import Lines
 from ...results.result import Result
 from ...results.standard.attach import add_standard
 from ...results.verdict import report_findings
@@ -66,6 +67,8 @@ def traverse(
         RUNS=partial(layers.runs_layer, outcome),
         **layers.least_squares_layers(outcome),
     )
+    if outcome.fixed_view is not None:
+        result.lines = partial(Lines.of, outcome.fixed_view, survey.positions.plane_m)
     builders = (
         sections.traverse_section,
         sheet.sheet_section,
