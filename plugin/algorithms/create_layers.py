@@ -18,6 +18,7 @@ class CreateLayers(Algorithm):
     title = translatable("Create empty input layers")
     group_key = "data"
     may_replace_rows = False
+    snaps = True
     about = translatable(
         "Creates empty layers with the fields that the adjustments read.\n\n"
         "Draw the stations or type their coordinates, and choose their roles from the lists. Draw "

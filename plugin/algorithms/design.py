@@ -228,6 +228,7 @@ class Design(Algorithm):
         outputs.RESIDUALS.but(
             label=translatable("Reliability"),
             help=translatable("One line per observation, with its redundancy and detectable bias."),
+            style="RELIABILITY",
         ),
         PROPOSED,
         CONTROL_RANKING,

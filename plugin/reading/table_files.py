@@ -48,9 +48,7 @@ class LoadedFileSource:
         buffer = layer.editBuffer()
         is_moved = buffer is not None and (buffer.changedGeometries() or buffer.addedFeatures())
         self._is_placed_by_csvt = not is_moved and _csvt_has_coordinates(path)
-        self._counts_records = (
-            layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOK_SUFFIXES
-        )
+        self._counts_records = _counts_records(layer, path)
         self._encoding = _chosen_encoding(layer)
 
     def read(self, encoding: str, log: Log) -> Table:
@@ -90,6 +88,19 @@ def file_behind(layer: QgsVectorLayer) -> Path | None:
         return None if is_custom else location.path
     is_table = layer.providerType() == "ogr" and location.suffix in SUFFIXES
     return location.path if is_table and location.path and location.path.is_file() else None
+
+
+def feature_id(layer: QgsVectorLayer, row: int) -> int | None:
+    """Of the row that messages give this number: in a text file, they count its lines."""
+    path = file_behind(layer)
+    if row < 0 or path is None or not _counts_records(layer, path):
+        return row
+    records = np.flatnonzero(_record_starts(path) == row)
+    return int(records[0]) if len(records) else None
+
+
+def _counts_records(layer: QgsVectorLayer, path: Path) -> bool:
+    return layer.providerType() == "ogr" and path.suffix.lower() not in WORKBOOK_SUFFIXES
 
 
 def may_have_geometry(path: Path) -> bool:
