@@ -15,8 +15,10 @@ from qgis.core import (
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.errors import Cancelled, NetAdjustError
-from ..engine.i18n import tr, translatable
+from ..engine.i18n import naming, tr, translatable
+from . import watching
 from .declaration import Declaration
+from .help import help_url
 from .installation import LIBRARIES, how_to_install, icon_path, missing_libraries_message
 from .parameters.kinds import Input, Values, is_given
 
@@ -34,6 +36,7 @@ class Algorithm(Declaration):
     """Shows a Declaration in the toolbox, and runs it."""
 
     _run: Run | Exception
+    _watch: watching.Watch | None
 
     def name(self) -> str:
         return self.key
@@ -70,6 +73,12 @@ class Algorithm(Declaration):
         ]
         return "\n".join(lines)
 
+    def helpUrl(self) -> str:
+        return help_url(self)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return watching.dialog_for(self)
+
     def createInstance(self) -> Algorithm:
         return type(self)()
 
@@ -104,12 +113,14 @@ class Algorithm(Declaration):
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> bool:
         # Of an error raised here QGIS says only "There were errors", so processAlgorithm raises it.
+        self._watch = watching.watch_of(context)
         try:
             if message := missing_libraries_message():
                 raise QgsProcessingException(message)
             from .run import Run
 
-            self._run = Run(self, parameters, context)
+            with naming(self.labels):
+                self._run = Run(self, parameters, context, self._watch)
         except Exception as error:
             self._run = error
         return True
@@ -117,10 +128,15 @@ class Algorithm(Declaration):
     def processAlgorithm(
         self, parameters: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with _plain_errors():
-            if isinstance(self._run, Exception):
-                raise self._run
-            return self._run.execute(self, parameters, context, feedback)
+        try:
+            with _plain_errors(), naming(self.labels):
+                if isinstance(self._run, Exception):
+                    raise self._run
+                return self._run.execute(self, parameters, context, feedback)
+        except Exception as error:
+            if self._watch is not None:
+                self._watch.error = str(error)
+            raise
 
     def postProcessAlgorithm(
         self, context: QgsProcessingContext, feedback: QgsProcessingFeedback

@@ -15,7 +15,10 @@ from qgis.core import (
     QgsProcessingFeatureSource,
     QgsProcessingParameterDefinition,
     QgsProcessingParameterNumber,
+    QgsSnappingConfig,
     QgsSymbolLayer,
+    QgsTolerance,
+    QgsUnitTypes,
     QgsWkbTypes,
 )
 from qgis.PyQt import QtCore
@@ -27,12 +30,24 @@ if VERSION >= 33000:
     POINT_GEOMETRY, LINE_GEOMETRY = Qgis.GeometryType.Point, Qgis.GeometryType.Line
     AROUND_POINT = Qgis.LabelPlacement.OrderedPositionsAroundPoint
     ALONG_LINE = Qgis.LabelPlacement.Line
+    MAP_UNITS = Qgis.RenderUnit.MapUnits
 else:
     WkbType = QgsWkbTypes.Type
     POINT_GEOMETRY = QgsWkbTypes.GeometryType.PointGeometry
     LINE_GEOMETRY = QgsWkbTypes.GeometryType.LineGeometry
     AROUND_POINT = QgsPalLayerSettings.Placement.OrderedPositionsAroundPoint
     ALONG_LINE = QgsPalLayerSettings.Placement.Line
+    MAP_UNITS = QgsUnitTypes.RenderUnit.RenderMapUnits
+
+if VERSION >= 32600:
+    SNAP_BY_LAYER = Qgis.SnappingMode.AdvancedConfiguration
+    SNAP_TO_ALL = Qgis.SnappingMode.AllLayers
+    SNAP_TO_VERTEX = Qgis.SnappingTypes(Qgis.SnappingType.Vertex)
+else:
+    SNAP_BY_LAYER = QgsSnappingConfig.SnappingMode.AdvancedConfiguration
+    SNAP_TO_ALL = QgsSnappingConfig.SnappingMode.AllLayers
+    SNAP_TO_VERTEX = QgsSnappingConfig.SnappingTypeFlag(QgsSnappingConfig.SnappingTypes.VertexFlag)
+PIXELS = Qgis.MapToolUnit.Pixels if VERSION >= 33200 else QgsTolerance.UnitType.Pixels
 
 if VERSION >= 33600:
     ADVANCED = Qgis.ProcessingParameterFlag.Advanced

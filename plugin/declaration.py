@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 from qgis.core import QgsProcessingAlgorithm
 
-from .parameters.kinds import Parameter
+from ..engine.i18n import tr
+from .parameters.job import with_job_parameters
+from .parameters.kinds import Option, Parameter
 from .parameters.outputs import Value
 
 if TYPE_CHECKING:
@@ -26,6 +29,16 @@ class Declaration(QgsProcessingAlgorithm):
     parameters: Sequence[Parameter] = ()  # Inputs, Options, Sinks and Documents, in dialog order
     values: Sequence[Value] = ()
     may_replace_rows = True  # as results replace those of an earlier run
+    snaps = False  # its layers are there to be drawn on
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        cls.parameters = with_job_parameters(cls.parameters, adjusts=cls.group_key != "data")
+
+    @cached_property
+    def labels(self) -> dict[str, str]:
+        """Of the options, by name, for messages."""
+        return {p.name: tr(p.label) for p in self.parameters if isinstance(p, Option)}
 
     def compute(self, job: Job) -> Result:
         """Import the engine's procedure and call it. Runs in a thread where QGIS is off limits."""

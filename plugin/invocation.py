@@ -63,6 +63,12 @@ def invocation_of(
     return Invocation(texts, meanings, command, unsaved)
 
 
+def loaded_id(value: Any, context: QgsProcessingContext) -> str:
+    """Of the layer that an input's value stands for; "" for a file that is not loaded."""
+    layer = _loaded_layer(value, context)
+    return "" if layer is None else str(layer.id())
+
+
 def _loaded_layer(value: Any, context: QgsProcessingContext) -> QgsVectorLayer | None:
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
         value = value.source

@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING, Any
+
 from qgis.core import QgsApplication
 
 from ..engine.i18n import set_language
+from .installation import missing_libraries_message
 from .provider import Provider
 from .typed_points import TypedPoints
 
+if TYPE_CHECKING:
+    from .panel.desktop import Desktop
+
 
 class NetAdjustPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self.iface = iface
         self.provider: Provider | None = None
+        self.desktop: Desktop | None = None
         self.typed_points = TypedPoints()
 
     def initProcessing(self) -> None:
@@ -25,8 +33,15 @@ class NetAdjustPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self.iface is not None and not missing_libraries_message():
+            from .panel.desktop import Desktop
+
+            self.desktop = Desktop(self.iface)
 
     def unload(self) -> None:
+        if self.desktop is not None:
+            self.desktop.close()
+            self.desktop = None
         if self.provider is not None:
             QgsApplication.processingRegistry().removeProvider(self.provider.id())
             self.provider = None

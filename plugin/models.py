@@ -9,7 +9,8 @@ from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingM
 from qgis.PyQt.QtGui import QIcon
 
 from ..engine.i18n import tr, translatable
-from . import compat
+from . import compat, watching
+from .help import help_url
 from .installation import ROOT, icon_path
 
 # By file name, which is also the id: the title, and the help in paragraphs.
@@ -107,6 +108,12 @@ class Model(QgsProcessingModelAlgorithm):
 
     def shortHelpString(self) -> str:
         return html.escape(tr(self.about), quote=False).replace("\n\n", "\n")
+
+    def helpUrl(self) -> str:
+        return help_url(self)
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        return watching.dialog_for(self)
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
         results = super().processAlgorithm(parameters, context, feedback)

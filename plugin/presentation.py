@@ -8,25 +8,48 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
+    QgsLayerTreeGroup,
     QgsMapLayer,
     QgsProcessingContext,
     QgsProcessingLayerPostProcessorInterface,
     QgsProject,
+    QgsSnappingConfig,
 )
 
+from ..engine.i18n import tr, translatable
 from ..engine.results.layer import Shape
 from . import compat
 from .styles import apply_qml
+from .styles.table import show_angles
+from .watching import watch_of
 from .writing.destinations import Kind
 from .writing.writer import Written
 
 TOP_TO_BOTTOM = (Shape.POINT, Shape.POLYGON, Shape.LINE, Shape.NONE)
-RANK = "netadjust/rank"
+RANK, VERDICT, OUTPUT = "netadjust/rank", "netadjust/verdict", "netadjust/output"
+SNAP_PIXELS = 12
+VERDICTS = {
+    "pass": translatable("passed"),
+    "caution": translatable("needs attention"),
+    "fail": translatable("FAILED"),
+}
 
 _waiting: list[_Finisher] = []  # QGIS does not keep their Python halves alive
 
 
-def present(layers: Sequence[Written], title: str, context: QgsProcessingContext) -> None:
+def verdict_word(verdict: str) -> str:
+    return tr(VERDICTS[verdict]) if verdict in VERDICTS else ""
+
+
+def verdict_line(verdict: str) -> str:
+    return tr("Verdict: {verdict}.", verdict=verdict_word(verdict))
+
+
+def group_name(title: str, verdict: str) -> str:
+    return f"{title}: {verdict_word(verdict)}" if verdict else title
+
+
+def present(layers: Sequence[Written], context: QgsProcessingContext, snaps: bool) -> None:
     """`layers` come in the order in which those of one shape should lie, from the top down."""
     stacked = sorted(layers, key=lambda layer: TOP_TO_BOTTOM.index(layer.shape))
     for rank, layer in enumerate(reversed(stacked)):
@@ -47,29 +70,63 @@ def present(layers: Sequence[Written], title: str, context: QgsProcessingContext
             name = layer.destination.title or layer.title
             details = QgsProcessingContext.LayerDetails(name, project, layer.name)
             details.forceName = True
-            group = _unused_name(title, project)
+            group = unused_group_name(layer, project)
             if compat.LOADS_INTO_GROUPS:
                 details.groupName, details.layerSortKey = group, rank
-            _waiting.append(_Finisher(layer.qml, project, group, rank))
+            _waiting.append(_Finisher(layer, group, rank, snaps))
             details.setPostProcessor(_waiting[-1])
             context.addLayerToLoadOnCompletion(layer.uri, details)
 
 
-def _unused_name(title: str, project: QgsProject) -> str:
-    names = (title if number == 1 else f"{title} ({number})" for number in count(1))
+def dress(layer: QgsMapLayer, written: Written) -> None:
+    """Style a layer of the project, and mark it as this result."""
+    apply_qml(layer, written.qml)
+    show_angles(layer, written.angles)
+    layer.setCustomProperty(OUTPUT, written.name)
+    layer.triggerRepaint()
+
+
+def unused_group_name(layer: Written, project: QgsProject) -> str:
+    taken = {stem_of(group) for group in project.layerTreeRoot().findGroups()}
+    stems = (layer.group if number == 1 else f"{layer.group} ({number})" for number in count(1))
+    names = (group_name(stem, layer.verdict) for stem in stems if stem not in taken)
     return next(name for name in names if project.layerTreeRoot().findGroup(name) is None)
 
 
+def stem_of(group: QgsLayerTreeGroup) -> str:
+    """Its name without the verdict."""
+    return str(group.name().removesuffix(f": {group.customProperty(VERDICT, '')}"))
+
+
+def _snap_to(layer: QgsMapLayer, project: QgsProject) -> None:
+    """Other layers keep the snapping that they had."""
+    config = QgsSnappingConfig(project.snappingConfig())
+    if not (config.enabled() and config.mode() == compat.SNAP_TO_ALL):
+        config.setEnabled(True)
+        config.setMode(compat.SNAP_BY_LAYER)
+    own = QgsSnappingConfig.IndividualLayerSettings(
+        True, compat.SNAP_TO_VERTEX, SNAP_PIXELS, compat.PIXELS, 0.0, 0.0
+    )
+    config.setIndividualLayerSettings(layer, own)
+    project.setSnappingConfig(config)
+
+
 class _Finisher(QgsProcessingLayerPostProcessorInterface):
-    def __init__(self, qml: str, project: QgsProject, group: str, rank: int) -> None:
+    def __init__(self, written: Written, group: str, rank: int, snaps: bool) -> None:
         super().__init__()
-        self.qml, self.project, self.group, self.rank = qml, project, group, rank
+        self.written, self.group, self.rank, self.snaps = written, group, rank, snaps
+        self.project = written.destination.project
 
     def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
-        apply_qml(layer, self.qml)
+        dress(layer, self.written)
         if not compat.LOADS_INTO_GROUPS:
             self._move_into_group(layer)
-        layer.triggerRepaint()
+        if (group := self.project.layerTreeRoot().findGroup(self.group)) is not None:
+            group.setCustomProperty(VERDICT, verdict_word(self.written.verdict))
+        if self.snaps:
+            _snap_to(layer, self.project)
+        if (watch := watch_of(context)) is not None:
+            watch.loaded[self.written.uri] = layer.id()
         if self in _waiting:
             _waiting.remove(self)
 

@@ -11,21 +11,26 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..engine.i18n import tr
+from ..engine.inputs.exclusions import with_exclusions
 from ..engine.log import Log
 from ..engine.results.layer import Layer
 from . import compat
 from .declaration import Declaration
-from .invocation import invocation_of
+from .invocation import invocation_of, loaded_id
 from .job import Job
 from .location import Location
 from .parameters.files import Files
+from .parameters.job import EXCLUDE, FREE_STATIONS, take_instrument
 from .parameters.kinds import File, GeoidRaster, Input, Option, Values
 from .parameters.outputs import Document, Sink
-from .presentation import present
+from .presentation import present, verdict_line
 from .reading.geoid import geoid_of
 from .reading.project import ProjectSource
 from .reading.sources import open_source
+from .review import Review, review_of
 from .styles import style_qml
+from .styles.table import angle_columns
+from .watching import Watch
 from .worker import feedback_log, in_python_thread
 from .writing.destinations import checked, destination_of, spare_rows
 from .writing.files import fitted
@@ -42,11 +47,16 @@ class Products:
     layers: dict[str, Layer]
     documents: dict[str, str]
     values: dict[str, Any]
+    review: Review | None  # only where the desktop is watching
 
 
 class Run:
     def __init__(
-        self, algorithm: Declaration, parameters: Values, context: QgsProcessingContext
+        self,
+        algorithm: Declaration,
+        parameters: Values,
+        context: QgsProcessingContext,
+        watch: Watch | None = None,
     ) -> None:
         """In the thread that owns the layers."""
         declared = algorithm.parameters
@@ -56,6 +66,7 @@ class Run:
         self.values = {
             o.name: o.read(definition(o.name), parameters, context) for o in self.options
         }
+        self.instrument_warnings = take_instrument(self.options, self.values)
         self.sources = {
             p.name: open_source(p.name, parameters[p.name], context)
             for p in given
@@ -82,7 +93,8 @@ class Run:
             spare_rows(self.destinations)
         self.invocation = invocation_of(algorithm, parameters, self.values, self.inputs, context)
         self.project = ProjectSource(context)
-        self.title = ""
+        self.watch, self.snaps = watch, algorithm.snaps
+        self.layer_ids = {name: loaded_id(parameters[name], context) for name in self.sources}
         self.written: list[Written] = []
 
     def execute(
@@ -98,6 +110,8 @@ class Run:
         main thread, and then marks as deleted whichever object has taken its address.
         """
         log = feedback_log(feedback)
+        for warning in self.instrument_warnings:
+            log.warn(warning)
         try:
             feedback.setProgressText(tr("Reading"))
             job = Job(self.options, self.values, self._read(log.part(0, READ)), log)
@@ -113,17 +127,25 @@ class Run:
             return algorithm.parameterAsSink(parameters, name, context, *schema)
 
         places = self._write(products, Writer(open_sink, context), log.part(BUILT, 1))
+        if self.watch is not None and products.review is not None:
+            self.watch.reviews.append(products.review)
+            self.watch.written += self.written
+        if verdict := products.values.get("VERDICT"):
+            feedback.pushInfo(verdict_line(verdict))
         return compat.fit_for_batch({**products.values, **places}, algorithm, feedback)
 
     def present(self, context: QgsProcessingContext) -> None:
         """Back in the thread that owns the layers."""
-        present(self.written, self.title, context)
+        present(self.written, context, self.snaps)
 
     def _read(self, log: Log) -> dict[str, Any]:
         encoding = self.values.get("ENCODING", "")
-        tables = {}
+        tables: dict[str, Any] = {}
         for (name, source), part in zip(self.sources.items(), log.shares([1] * len(self.sources))):
-            table = tables[name] = source.read(encoding, part)
+            table = source.read(encoding, part)
+            if any(table.name == other.name for other in tables.values()):
+                table = replace(table, name=f"{table.name} [{name}]")  # or a row could be in either
+            tables[name] = table
             place = table.name if source.location == Location() else source.location
             log.note(
                 tr("{name}: {count} rows from {place}.", name=name, count=len(table), place=place)
@@ -139,7 +161,12 @@ class Run:
         ]
         paths = {name: str(self.destinations[name].location.path) for name in products.documents}
         documents = {Path(paths[name]): text for name, text in products.documents.items()}
-        self.title, self.written = products.title, writer.write(outputs, documents, log)
+        unit, verdict = self.values.get("ANGLE_UNIT"), products.values.get("VERDICT") or ""
+        angles = {output.name: angle_columns(output.layer, unit) for output in outputs}
+        self.written = [
+            replace(layer, group=products.title, verdict=verdict, angles=angles[layer.name])
+            for layer in writer.write(outputs, documents, log)
+        ]
         return {**paths, **{layer.name: layer.uri for layer in self.written}}
 
     def _output(self, sink: Sink, layer: Layer, log: Log) -> Output:
@@ -149,7 +176,11 @@ class Run:
         return Output(sink.name, destination, layer, qml)
 
     def _compute(self, algorithm: Declaration, job: Job, log: Log) -> Products:
-        result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
+        tables = job.tables
+        exclusions, freed = (self.values.get(p.name, ()) for p in (EXCLUDE, FREE_STATIONS))
+        if exclusions or freed:
+            tables = with_exclusions(tables, exclusions, freed, job.settings, log)
+        result = algorithm.compute(replace(job, tables=tables, log=log.part(READ, COMPUTED)))
         result.invocation = self.invocation
         layers, documents = {}, {}
         stages = log.part(COMPUTED, BUILT).shares([1] * len(self.outputs))
@@ -163,7 +194,8 @@ class Run:
                 log.note(tr("There is nothing to write to {name}.", name=output.name))
         values = {value.name: None for value in algorithm.values}
         values.update({name: _plain(value) for name, value in result.values.items()})
-        return Products(result.title, layers, documents, values)
+        review = self.watch and review_of(result, job, layers, self.layer_ids)
+        return Products(result.title, layers, documents, values, review)
 
 
 def _plain(value: Any) -> Any:

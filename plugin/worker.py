@@ -6,6 +6,7 @@ after every call into it while pyproj still points to it, so a second run crashe
 
 from __future__ import annotations
 
+import contextvars
 import queue
 import threading
 import time
@@ -52,6 +53,7 @@ class _Worker(threading.Thread):
     def __init__(self, work: Callable[[Log], Any], log: Log) -> None:
         super().__init__(name="NetAdjust", daemon=True)
         self.work, self.log = work, log
+        self.variables = contextvars.copy_context()  # a new thread has none of its own
         self.messages: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.stop = threading.Event()
         self.fraction = log.span[0]
@@ -70,7 +72,7 @@ class _Worker(threading.Thread):
             span=self.log.span,
         )
         try:
-            self.result = self.work(log)
+            self.result = self.variables.run(self.work, log)
         except BaseException as error:
             _release_frames(error)
             self.error = error

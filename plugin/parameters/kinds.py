@@ -58,6 +58,12 @@ class Parameter:
         """The same with changes, for one algorithm: `CRS.but(advanced=True)`."""
         return dataclasses.replace(self, **changes)
 
+    @property
+    def full_name(self) -> str:
+        """For a message."""
+        label = tr(self.label)
+        return label if label == self.name else f"“{label}” ({self.name})"
+
     def is_set(self, value: Any) -> bool:
         return is_given(value)
 
@@ -141,7 +147,7 @@ class Number(Option):
         number = QgsProcessingParameters.parameterAsDouble(definition, values, context)
         # Values that an expression gives have passed no check.
         if not (math.isfinite(number) and definition.checkValueIsAcceptable(number)):
-            raise InputError(tr("{name} cannot be {value}.", name=self.name, value=number))
+            raise InputError(tr("{name} cannot be {value}.", name=self.full_name, value=number))
         return round(number) if self.whole else number
 
 
@@ -198,7 +204,7 @@ class Crs(Option):
         misspelt = isinstance(value, (str, int)) and is_given(value) and value != "ProjectCrs"
         if misspelt and not crs.isValid():
             raise InputError(
-                tr("{name}: QGIS does not know the CRS {crs}.", name=self.name, crs=value)
+                tr("{name}: QGIS does not know the CRS {crs}.", name=self.full_name, crs=value)
             )
         return crs_text(crs)
 

@@ -13,17 +13,19 @@ from qgis.core import (
     QgsMessageLog,
     QgsReadWriteContext,
     QgsRuleBasedRenderer,
-    QgsXmlUtils,
 )
 from qgis.PyQt.QtXml import QDomDocument
 
 from ...engine.i18n import tr
 from ...engine.results.layer import Layer, Shape
-from .catalogue import PLAIN, STYLES, Style
-from .symbols import labelling, shrink_beyond, symbol
+from ...engine.tables.fields import LAYERS
+from .catalogue import PLAIN, RED, STYLES, Style
+from .symbols import labelling, shrink_beyond, shrink_with_map, symbol
+from .table import child, describe_fields
 
 _CATEGORY = QgsMapLayer.StyleCategory
 CATEGORIES = _CATEGORY.Symbology | _CATEGORY.Labeling | _CATEGORY.Fields | _CATEGORY.Forms
+CATEGORIES |= _CATEGORY.AttributeTable
 GEOMETRY_TYPES = {Shape.POINT: 0, Shape.LINE: 1, Shape.POLYGON: 2, Shape.NONE: 4}  # as QML has them
 CROWD = 400  # stations, whose symbols at full size would hide the lines beneath them in an overview
 ROOM_MM = 12  # between points on the map, for a symbol and its name
@@ -35,22 +37,24 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
     Written without a QgsVectorLayer, because this runs in a task's thread: see Run.execute.
     """
     document, context = QDomDocument("qgis"), QgsReadWriteContext()
-    categories = "Symbology|Labeling|Fields|Forms"
-    root = _child(document, document, "qgis", version=Qgis.version(), styleCategories=categories)
+    categories = "Symbology|Labeling|Fields|Forms|AttributeTable"
+    root = child(document, document, "qgis", version=Qgis.version(), styleCategories=categories)
     if layer.shape != Shape.NONE:
         style = STYLES.get(key, PLAIN)
         renderer, roomy_scale = _renderer(style, layer, renamed), _roomy_scale(layer)
-        if roomy_scale:
-            for rule in renderer.rootRule().children():
-                shrink_beyond(rule.symbol(), roomy_scale)
+        for rule in renderer.rootRule().children() if roomy_scale else ():
+            if rule.symbol().color().name() != RED:  # a suspect must stand out in an overview
+                shrink = shrink_beyond if layer.crs else shrink_with_map
+                shrink(rule.symbol(), roomy_scale)
         root.appendChild(renderer.save(document, context))
         if any(field.name == style.label for field in layer.fields):
-            labels = labelling(style.label, layer.shape, roomy_scale)
+            # Without a CRS, QGIS does not know the map's scale.
+            labels = labelling(style.label, layer.shape, roomy_scale if layer.crs else 0)
             root.appendChild(labels.save(document, context))
             root.setAttribute("labelsEnabled", "1")
-    _describe_fields(document, root, layer)
+    describe_fields(document, root, layer, is_input=key in LAYERS)
     geometry_type = document.createTextNode(str(GEOMETRY_TYPES[layer.shape]))
-    _child(document, root, "layerGeometryType").appendChild(geometry_type)
+    child(document, root, "layerGeometryType").appendChild(geometry_type)
     return str(document.toString())
 
 
@@ -60,27 +64,6 @@ def apply_qml(layer: QgsMapLayer, qml: str) -> None:
     is_applied, reason = layer.importNamedStyle(document, CATEGORIES)
     if not is_applied:  # the results stand, in QGIS's default style
         QgsMessageLog.logMessage(reason, "NetAdjust")
-
-
-def _describe_fields(document: QDomDocument, root: Any, layer: Layer) -> None:
-    """Their readable names, and the lists that their values are chosen from."""
-    widgets, aliases = (_child(document, root, tag) for tag in ("fieldConfiguration", "aliases"))
-    for index, field in enumerate(layer.fields):
-        _child(document, aliases, "alias", field=field.name, index=str(index), name=field.alias)
-        if field.choices:
-            entry = _child(document, widgets, "field", name=field.name)
-            widget = _child(document, entry, "editWidget", type="ValueMap")
-            choices = {"map": [{label: value} for value, label in field.choices.items()]}
-            config = _child(document, widget, "config")
-            config.appendChild(QgsXmlUtils.writeVariant(choices, document))
-
-
-def _child(document: QDomDocument, parent: Any, tag: str, **attributes: str) -> Any:
-    element = document.createElement(tag)
-    for name, value in attributes.items():
-        element.setAttribute(name, value)
-    parent.appendChild(element)
-    return element
 
 
 def _roomy_scale(layer: Layer) -> float:

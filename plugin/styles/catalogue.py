@@ -102,6 +102,10 @@ RESIDUALS = Style(
         Class("status", "unused", translatable("Not used"), Look(GREY, 0.3, "dot", hollow=True)),
     ],
 )
+RELIABILITY = replace(  # of a plan, in which nothing has been observed or tested
+    RESIDUALS,
+    classes=[Class("status", "ok", translatable("Checked"), QUIET), *RESIDUALS.classes[3:]],
+)
 
 
 def _verdicts(colour: str) -> Style:
@@ -243,6 +247,7 @@ STYLES = {
     "BARS": Style(Look(PURPLE, 0.5, ends="ticks")),
     "RELATIVE": Style(Look(SKY, 0.3)),
     "RESIDUALS": RESIDUALS,
+    "RELIABILITY": RELIABILITY,
     "LOOPS": _verdicts(RED),
     "CHECKS": _verdicts(ORANGE),
     "SHIFTS": _shifts(BLUE, RED, "solid"),

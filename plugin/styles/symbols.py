@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from qgis.core import (
     QgsFillSymbol,
     QgsLineSymbol,
+    QgsMapUnitScale,
     QgsMarkerLineSymbolLayer,
     QgsMarkerSymbol,
     QgsPalLayerSettings,
@@ -62,6 +63,28 @@ def shrink_beyond(drawn: QgsSymbol, scale: float) -> None:
             sizes[compat.SYMBOL_SIZE] = part.size()
         for key, size in sizes.items():
             part.setDataDefinedProperty(key, QgsProperty.fromExpression(f"{size} * {share}"))
+
+
+def shrink_with_map(drawn: QgsSymbol, scale: float) -> None:
+    """The same for a layer without a CRS, whose map has no scale: by sizes in its own units."""
+    for part in drawn.symbolLayers():
+        if isinstance(drawn, QgsMarkerSymbol):
+            size_mm = part.size()
+            part.setSize(size_mm * scale / 1000)
+            part.setSizeUnit(compat.MAP_UNITS)
+            part.setSizeMapUnitScale(_within(size_mm))
+        stroke = "Width" if isinstance(drawn, QgsLineSymbol) else "StrokeWidth"
+        width_mm = part.width() if isinstance(drawn, QgsLineSymbol) else part.strokeWidth()
+        getattr(part, f"set{stroke}")(width_mm * scale / 1000)
+        getattr(part, f"set{stroke}Unit")(compat.MAP_UNITS)
+        getattr(part, f"set{stroke}MapUnitScale")(_within(width_mm))
+
+
+def _within(size_mm: float) -> QgsMapUnitScale:
+    limits = QgsMapUnitScale()
+    limits.minSizeMMEnabled, limits.minSizeMM = True, SMALLEST_SHARE * size_mm
+    limits.maxSizeMMEnabled, limits.maxSizeMM = True, size_mm
+    return limits
 
 
 def labelling(field: str, shape: Shape, up_to_scale: float = 0) -> QgsVectorLayerSimpleLabeling:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +33,9 @@ class Written:
     qml: str
     destination: Destination
     epoch: float | None = None
+    group: str = ""  # the title of the result that it belongs to
+    verdict: str = ""
+    angles: Mapping[str, str] = field(default_factory=dict)  # field: the expression that shows it
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,51 @@
+"""The plugin's place in the desktop. The rest, and numpy with it, loads when first needed."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from qgis.core import QgsProcessingAlgorithm
+from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtWidgets import QAction
+
+from ...engine.i18n import tr
+from .. import watching
+from ..installation import icon_path
+
+if TYPE_CHECKING:
+    from .session import Session
+
+MENU = "NetAdjust"
+
+
+class Desktop:
+    def __init__(self, iface: Any) -> None:
+        self.iface = iface
+        self._session: Session | None = None
+        icon = QIcon(icon_path("netadjust"))
+        self.action = QAction(icon, tr("NetAdjust review"), iface.mainWindow())
+        self.action.triggered.connect(lambda: self.session.dock.setUserVisible(True))
+        iface.addPluginToMenu(MENU, self.action)
+        iface.addToolBarIcon(self.action)
+        watching.dialog_makers.append(self._dialog)
+
+    @property
+    def session(self) -> Session:
+        from .session import Session
+
+        self._session = self._session or Session(self.iface)
+        return self._session
+
+    def close(self) -> None:
+        watching.dialog_makers.remove(self._dialog)
+        self.iface.removePluginMenu(MENU, self.action)
+        self.iface.removeToolBarIcon(self.action)
+        self.action.deleteLater()
+        if self._session is not None:
+            self._session.close()
+
+    def _dialog(self, algorithm: QgsProcessingAlgorithm) -> Any:
+        try:
+            return self.session.dialog(algorithm)
+        except ImportError:  # Processing's own dialog still serves, and a run says what is missing
+            return None
