@@ -24,7 +24,7 @@ class Desktop:
         self._session: Session | None = None
         icon = QIcon(icon_path("netadjust"))
         self.action = QAction(icon, tr("NetAdjust review"), iface.mainWindow())
-        self.action.triggered.connect(lambda: self.session.dock.setUserVisible(True))
+        self.action.triggered.connect(lambda: self.session.show_panel())
         iface.addPluginToMenu(MENU, self.action)
         iface.addToolBarIcon(self.action)
         watching.dialog_makers.append(self._dialog)

@@ -36,8 +36,9 @@ class JobDialog(AlgorithmDialog):
         self._turn: Turn | None = None
         self._is_filled = self._is_open = False
         if algorithm.parameterDefinition(INSTRUMENT.name) is not None:
-            button = InstrumentButton(algorithm.parameters, self._value, self._set, self)
-            self.buttonBox().addButton(button, QDialogButtonBox.ButtonRole.ResetRole)
+            # Kept, or Python frees its half of the button with the button box's.
+            self._instrument = InstrumentButton(algorithm.parameters, self._value, self._set, self)
+            self.buttonBox().addButton(self._instrument, QDialogButtonBox.ButtonRole.ResetRole)
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
         """A script or the history that opens the dialog with values gets nothing remembered."""

@@ -5,10 +5,9 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
-from qgis.PyQt.QtGui import QDesktopServices
+from qgis.PyQt.QtGui import QColor, QDesktopServices, QIcon, QPainter, QPixmap
 from qgis.PyQt.QtWidgets import (
     QComboBox,
     QHBoxLayout,
@@ -30,12 +29,7 @@ from .pointer import Pointer
 from .row_editor import RowEditor
 from .subject import Subject
 
-ICONS = {
-    Severity.PASSED: "mIconSuccess.svg",
-    Severity.NOTE: "mIconInfo.svg",
-    Severity.CAUTION: "mIconWarning.svg",
-    Severity.FAILED: "mIconCritical.svg",
-}
+VERDICT_OF = {Severity.PASSED: "pass", Severity.CAUTION: "caution", Severity.FAILED: "fail"}
 
 
 class ReviewDock(QgsDockWidget):
@@ -122,8 +116,7 @@ class ReviewDock(QgsDockWidget):
         colour = LOOKS[verdict].colour
         self.verdict.setStyleSheet(f"background:{colour};color:white;font-weight:bold;padding:6px")
         for finding in job.review.findings if job else ():
-            icon = QgsApplication.getThemeIcon(ICONS[finding.severity])
-            self.findings.addItem(QListWidgetItem(icon, _line(finding)))
+            self.findings.addItem(QListWidgetItem(_icon(finding.severity), _line(finding)))
         for button in (self.again, self.settings):
             button.setEnabled(job is not None)
         self.report.setEnabled(job is not None and Path(job.report).is_file())
@@ -157,6 +150,15 @@ def _line(finding: Finding) -> str:
     if finding.cause:
         return f"{finding.cause}. {finding.text}"
     return f"↳ {finding.text}" if finding.symptom_of else finding.text
+
+
+def _icon(severity: Severity) -> QIcon:
+    look, square = LOOKS[VERDICT_OF.get(severity, "")], QPixmap(16, 16)
+    square.fill(QColor(look.colour))
+    with QPainter(square) as painter:
+        painter.setPen(QColor("white"))
+        painter.drawText(square.rect(), Qt.AlignmentFlag.AlignCenter, look.sign)
+    return QIcon(square)
 
 
 def _label() -> QLabel:

@@ -15,7 +15,7 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProject,
 )
-from qgis.PyQt.QtCore import QObject, Qt
+from qgis.PyQt.QtCore import QObject, Qt, QTimer
 
 from ...engine.i18n import tr
 from ..presentation import verdict_line
@@ -35,7 +35,7 @@ class Session(QObject):
         self.dock = ReviewDock(iface)
         self.feedback: QgsProcessingFeedback | None = None  # of the run that is under way
         self._message: Any = None
-        iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self._is_docked = False
         self.dock.hide()
         self.dock.again_asked.connect(self._adjust_again)
         self.dock.settings_asked.connect(self._open_settings)
@@ -61,6 +61,13 @@ class Session(QObject):
     def dialog(self, algorithm: QgsProcessingAlgorithm, job: SavedJob | None = None) -> JobDialog:
         finished = partial(self._show, self.jobs)
         return JobDialog(algorithm.create(), self.iface.mainWindow(), self.jobs, finished, job)
+
+    def show_panel(self) -> None:
+        """Docked only now, as a tab: the Results Viewer has just opened, and would halve it."""
+        if not self._is_docked:
+            self._is_docked = True
+            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        self.dock.setUserVisible(True)
 
     def _open_project(self, *_: Any) -> None:
         self._cancel()
@@ -122,9 +129,9 @@ class Session(QObject):
         jobs.keep(job)
         if job.is_reviewed:
             self.dock.show_jobs(jobs.all, turn.changes)
-            self.dock.setUserVisible(True)
+            self.show_panel()
             self.dock.pointer.bring_into_view(job)
-            self._announce(job)
+            QTimer.singleShot(0, partial(self._announce, job))  # after QGIS's “Task complete”
 
     def _announce(self, job: SavedJob) -> None:
         """In place of the last verdict, which no longer holds."""

@@ -67,6 +67,7 @@ def open_dialog(name, **given):
 def run(dialog):
     QTest.mouseClick(dialog.runButton(), LEFT)
     wait_until(dialog.runButton().isEnabled)
+    pause(10)
 
 
 def click_finding(**wanted):
