@@ -71,7 +71,7 @@ def test_every_setting_is_a_parameter(provider):
         ({"CONFIDENCE": "high"}, "CONFIDENCE .* cannot be high"),
         ({"DATUM": 9}, "DATUM .* cannot be 9"),
         ({"CRS": "EPSG:51860"}, "does not know the CRS EPSG:51860"),
-        ({"FIELD_MAP": "from_id"}, "FIELD_MAP cannot be read"),
+        ({"FIELD_MAP": "from_id"}, r"” \(FIELD_MAP\) cannot be read"),
         ({"RELATIVE_PAIRS": "A,B,C"}, "not a pair of stations"),
         ({"GEOID": "absent.tif"}, "absent.tif"),
         ({"ADJUSTED": "out.unknown"}, "cannot write layers to"),
