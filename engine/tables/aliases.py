@@ -156,7 +156,8 @@ HORIZONTAL_WORDS = "hor hz hd 수평"
 # Written by this plugin or by QGIS, and so not worth a mention when they come back as input.
 OUTPUT_FIELDS = (
     "fid ogc_fid ell_major ell_minor ell_az radius bar shift shift_east shift_north shift_height "
-    "mdb_effect ctrl_test checked undetected undetected_h"
+    "mdb_effect ctrl_test checked undetected undetected_h net_plan net_plan_c net_up net_up_c "
+    "loc_plan loc_plan_c loc_up loc_up_c"
 )
 
 # Numbers that are no measurement, and those that a level book works out from its readings.

@@ -36,6 +36,7 @@ def test_densifying_equals_its_steps_and_loads_styled(run, project):
     results = run("densify", load=True, **INPUTS, CRS="EPSG:5186", **outputs)
     adjusted = project.mapLayer(results["horizontal:ADJUSTED"])
     assert len(legend_of(adjusted)["New"]) == 5
+    assert [text for text in results.warnings if "MEAN_HEIGHT" not in text] == []
 
     inputs = {name: INPUTS[name] for name in ("STATIONS", "BASELINES")}
     control = run("gnss", **inputs, CRS="EPSG:5186", ADJUSTED=TEMPORARY)["ADJUSTED"]
