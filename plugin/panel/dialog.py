@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import html
 from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsProcessingAlgorithm
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QProgressBar
+from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtWidgets import QDialogButtonBox, QProgressBar, QTextEdit
 
 from ..parameters.job import EXCLUDE, FREE_STATIONS, INSTRUMENT
 from ..presentation import verdict_line
@@ -91,7 +94,13 @@ class JobDialog(AlgorithmDialog):
         line, look = verdict_line(verdict), LOOKS[verdict]
         self.setInfo(f'<b style="color:{look.colour}">{html.escape(line)}</b>', escapeHtml=False)
         self.messageBar().pushMessage("", line, look.level, 0)
-        self._show_progress_as(line)
+        QTimer.singleShot(0, partial(self._bring_forward, line))  # after QGIS's “Complete”
+
+    def _bring_forward(self, line: str) -> None:
+        with suppress(RuntimeError):  # the dialog closed when the run ended
+            self._show_progress_as(line)
+            for log in self.findChildren(QTextEdit, "txtLog"):
+                log.verticalScrollBar().setValue(log.verticalScrollBar().maximum())
 
     def _show_progress_as(self, text: str) -> None:
         for bar in self.findChildren(QProgressBar, "progressBar"):

@@ -22,7 +22,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QEventLoop, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QApplication, QInputDialog, QTextEdit
+from qgis.PyQt.QtWidgets import QApplication, QInputDialog, QProgressBar, QTextEdit
 
 FOLDER = Path(os.environ["LOOP_FOLDER"])
 EXAMPLE = Path(netadjust.__file__).parent / "examples/incheon"
@@ -127,6 +127,7 @@ def from_a_csv():
     assert dialog.findChild(QTextEdit, "txtLog").toPlainText().strip().endswith(failed)
     assert iface.messageBar().currentItem().text() == failed == panel().verdict.text()
     assert verdicts() == [tr("FAILED")] and panel().isVisible()
+    assert dialog.findChild(QProgressBar, "progressBar").format() == failed
     picture("1-dialog", dialog)
     dialog.close()
     ids = set(project.mapLayers())
