@@ -9,4 +9,4 @@ def classFactory(iface: Any) -> Any:
     """The entry point that QGIS calls. Imported late, so that the engine works without QGIS."""
     from .plugin.main import NetAdjustPlugin
 
-    return NetAdjustPlugin(iface)
+    return NetAdjustPlugin()

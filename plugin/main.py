@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from qgis.core import QgsApplication
+from qgis.utils import iface
 
 from ..engine.i18n import set_language
 from .installation import missing_libraries_message
@@ -16,8 +17,7 @@ if TYPE_CHECKING:
 
 
 class NetAdjustPlugin:
-    def __init__(self, iface: Any = None) -> None:
-        self.iface = iface
+    def __init__(self) -> None:
         self.provider: Provider | None = None
         self.desktop: Desktop | None = None
         self.typed_points = TypedPoints()
@@ -33,10 +33,10 @@ class NetAdjustPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
-        if self.iface is not None and not missing_libraries_message():
+        if iface is not None and not missing_libraries_message():
             from .panel.desktop import Desktop
 
-            self.desktop = Desktop(self.iface)
+            self.desktop = Desktop()
 
     def unload(self) -> None:
         if self.desktop is not None:

@@ -194,7 +194,7 @@ class Run:
                 log.note(tr("There is nothing to write to {name}.", name=output.name))
         values = {value.name: None for value in algorithm.values}
         values.update({name: _plain(value) for name, value in result.values.items()})
-        review = self.watch and review_of(result, job, layers, self.layer_ids)
+        review = review_of(result, job, layers, self.layer_ids) if self.watch else None
         return Products(result.title, layers, documents, values, review)
 
 

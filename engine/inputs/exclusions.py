@@ -177,7 +177,7 @@ def _exclude(sheet: Sheet, exclusion: Exclusion, log: Log) -> None:
             tr(
                 "EXCLUDE names “{field}” in row {row} of {layer}. That row has only: {fields}.",
                 field=value,
-                fields=listed(filter(row.has, VALUE_FIELDS)) or tr("the row as a whole"),
+                fields=listed(f for f in VALUE_FIELDS if row.has(f)) or tr("the row as a whole"),
                 **place,
             )
         )

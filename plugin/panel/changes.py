@@ -51,12 +51,12 @@ def changes_since(old: Snapshot, job: SavedJob) -> str:
     if layer is not None:
         meter = QgsDistanceArea()
         meter.setSourceCrs(layer.crs(), QgsProject.instance().transformContext())
-        if is_geographic := layer.crs().isGeographic():
-            meter.setEllipsoid(layer.crs().ellipsoidAcronym())
+        crs = layer.crs()
+        in_metres = crs.isGeographic() and meter.setEllipsoid(crs.ellipsoidAcronym())
         common = old.points.keys() & new.points.keys() if old.review.crs == new.review.crs else ()
         moves = {name: meter.measureLine(old.points[name], new.points[name]) for name in common}
         rises = {n: abs(new.heights[n] - h) for n, h in old.heights.items() if n in new.heights}
-        lines += _largest(tr("Largest move"), moves, "m" if is_geographic else _unit(layer, "east"))
+        lines += _largest(tr("Largest move"), moves, "m" if in_metres else _unit(layer, "east"))
         lines += _largest(tr("Largest change of height"), rises, _unit(layer, "height"))
     return "\n".join(lines) or tr("The verdict and the figures are as before.")
 

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtGui import QIcon
 from qgis.PyQt.QtWidgets import QAction
+from qgis.utils import iface
 
 from ...engine.i18n import tr
 from .. import watching
@@ -19,8 +20,7 @@ MENU = "NetAdjust"
 
 
 class Desktop:
-    def __init__(self, iface: Any) -> None:
-        self.iface = iface
+    def __init__(self) -> None:
         self._session: Session | None = None
         icon = QIcon(icon_path("netadjust"))
         self.action = QAction(icon, tr("NetAdjust review"), iface.mainWindow())
@@ -33,13 +33,13 @@ class Desktop:
     def session(self) -> Session:
         from .session import Session
 
-        self._session = self._session or Session(self.iface)
+        self._session = self._session or Session()
         return self._session
 
     def close(self) -> None:
         watching.dialog_makers.remove(self._dialog)
-        self.iface.removePluginMenu(MENU, self.action)
-        self.iface.removeToolBarIcon(self.action)
+        iface.removePluginMenu(MENU, self.action)
+        iface.removeToolBarIcon(self.action)
         self.action.deleteLater()
         if self._session is not None:
             self._session.close()

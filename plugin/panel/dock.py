@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from qgis.gui import QgsDockWidget
 from qgis.PyQt.QtCore import Qt, QUrl, pyqtSignal
@@ -19,6 +18,7 @@ from qgis.PyQt.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+from qgis.utils import iface
 
 from ...engine.findings import Finding, Severity
 from ...engine.i18n import tr
@@ -37,11 +37,11 @@ class ReviewDock(QgsDockWidget):
     settings_asked = pyqtSignal(object)
     job_changed = pyqtSignal(object)
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self) -> None:
         super().__init__(tr("NetAdjust review"), iface.mainWindow())
         self.setObjectName("NetAdjustReview")
         self.jobs: list[SavedJob] = []
-        self.pointer, self.editor = Pointer(iface.mapCanvas()), RowEditor(iface)
+        self.pointer, self.editor = Pointer(iface.mapCanvas()), RowEditor()
         self.chooser, self.findings, self.progress = QComboBox(), QListWidget(), QProgressBar()
         self.verdict, self.news, self.advice, self.status = (_label() for _ in range(4))
         self.again = QPushButton(tr("Adjust again"))

@@ -44,10 +44,7 @@ class Pointer:
         if not points:
             return
         is_line = len(points) > 1
-        shape = (
-            QgsGeometry.fromPolylineXY(points) if is_line else QgsGeometry.fromPointXY(points[0])
-        )
-        view = shape.boundingBox()
+        view = QgsGeometry.fromMultiPointXY(points).boundingBox()
         if not is_line and (layer := stations_layer(job)) is not None:
             across = max(layer.extent().width(), layer.extent().height())
             view.grow(across / math.sqrt(max(layer.featureCount(), 1)) / 2)
@@ -58,7 +55,12 @@ class Pointer:
             QgsProject.instance(),
         )
         with suppress(QgsCsException):  # it is off this map
-            shape.transform(to_map)
+            points = [to_map.transform(point) for point in points]
+            shape = (
+                QgsGeometry.fromPolylineXY(points)
+                if is_line
+                else QgsGeometry.fromPointXY(points[0])
+            )
             self._zoom(to_map.transformBoundingBox(view))
             self.band = QgsRubberBand(self.canvas, shape.type())
             self.band.setToGeometry(shape, None)

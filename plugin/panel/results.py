@@ -45,7 +45,8 @@ def replace_layers(
         if layer is None:
             layer = _opened(written, context)
             groups = groups or [_new_group(written, project)]
-            project.addMapLayer(layer, False)
+            if project.addMapLayer(layer, False) is None:
+                continue  # QGIS cannot open it
             groups[-1].addLayer(layer)
         else:
             _refill(layer, written, context)

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
 
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QGridLayout, QLineEdit, QPushButton, QWidget
+from qgis.utils import iface
 
 from ...engine.errors import InputError
 from ...engine.i18n import tr
@@ -17,9 +17,8 @@ from .subject import Subject
 class RowEditor(QWidget):
     changed = pyqtSignal(str)  # what was done, or why it was not
 
-    def __init__(self, iface: Any) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.iface = iface
         self.subject: Subject | None = None
         self.switch, self.table = QPushButton(), QPushButton(tr("Show the row"))
         self.field, self.cell = QComboBox(), QLineEdit()
@@ -87,7 +86,7 @@ class RowEditor(QWidget):
             return False
         text = tr("Kept with the job. The file is not changed.")
         if is_in_layer:
-            self.iface.setActiveLayer(self.subject.layer)  # which Undo and Save act on
+            iface.setActiveLayer(self.subject.layer)  # which Undo and Save act on
             text = tr(
                 "Changed in {layer}, and not yet saved. Edit → Undo takes it back.",
                 layer=self.subject.finding.layer,
@@ -98,4 +97,4 @@ class RowEditor(QWidget):
 
     def _show_row(self) -> None:
         if self.subject and (feature := self.subject.feature):
-            self.iface.showAttributeTable(self.subject.layer, f"$id = {feature.id()}")
+            iface.showAttributeTable(self.subject.layer, f"$id = {feature.id()}")

@@ -16,6 +16,7 @@ from qgis.core import (
     QgsProject,
 )
 from qgis.PyQt.QtCore import QObject, Qt, QTimer
+from qgis.utils import iface
 
 from ...engine.i18n import tr
 from ..presentation import verdict_line
@@ -29,10 +30,10 @@ MESSAGE_SECONDS = 10
 
 
 class Session(QObject):
-    def __init__(self, iface: Any) -> None:
+    def __init__(self) -> None:
         super().__init__(iface.mainWindow())
-        self.iface, self.project = iface, QgsProject.instance()
-        self.dock = ReviewDock(iface)
+        self.project = QgsProject.instance()
+        self.dock = ReviewDock()
         self.feedback: QgsProcessingFeedback | None = None  # of the run that is under way
         self._message: Any = None
         self._is_docked = False
@@ -55,18 +56,18 @@ class Session(QObject):
         self._cancel()
         self.jobs = Jobs(self.project)  # so that a run under way finds its own gone
         self.dock.pointer.clear()
-        self.iface.removeDockWidget(self.dock)
+        iface.removeDockWidget(self.dock)
         self.dock.deleteLater()
 
     def dialog(self, algorithm: QgsProcessingAlgorithm, job: SavedJob | None = None) -> JobDialog:
         finished = partial(self._show, self.jobs)
-        return JobDialog(algorithm.create(), self.iface.mainWindow(), self.jobs, finished, job)
+        return JobDialog(algorithm.create(), iface.mainWindow(), self.jobs, finished, job)
 
     def show_panel(self) -> None:
         """Docked only now, as a tab: the Results Viewer has just opened, and would halve it."""
         if not self._is_docked:
             self._is_docked = True
-            self.iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
         self.dock.setUserVisible(True)
 
     def _open_project(self, *_: Any) -> None:
@@ -75,7 +76,7 @@ class Session(QObject):
         self.dock.set_running(False)
         self.dock.show_jobs(self.jobs.all)
         if self.jobs.problem:
-            self.iface.messageBar().pushWarning("NetAdjust", html.escape(self.jobs.problem))
+            iface.messageBar().pushWarning("NetAdjust", html.escape(self.jobs.problem))
 
     def _save(self, *_: Any) -> None:
         self.jobs.save()
@@ -135,7 +136,7 @@ class Session(QObject):
 
     def _announce(self, job: SavedJob) -> None:
         """In place of the last verdict, which no longer holds."""
-        bar, verdict = self.iface.messageBar(), "" if job.error else job.review.verdict
+        bar, verdict = iface.messageBar(), "" if job.error else job.review.verdict
         with suppress(RuntimeError):  # it has timed out
             if self._message is not None:
                 bar.popWidget(self._message)

@@ -51,7 +51,7 @@ def test_exclusions_equal_the_same_edits_and_are_reported(run, tmp_path):
         )
         assert rows(ours["ADJUSTED"]) == rows(theirs["ADJUSTED"]) and ours["DOF"] < 3
         assert said in (tmp_path / "r.html").read_text("utf-8")
-        assert ours.notes[-1].startswith("Verdict: ")
+        assert ours.notes[-2].startswith("Verdict: ")  # Processing then lists the results
 
 
 @pytest.mark.parametrize(

@@ -26,8 +26,8 @@ def test_results_load_named_grouped_and_styled(run, project, tmp_path, suffix):
         run("horizontal", load=True, **INCHEON, CRS="EPSG:5186", ELLIPSE_SCALE=2000, **outputs)
     groups = project.layerTreeRoot().children()
     assert sorted(g.name() for g in groups) == [
-        "Horizontal adjustment (2): passed",
-        "Horizontal adjustment: passed",
+        "Horizontal adjustment (2): needs attention",
+        "Horizontal adjustment: needs attention",
     ]
     stations, ellipses, residuals = (node.layer() for node in groups[0].children())
     assert [stations.name(), residuals.name()] == ["Adjusted stations", "Residuals"]

@@ -269,6 +269,20 @@ def from_a_geopackage():
     assert verdicts() == [tr("passed")] and set(project.mapLayers()) == ids
 
 
+def from_a_model():
+    project.clear()
+    for name in ("stations", "baselines", "observations"):
+        load(EXAMPLE.parent / f"densification/{name}.csv", name)
+    dialog = open_dialog("densify")
+    dialog.setParameters({"CRS": "EPSG:5186"})
+    run(dialog)
+    dialog.close()
+    ids = set(project.mapLayers())
+    adjust_again()
+    assert set(project.mapLayers()) == ids and result("horizontal:ADJUSTED").featureCount() == 12
+    assert panel().news.text() == tr("The verdict and the figures are as before.")
+
+
 def main():
     outcome = ""
     try:
@@ -276,6 +290,7 @@ def main():
         iface.mainWindow().setGeometry(0, 0, 1400, 900)
         from_a_csv()
         from_a_geopackage()
+        from_a_model()
         assert qgis.utils.unloadPlugin("netadjust") and not errors, errors
         assert QgsApplication.processingRegistry().providerById("netadjust") is None
     except BaseException:
