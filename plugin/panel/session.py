@@ -37,6 +37,7 @@ class Session(QObject):
         self.feedback: QgsProcessingFeedback | None = None  # of the run that is under way
         self._message: Any = None
         self._is_docked = False
+        self._dialogs: list[JobDialog] = []  # Qt does not keep their Python halves alive
         self.dock.hide()
         self.dock.again_asked.connect(self._adjust_again)
         self.dock.settings_asked.connect(self._open_settings)
@@ -86,8 +87,8 @@ class Session(QObject):
             self.feedback.cancel()
 
     def _open_settings(self, job: SavedJob) -> None:
-        dialog = self.dialog(job.algorithm, job)
-        dialog.show()
+        self._dialogs.append(self.dialog(job.algorithm, job))
+        self._dialogs[-1].show()
 
     def _adjust_again(self, job: SavedJob) -> None:
         """While it runs, the same button cancels."""

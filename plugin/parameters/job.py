@@ -41,7 +41,6 @@ INSTRUMENT = _InstrumentFile(
     ),
     advanced=True,
     optional=True,
-    filter=translatable("Instruments (*.json);;All files (*.*)"),
 )
 EXCLUDE = Text(
     "EXCLUDE",

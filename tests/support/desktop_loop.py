@@ -1,6 +1,7 @@
 """Run inside the desktop: from a failed run to a good one by mouse and keyboard."""
 
 import faulthandler
+import gc
 import os
 import shutil
 import sys
@@ -258,6 +259,7 @@ def from_a_geopackage():
     stations.rollBack()
 
     QTest.mouseClick(panel().settings, LEFT)
+    gc.collect()
     (dialog,) = (w for w in iface.mainWindow().findChildren(type(dialog)) if w.isVisible())
     dialog.setParameters({"EXCLUDE": "OBSERVATIONS,99"})
     run(dialog)
