@@ -41,6 +41,7 @@ INSTRUMENT = _InstrumentFile(
     ),
     advanced=True,
     optional=True,
+    filter=translatable("Instruments (*.json);;All files (*)"),  # *.* would refuse a bare name
 )
 EXCLUDE = Text(
     "EXCLUDE",
