@@ -74,7 +74,7 @@ def test_a_network_is_extended_from_its_adjusted_layer_and_a_moved_junction_is_d
 def test_a_misspelt_junction_is_named(run, tmp_path):
     survey = halves(2, across=4, columns=3)
     first, second = (as_csv(survey.observations(side), tmp_path) for side in (0, 1))
-    with pytest.raises(QgsProcessingException, match="JUNCTION_IDS names P44"):
+    with pytest.raises(QgsProcessingException, match=r"\(JUNCTION_IDS\) names P44"):
         run(
             "join",
             OBSERVATIONS=first,
@@ -138,4 +138,4 @@ def test_fixed_junctions_that_alone_fail_the_global_test_are_named_as_the_cause(
     layers = {name: folder / f"{name.lower().replace('_', '-')}.csv" for name in names}
     results = run("join", **layers, METHOD=2, ADJUSTED=TEMPORARY)
     assert (results["TEST_PASSED"], results["SUSPECT_JUNCTIONS"]) == (False, "")
-    assert any("Set METHOD to junctions weighted" in warning for warning in results.warnings)
+    assert any("(METHOD) to junctions weighted" in warning for warning in results.warnings)
