@@ -178,8 +178,10 @@ class Selection:
         if len(np.unique(hypotheses.columns[wanted])) > room:
             self.is_complete = False
             wanted = wanted[np.argsort(-drop[wanted], kind="stable")[: room // 3 * (room > 100)]]
-        if len(wanted):
-            self.pool.extend(wanted, self.log)
+        if len(wanted):  # with the single values of a sight or baseline, which cost no more solves
+            is_part = np.isin(hypotheses.columns[:, 0], hypotheses.columns[wanted])
+            parts = np.flatnonzero(is_part & hypotheses.are(FaultKind.OBSERVATION))
+            self.pool.extend(np.union1d(wanted, parts), self.log)
         return bool(len(wanted))
 
     def _scores(self, members: Ints, drop: Floats, rank: Ints, variance: float) -> Floats:
