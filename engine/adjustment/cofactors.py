@@ -11,7 +11,7 @@ S-transformation (1973). Separate parts share the columns of H and Z, so their n
 from __future__ import annotations
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -45,6 +45,8 @@ class Cofactors:
         normal, unknowns = equations.normal_matrix(), equations.unknowns
         log.progress(0.15)
         diagonal, pins = normal.diagonal(), datum.pins[datum.pins >= 0]
+        if len(pins) and equations.observations.is_correlated:  # parts may then not share columns
+            datum = replace(datum, part=np.zeros_like(datum.part), pins=pins[None])
         pin_weights = np.zeros(len(diagonal))
         if len(pins):
             pin_weights[pins] = unknowns.split(diagonal)[0].sum(axis=1)[unknowns.station[pins]]

@@ -1,10 +1,15 @@
-"""The observation equations at one set of values of the unknowns."""
+"""The observation equations at one set of values of the unknowns.
+
+Rows are standardised by each observation's own covariance, with W, and then whitened by the
+correlations K between observations, with D. The weight matrix is Wᵀ K⁻¹ W = (D W)ᵀ D W.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import sparse
@@ -12,6 +17,7 @@ from scipy import sparse
 from ..arrays import Floats, Ints, wrap_pi
 from ..log import Log
 from ..network import Observations, Use
+from ..network.correlations import inverse_cholesky
 from ..network.observations import ANGULAR
 from .frames import Frame
 from .unknowns import Batch, Unknowns
@@ -26,7 +32,7 @@ class Block:
     batch: Batch
     jacobian: Floats  # (k, b, c)
     residual: Floats  # (k, b) computed minus observed
-    root: Floats  # (k, b, b) W with WᵀW the weight matrix; zero for what is not in use
+    root: Floats  # (k, b, b) W with WᵀW its own weight matrix; zero for what is not in use
 
     @property
     def weight(self) -> Floats:
@@ -51,14 +57,42 @@ class Equations:
         return self.gather([block.residual for block in self.blocks])
 
     @cached_property
-    def whitened_residual(self) -> Floats:
+    def standardised_residual(self) -> Floats:
         parts = [block.whitened(block.residual[:, :, None])[:, :, 0] for block in self.blocks]
         return np.where(self.observations.in_use, self.gather(parts), 0.0)
 
     @cached_property
-    def whitened_design(self) -> sparse.csr_matrix:
+    def standardised_design(self) -> sparse.csr_matrix:
         """W A, whose rows are empty or zero for what is not in use."""
         return self._matrix([block.whitened(block.jacobian) for block in self.blocks])
+
+    @cached_property
+    def whitened_residual(self) -> Floats:
+        return np.asarray(self.decorrelated(self.standardised_residual))
+
+    @cached_property
+    def whitened_design(self) -> sparse.csr_matrix:
+        """D W A"""
+        return self.decorrelated(self.standardised_design)
+
+    def decorrelated(self, standardised: Any) -> Any:
+        """D times a vector or matrix."""
+        clusters = self.observations.clusters
+        return standardised if clusters is None else clusters.root @ standardised
+
+    def weighted(self, standardised: Any) -> Any:
+        """K⁻¹ times a vector or matrix."""
+        clusters = self.observations.clusters
+        return standardised if clusters is None else clusters.weight @ standardised
+
+    def square_shares(self) -> Floats:
+        """Each row's share of vᵀPv."""
+        return np.asarray(self.standardised_residual * self.weighted(self.standardised_residual))
+
+    def standardised_slots(self) -> tuple[Floats, Ints]:
+        """W A as (rows, slots) values and their unknowns, which are -1 where there is none."""
+        parts = [block.whitened(block.jacobian) for block in self.blocks]
+        return self._slots(parts, [block.batch.columns for block in self.blocks])
 
     @cached_property
     def held_rows(self) -> Ints:
@@ -83,7 +117,7 @@ class Equations:
         return self._assembled(parts, columns, self.unknowns.of_coordinate.size)
 
     def normal_matrix(self) -> sparse.csr_matrix:
-        return self.whitened_design.T.tocsr() @ self.whitened_design
+        return self.standardised_design.T.tocsr() @ self.weighted(self.standardised_design)
 
     def gather(self, parts: Sequence[Floats]) -> Floats:
         """From a (k, b) array for each block, a value for each observation or NaN."""
@@ -100,17 +134,22 @@ class Equations:
         columns = [block.batch.columns for block in self.blocks]
         return self._assembled(parts, columns, len(self.unknowns))
 
+    def _slots(self, parts: Sequence[Floats], columns: Sequence[Ints]) -> tuple[Floats, Ints]:
+        shape = len(self.observations), max(own.shape[1] for own in columns)
+        data, indices = np.zeros(shape), np.full(shape, -1, np.int32)
+        for block, part, own in zip(self.blocks, parts, columns):
+            slots = block.batch.rows, slice(own.shape[1])
+            data[slots] = np.where(own[:, None] >= 0, part[:, :, slots[1]], 0.0)
+            indices[slots] = own[:, None]
+        return data, indices
+
     def _assembled(
         self, parts: Sequence[Floats], columns: Sequence[Ints], column_count: int
     ) -> sparse.csr_matrix:
         """Every row gets the same number of slots, which spares sorting the entries."""
-        count, width = len(self.observations), max(own.shape[1] for own in columns)
-        data, indices = np.zeros((count, width)), np.zeros((count, width), np.int32)
-        for block, part, own in zip(self.blocks, parts, columns):
-            slots = block.batch.rows, slice(own.shape[1])
-            data[slots] = np.where(own[:, None] >= 0, part[:, :, slots[1]], 0.0)
-            indices[slots] = np.maximum(own[:, None], 0)
-        starts = np.arange(0, data.size + 1, width)
+        data, indices = self._slots(parts, columns)
+        np.maximum(indices, 0, out=indices)
+        count, starts = len(data), np.arange(0, data.size + 1, data.shape[1])
         shape = (count, max(column_count, 1))
         matrix = sparse.csr_matrix((data.ravel(), indices.ravel(), starts), shape)
         matrix.eliminate_zeros()
@@ -160,20 +199,8 @@ def _root(batch: Batch, observations: Observations, jacobian: Floats) -> Floats:
     if size == 1:
         root[weighted, 0] = 1 / observations.sd[batch.rows[weighted]]
     else:
-        root[weighted] = _inverse_cholesky(observations.covariance(batch.rows[weighted]))
+        root[weighted] = inverse_cholesky(observations.covariance(batch.rows[weighted]))
     per_metre = np.linalg.norm(jacobian[held, :, : len(batch.model.bears_on.axes)], axis=2)
     with np.errstate(divide="ignore", invalid="ignore"):
         root[held] = np.eye(size) / (HOLD_SD_M * per_metre[:, :, None])
-    return root
-
-
-def _inverse_cholesky(covariance: Floats) -> Floats:
-    """W with W C Wᵀ = I, by Gram-Schmidt: LAPACK is ten times slower on blocks this small."""
-    root = np.zeros_like(covariance)
-    for row in range(covariance.shape[1]):
-        earlier = root[:, :row]
-        shared = np.einsum("kij,kj->ki", earlier, covariance[:, row])
-        root[:, row] = -np.einsum("ki,kij->kj", shared, earlier)
-        root[:, row, row] = 1
-        root[:, row] /= np.sqrt(covariance[:, row, row] - (shared**2).sum(axis=1))[:, None]
     return root

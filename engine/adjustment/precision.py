@@ -10,6 +10,7 @@ import numpy as np
 from ..arrays import Bools, Floats, Ints
 from ..log import Log
 from ..network import Use
+from .clusters import ClusterTerms
 from .cofactors import Cofactors
 from .equations import Block, Equations
 from .frames import Frame, Space
@@ -17,6 +18,7 @@ from .unknowns import Batch
 
 UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
 ROWS_AT_ONCE = 20_000
+Effects = tuple[Block, Floats, Floats]  # with the moves and the shares, as in `influences`
 
 
 @dataclass(frozen=True)
@@ -65,7 +67,7 @@ def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> Resi
     the redundancy numbers r from Förstner (1979).
     """
     tests = ResidualTests(*np.full((3, len(equations.observations)), np.nan))
-    for block in _weighted_blocks(equations, log):
+    for block in _weighted_blocks(equations, log, in_clusters=False):
         rows, weight = block.batch.rows, block.weight
         cofactor = cofactors.blocks(block.batch.columns, in_datum=False)
         absorbed = _sandwich(block.jacobian, cofactor) @ weight
@@ -76,6 +78,15 @@ def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> Resi
         tests.redundancy[rows] = np.clip(redundancy, 0, 1) if rows.shape[1] == 1 else redundancy
         tests.bias_sd[rows] = 1 / np.sqrt(strength)
         tests.w[rows] = np.einsum("kij,kj->ki", weight, block.residual) / np.sqrt(strength)
+    weighted_residual = equations.weighted(equations.standardised_residual)
+    for block, moves, shares in _cluster_effects(equations, cofactors, log):
+        rows, root = block.batch.rows, block.root
+        strength = np.einsum("kji,kji->ki", root, shares @ root)
+        strength[strength < UNCHECKED_REDUNDANCY * (root**2).sum(axis=1)] = np.nan
+        by_error = root.transpose(0, 2, 1) @ moves
+        tests.redundancy[rows] = 1 - np.einsum("kic,kic->ki", block.jacobian, by_error)
+        tests.bias_sd[rows] = 1 / np.sqrt(strength)
+        tests.w[rows] = np.einsum("kji,kj->ki", root, weighted_residual[rows]) / np.sqrt(strength)
     tests.redundancy[equations.held_rows] = 0
     return tests
 
@@ -86,9 +97,8 @@ def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -
     The rows of P A Q: Baarda's (1968) external reliability, per unit of bias.
     """
     shifts = np.full(len(equations.observations), np.nan)
-    for block in _weighted_blocks(equations, log):
-        batch = block.batch
-        moves = block.weight @ block.jacobian @ cofactors.blocks(batch.columns)
+    for block, moves, _ in _effects(equations, cofactors, log):
+        batch, moves = block.batch, block.root.transpose(0, 2, 1) @ moves
         shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
         by_end = moves[:, :, : shape[2] * shape[3]].reshape(shape)
         shifts[batch.rows] = np.linalg.norm(by_end, axis=3).max(axis=2)
@@ -98,19 +108,34 @@ def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -
 def influences(
     equations: Equations, cofactors: Cofactors, log: Log
 ) -> Iterator[tuple[Batch, Floats, Floats]]:
-    """What a whitened error in each of k observations of b rows does, some at a time.
+    """What a standardised error in each of k observations of b rows does, some at a time.
 
     The (k, b, b) share of it that shows in its residuals, and the (k, b, ends, axes) moves of its
     own stations.
     """
-    for block in _weighted_blocks(equations, log):
-        batch, design = block.batch, block.whitened(block.jacobian)
-        moves = design @ cofactors.blocks(batch.columns)
+    for block, moves, shares in _effects(equations, cofactors, log):
+        batch = block.batch
         shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
-        shares = np.eye(shape[1]) - np.einsum("kic,kjc->kij", moves, design)
         by_end = np.zeros((*shape[:3], 3))
         by_end[..., batch.model.bears_on.axes] = moves[:, :, : shape[2] * shape[3]].reshape(shape)
         yield batch, shares, by_end
+
+
+def _effects(equations: Equations, cofactors: Cofactors, log: Log) -> Iterator[Effects]:
+    for block in _weighted_blocks(equations, log, in_clusters=False):
+        design = block.whitened(block.jacobian)
+        moves = design @ cofactors.blocks(block.batch.columns)
+        yield block, moves, np.eye(design.shape[1]) - np.einsum("kic,kjc->kij", moves, design)
+    yield from _cluster_effects(equations, cofactors, log)
+
+
+def _cluster_effects(equations: Equations, cofactors: Cofactors, log: Log) -> Iterator[Effects]:
+    clusters = equations.observations.clusters
+    if clusters is not None:
+        terms = ClusterTerms.of(equations, clusters, cofactors, log)
+        for block in _weighted_blocks(equations, log.part(1, 1), in_clusters=True):
+            rows, width = block.batch.rows, block.batch.columns.shape[1]
+            yield block, terms.moves[rows, :width], terms.strength(rows)
 
 
 def _sandwich(jacobian: Floats, cofactor: Floats) -> Floats:
@@ -127,12 +152,13 @@ def _pieces(count: int, log: Log) -> Iterator[slice]:
         yield slice(start, start + ROWS_AT_ONCE)
 
 
-def _weighted_blocks(equations: Equations, log: Log) -> Iterator[Block]:
+def _weighted_blocks(equations: Equations, log: Log, in_clusters: bool) -> Iterator[Block]:
     """The observations that are neither held nor left out, a few thousand at a time."""
-    count = len(equations.blocks)
+    count, observations = len(equations.blocks), equations.observations
+    chosen = (observations.use == Use.YES) & ((observations.member >= 0) == in_clusters)
     for index, block in enumerate(equations.blocks):
         batch = block.batch
-        weighted = np.flatnonzero(equations.observations.use[batch.rows[:, 0]] == Use.YES)
+        weighted = np.flatnonzero(chosen[batch.rows[:, 0]])
         for some in _pieces(len(weighted), log.part(index / count, (index + 1) / count)):
             own = weighted[some]
             part = replace(

@@ -11,6 +11,7 @@ from ..log import Log
 from ..network import Kind, Network, Observations, Role, Stations, Use
 from ..network.stations import is_control
 from ..settings import Datum, Settings
+from .clusters import check_clusters
 from .frames import Space
 from .parts import parts_of, tie_counts
 
@@ -32,9 +33,10 @@ def with_control(network: Network, settings: Settings, space: Space, log: Log) -
     rows = [_control_rows(network, settings, axis) for axis in (PLAN, HEIGHT) if axis in space.axes]
     if PLAN in space.axes and settings.datum not in (Datum.MINIMAL, Datum.FREE):
         rows.append(_held_axis_rows(network, part[:, PLAN] >= 0))
-    if not any(map(len, rows)):
-        return network
-    return network.with_observations(Observations.concatenate([network.observations, *rows]))
+    if any(map(len, rows)):
+        network = network.with_observations(Observations.concatenate([network.observations, *rows]))
+    check_clusters(network, log)
+    return network
 
 
 def _refuse_control_without_coordinates(network: Network, observed: Bools, axis: int) -> None:
@@ -74,7 +76,10 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
     marked = (role == Role.DATUM) & observed
     if not observed.any():
         return role
+    is_placed = _placed_by_positions(network, part, axis)
     if not (control.any() or marked.any()):
+        if is_placed.any() and settings.datum != Datum.FREE:
+            return role  # a part without positions is refused, like one without control
         if settings.datum != Datum.FREE:
             log.warn(_no_control_message(axis))
         role[observed] = Role.DATUM
@@ -86,6 +91,7 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
     elif settings.datum == Datum.MINIMAL:
         given = np.isfinite(stations.given_m[:, axis])
         held = _held_stations(network, settings, part, (control | marked) & given, axis)
+        held = held[~is_placed[held] | (stations.name[held] == settings.hold_station)]
         role[control & observed] = Role.DATUM
         alone = np.bincount(part[observed], role[observed] == Role.DATUM)[part] < 2
         role[observed & alone & np.isin(part, part[held])] = Role.DATUM
@@ -94,6 +100,13 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
         role[control & observed] = Role.NEW
         role[marked if marked.any() else observed] = Role.DATUM
     return role
+
+
+def _placed_by_positions(network: Network, part: Ints, axis: int) -> Bools:
+    """The stations of the parts that observed coordinates tie to the frame."""
+    observations = network.observations
+    rows = observations.are(Kind.POS_EAST if axis == PLAN else Kind.POS_HEIGHT)
+    return np.isin(part, part[observations.origin[rows & observations.in_use]]) & (part >= 0)
 
 
 def _no_control_message(axis: int) -> str:
@@ -153,7 +166,7 @@ def _control_rows(network: Network, settings: Settings, axis: int) -> Observatio
                     stations=listed(stations.name[index[impossible]]),
                 )
             )
-    each = np.repeat(index, len(axes))
+    each, member = np.repeat(index, len(axes)), stations.member[index, None]
     return Observations.of(
         np.tile(kinds, len(index)),
         each,
@@ -161,6 +174,8 @@ def _control_rows(network: Network, settings: Settings, axis: int) -> Observatio
         stations.given_m[index][:, axes].ravel(),
         sd=sd_m.ravel(),
         correlation=correlation.ravel(),
+        correlations=stations.correlations[each],
+        member=np.where(member >= 0, member + axes, -1).ravel(),
         row=stations.row[each],
     )
 

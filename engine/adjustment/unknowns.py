@@ -111,11 +111,12 @@ class Unknowns:
         padded = np.append(vector, 0.0)
         return padded[self.of_coordinate], padded[self.of_auxiliary]
 
-    def graph(self) -> tuple[sparse.csr_matrix, Ints]:
+    def graph(self, cluster: Ints | None = None) -> tuple[sparse.csr_matrix, Ints]:
         """Which nodes share an observation, and the node of each unknown.
 
         The stations are the first nodes. Each takes in its orientations, unless they are many.
         The next node has all the parameters.
+        The rows of one `cluster` count as one observation.
         """
         count = len(self.of_coordinate)
         node = self.station.copy()
@@ -133,7 +134,20 @@ class Unknowns:
             pairs += [ends[:, [i, j]] for i in range(ends.shape[1]) for j in range(i)]
         first, second = np.concatenate(pairs).T
         ties = sparse.csr_matrix((np.ones(len(first), bool), (first, second)), (size, size))
+        if cluster is not None and cluster.max(initial=-1) >= 0:
+            ties += sparse.triu(self._shared(cluster, node, size), 1, "csr")
         return ties + ties.T, node
+
+    def _shared(self, cluster: Ints, node: Ints, size: int) -> sparse.csr_matrix:
+        """Which nodes have unknowns in the same cluster."""
+        pairs = []
+        for batch in self.batches:
+            label = np.broadcast_to(cluster[batch.rows[:, :1]], batch.columns.shape)
+            chosen = (label >= 0) & (batch.columns >= 0)
+            pairs.append([label[chosen], node[batch.columns[chosen]]])
+        places = tuple(np.hstack(pairs))
+        members = sparse.csr_matrix((np.ones(len(places[0]), bool), places), (cluster.max() + 1, size))
+        return members.T @ members
 
 
 def _batch(

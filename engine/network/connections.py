@@ -23,6 +23,7 @@ _TIES = (
     ((Kind.PLUMB_EAST,), "both", translatable("plumb sights with {names}")),
     ((Kind.DH,), "both", translatable("height differences with {names}")),
     ((Kind.DX,), "both", translatable("baselines with {names}")),
+    ((Kind.POS_EAST, Kind.POS_HEIGHT), "out", translatable("observed coordinates")),
 )
 
 

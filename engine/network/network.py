@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..settings.assumptions import Assumption
-from .observations import CONTROL, Kind, Observations
+from .observations import COORDINATES, Kind, Observations
 from .stations import Stations
 
 _PHRASES = {
@@ -29,6 +29,9 @@ _PHRASES = {
     Kind.HELD_NORTH: translatable("given north of {stations}"),
     Kind.PLUMB_EAST: translatable("plumb sight {stations} in east"),
     Kind.PLUMB_NORTH: translatable("plumb sight {stations} in north"),
+    Kind.POS_EAST: translatable("observed east of {stations}"),
+    Kind.POS_NORTH: translatable("observed north of {stations}"),
+    Kind.POS_HEIGHT: translatable("observed height of {stations}"),
 }
 
 
@@ -52,7 +55,7 @@ class Network:
         observed, names = self.observations, self.stations.name
         kind = Kind(observed.kind[index])
         ends = [observed.back[index], observed.origin[index]]
-        if kind not in CONTROL:
+        if kind not in COORDINATES:
             ends.append(observed.target[index])
         what = tr(_PHRASES[kind], stations=" → ".join(names[end] for end in ends if end >= 0))
         return self.with_source(what, index)

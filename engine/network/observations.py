@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Columns, Floats, Ints, Texts, texts
+from .correlations import Clusters, Tables, cluster_labels
 
 
 class Kind(IntEnum):
@@ -32,6 +33,9 @@ class Kind(IntEnum):
     HELD_NORTH = 14
     PLUMB_EAST = 15  # the offsets of a plumb sight's target, which are observed to be 0
     PLUMB_NORTH = 16
+    POS_EAST = 17  # an observed position in plan is two rows running
+    POS_NORTH = 18
+    POS_HEIGHT = 19
 
 
 class Use(IntEnum):
@@ -53,6 +57,8 @@ ANGULAR = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH, Kind.ZENITH)
 NONLINEAR = (*ANGULAR, Kind.DISTANCE, Kind.SLOPE_DIST)
 BASELINE = (Kind.DX, Kind.DY, Kind.DZ)
 CONTROL = (Kind.EAST, Kind.NORTH, Kind.HEIGHT, Kind.HELD_EAST, Kind.HELD_NORTH)
+POSITIONS = (Kind.POS_EAST, Kind.POS_NORTH, Kind.POS_HEIGHT)
+COORDINATES = (*CONTROL, *POSITIONS)  # of one station, which is both origin and target
 PLUMB = (Kind.PLUMB_EAST, Kind.PLUMB_NORTH)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
@@ -64,7 +70,7 @@ class Observations(Columns):
 
     kind: Ints
     origin: Ints  # from_id
-    target: Ints  # to_id; the same as origin for weighted control
+    target: Ints  # to_id; the same as origin for COORDINATES
     back: Ints  # back_id of an angle, else -1
     set_index: Ints  # of a direction: one number for each (from_id, set_id) in the job, else -1
     value: Floats  # NaN only in a plan
@@ -82,6 +88,9 @@ class Observations(Columns):
     row: Ints  # in that layer
     reference: Ints
     across_m: Floats  # of a held axis: the given coordinate along the free one
+    correlations: Tables  # with other observations
+    member: Ints  # the row's place in those, or -1
+    coupling: Floats  # the share of its σ that they apply to: under 1 once it is down-weighted
 
     @classmethod
     def of(cls, kind: Any, origin: Any, target: Any, value: Any, **columns: Any) -> Observations:
@@ -125,7 +134,26 @@ class Observations(Columns):
     @cached_property
     def first_rows(self) -> Ints:
         """For each row, the first of its observation: a baseline or a position has several."""
-        return np.arange(len(self)) - self.are(Kind.DY, Kind.NORTH) - 2 * self.are(Kind.DZ)
+        is_second = self.are(Kind.DY, Kind.NORTH, Kind.POS_NORTH)
+        return np.arange(len(self)) - is_second - 2 * self.are(Kind.DZ)
+
+    @cached_property
+    def is_correlated(self) -> bool:
+        return bool(self.member.max(initial=-1) >= 0)
+
+    @cached_property
+    def cluster(self) -> Ints:
+        """One number for all rows that are correlated, in use or not; -1 for the others."""
+        return cluster_labels(self.correlations, self.member)
+
+    @cached_property
+    def clusters(self) -> Clusters | None:
+        """None if no row that is weighted is correlated with another observation."""
+        if not self.is_correlated:
+            return None
+        label = np.where(self.use == Use.YES, self.cluster, -1)
+        clusters = Clusters.of(self.correlations, self.member, label, self.coupling)
+        return clusters if clusters.rows else None
 
     def baseline_rows(self) -> Ints:
         """(baselines, 3) the rows of dx, dy and dz."""
@@ -172,4 +200,7 @@ _DEFAULTS: dict[str, tuple[Any, Any]] = {
     "row": (np.int64, -1),
     "reference": (np.int8, Reference.AS_SET),
     "across_m": (float, np.nan),
+    "correlations": (object, None),
+    "member": (np.int32, -1),
+    "coupling": (float, 1.0),
 }

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..arrays import Bools, Columns, Floats, Ints, Texts, texts
+from .correlations import Tables
 
 
 class Role(IntEnum):
@@ -39,6 +40,8 @@ class Stations(Columns):
     deflection_rad: Floats  # (n, 2) η (east) and ξ (north)
     row: Ints  # in the stations layer; -1 if only observed
     held_axis: Ints  # of a new station: 0 east, 1 north; else -1
+    correlations: Tables  # with other stations, and of plan with height
+    member: Ints  # the place of its east in those, before north and height; or -1
 
     @classmethod
     def named(cls, names: Sequence[str] | Texts, **columns: Any) -> Stations:
@@ -57,6 +60,8 @@ class Stations(Columns):
             deflection_rad=np.full((count, 2), np.nan),
             row=np.full(count, -1),
             held_axis=np.full(count, -1, np.int8),
+            correlations=np.full(count, None),
+            member=np.full(count, -1, np.int32),
         )
         return blank.replace(**{name: np.asarray(column) for name, column in columns.items()})
 
