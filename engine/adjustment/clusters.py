@@ -47,7 +47,9 @@ class ClusterTerms:
                 moves = weighted @ cofactors.blocks(unknowns)
                 terms.moves[rows] = np.take_along_axis(moves, places, axis=2)
                 for offset in range(min(3, size)):
-                    taken = np.einsum("cmu,cmu->cm", moves[:, : size - offset], weighted[:, offset:])
+                    taken = np.einsum(
+                        "cmu,cmu->cm", moves[:, : size - offset], weighted[:, offset:]
+                    )
                     terms.band[rows[:, : size - offset], offset] = (
                         weight.diagonal(offset, 1, 2) - taken
                     )

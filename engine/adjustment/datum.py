@@ -16,6 +16,7 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
 from ..network.connections import describe_ties
+from ..network.observations import POSITIONS
 from ..network.stations import is_control
 from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
 from .estimability import refusal
@@ -187,6 +188,9 @@ def _describe(network: Network, defect: Defect, in_datum: Bools) -> str:
         sentences.append(tr("Held fixed: {stations}.", stations=listed(fixed, 8)))
     if len(weighted):
         sentences.append(tr("Weighted control: {stations}.", stations=listed(weighted, 8)))
+    rows = network.observations.are(*POSITIONS) & network.observations.in_use
+    if len(placed := stations.name[np.unique(network.observations.origin[rows])]):
+        sentences.append(tr("Observed positions: {stations}.", stations=listed(placed, 8)))
     if defect.size.any():
         sentences.append(
             tr(

@@ -12,6 +12,7 @@ from ..errors import InputError, UndeterminedError, listed
 from ..i18n import tr
 from ..log import Log
 from ..network import Kind, Network, Observations, Role, Use
+from ..network.observations import POSITIONS
 from ..network.stations import is_control
 from ..settings import ObservationTypes, Settings
 from .curvature import report_flat_earth, with_curvature
@@ -59,10 +60,11 @@ class Preparation:
         return cls(as_read, network, settings, space, slopes, observed_coordinates(network, space))
 
     def starting_values(self, log: Log, distrust_given: bool = False) -> Floats:
-        network = for_starting_values(self.as_read)
+        placed = _trusting_positions(self.as_read)
+        network = for_starting_values(placed)
         if self.settings.azimuth_offset:  # it may be large, so azimuths are the last resort
             read = self.as_read.observations
-            others = leave_out(self.as_read, read.are(Kind.AZIMUTH) & (read.use == Use.YES))
+            others = leave_out(placed, read.are(Kind.AZIMUTH) & (read.use == Use.YES))
             with suppress(UndeterminedError):
                 return starting_coordinates(
                     for_starting_values(others), self.observed, self.settings, log, distrust_given
@@ -94,6 +96,17 @@ def leave_out(network: Network, rows: Bools) -> Network:
     observations = network.observations
     use = np.where(rows, Use.NO, observations.use).astype(np.int8)
     return network.with_observations(observations.replace(use=use))
+
+
+def _trusting_positions(network: Network) -> Network:
+    """Where there is no control, the search starts from the stations with observed coordinates."""
+    stations, observations = network.stations, network.observations
+    for field, kind in (("role", Kind.POS_EAST), ("h_role", Kind.POS_HEIGHT)):
+        role = getattr(stations, field).copy()
+        if not is_control(role).any():
+            role[observations.origin[observations.are(kind) & observations.in_use]] = Role.WEIGHTED
+            stations = stations.replace(**{field: role})
+    return network.with_stations(stations)
 
 
 def _with_orthometric_heights(network: Network, space: Space, log: Log) -> Network:
@@ -139,7 +152,7 @@ def _within_space(network: Network, space: Space, log: Log) -> Network:
                 count=int(zeniths.sum()),
             )
         )
-    if (others := outside & ~zeniths).any():
+    if (others := outside & ~zeniths & ~observations.are(*POSITIONS)).any():
         log.warn(
             tr(
                 "Observations of the type {types} have no place here: {count} are left out.",

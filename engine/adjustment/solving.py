@@ -118,7 +118,7 @@ def _analysis(problem: Problem, unknowns: Unknowns, log: Log) -> Analysis:
     earlier, observations = problem.earlier, problem.network.observations
     if earlier is not None and unknowns.are_those_of(earlier.equations.unknowns):
         return earlier.analysis
-    graph, node = unknowns.graph()
+    graph, node = unknowns.graph(observations.cluster)
     plane_m = np.vstack([problem.frame.coordinates_m[:, :2], [np.nan, np.nan]])
     positions = np.full((graph.shape[0], 2), np.nan)
     positions[node] = plane_m[unknowns.station]

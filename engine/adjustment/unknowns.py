@@ -146,7 +146,9 @@ class Unknowns:
             chosen = (label >= 0) & (batch.columns >= 0)
             pairs.append([label[chosen], node[batch.columns[chosen]]])
         places = tuple(np.hstack(pairs))
-        members = sparse.csr_matrix((np.ones(len(places[0]), bool), places), (cluster.max() + 1, size))
+        members = sparse.csr_matrix(
+            (np.ones(len(places[0]), bool), places), (cluster.max() + 1, size)
+        )
         return members.T @ members
 
 

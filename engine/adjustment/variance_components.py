@@ -12,7 +12,7 @@ import numpy as np
 from ..arrays import Floats, Ints, Texts, sum_by, texts
 from ..log import Log
 from ..network import Observations, Use
-from ..network.observations import BASELINE, CONTROL
+from ..network.observations import BASELINE, CONTROL, POSITIONS
 from . import Solution, readjust
 
 MIN_REDUNDANCY = 3.0  # with less, an estimate is uncertain by more than a factor of two
@@ -46,7 +46,7 @@ def estimate_components(
     for number in range(1, most_rounds + 1):
         redundancy, squares = (
             sums(solution.redundancy),
-            sums(solution.equations.whitened_residual**2),
+            sums(solution.equations.square_shares()),
         )
         # σ̂ᵢ² = vᵢᵀPᵢvᵢ / rᵢ (Förstner 1979), repeated with new weights until it is 1
         ratio = np.divide(squares, redundancy, out=np.ones(len(names)), where=estimable)
@@ -66,6 +66,7 @@ def variance_groups(observations: Observations) -> tuple[Texts, Ints]:
     label = observations.type_names
     label[observations.are(*BASELINE)] = "baseline"
     label[observations.are(*CONTROL)] = "control"
+    label[observations.are(*POSITIONS)] = "position"
     label = np.where(observations.group == "", label, observations.group)
     names = sorted(set(label.tolist()))
     place = {name: index for index, name in enumerate(names)}

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..arrays import Floats, Ints
 from ..network import Use
+from ..network.observations import CONTROL
 from ..settings.units import Units
 from .explanation import Explanation
 from .hypotheses import WHOLE_JOB, FaultKind, sight_places
@@ -134,7 +135,9 @@ def _distinct(selection: Selection, candidates: list[Candidate]) -> list[Candida
             whole = observations.origin[row], observations.target[row], observations.row[row]
             is_own = kind in (FaultKind.OBSERVATION, FaultKind.ANTENNA_HEIGHT, FaultKind.BASELINE)
             subject = (observations.first_rows[row],) if is_own else (kind, *whole)
-        if subject not in seen and not (kind == FaultKind.SIGHT and whole in seen):
+        if subject not in seen and not (
+            kind in (FaultKind.SIGHT, FaultKind.POSITION) and whole in seen
+        ):
             kept.append(each)
         seen.update((subject, whole))
     return kept[:MAX_CANDIDATES]
@@ -142,12 +145,12 @@ def _distinct(selection: Selection, candidates: list[Candidate]) -> list[Candida
 
 def _fault(selection: Selection, candidate: Candidate) -> Fault:
     model, index = selection.model, candidate.hypothesis
-    table, observations, raw = model.hypotheses, model.network.observations, model.raw
+    table, observations, raw = model.hypotheses, model.network.observations, model.standardised
     kind, columns = FaultKind(table.kind[index]), table.columns[index]
     spans = (slice(*raw.indptr[column : column + 2]) for column in columns[columns >= 0])
     rows = np.concatenate([raw.indices[span][raw.data[span] != 0] for span in spans])
     if kind == FaultKind.CONTROL:
-        rows = rows[observations.origin[rows] == observations.target[rows]]  # weighted control
+        rows = rows[np.isin(observations.kind[rows], CONTROL)]
     first = observations.first_rows[rows[: 0 if kind in WHOLE_JOB else None], None]
     rows = np.minimum(first + np.arange(3), len(observations) - 1)
     rows = np.unique(rows[observations.first_rows[rows] == first])

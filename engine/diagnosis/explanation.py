@@ -167,7 +167,8 @@ def _settled(
             moved, now_applied = _corrected(state, selection, log)
         if not _is_finite(moved):
             break
-        predicted = model.design @ selection.step + model.raw @ (now_applied - applied)
+        predicted = state.equations.standardised_design @ selection.step
+        predicted += model.standardised @ (now_applied - applied)
         is_linear = (
             _largest_change(state, moved, predicted) < SECOND_ORDER * selection.variance**0.5
         )
@@ -200,7 +201,7 @@ def _corrected(state: State, selection: Selection, log: Log) -> tuple[State, Flo
         columns = hypotheses.columns[hypotheses.are(kind), 0]
         applied[columns] = faults[columns]
         if len(columns := columns[faults[columns] != 0]):
-            change_m = (model.raw[:, columns] != 0) @ faults[columns]
+            change_m = (model.standardised[:, columns] != 0) @ faults[columns]
             observations = observations.replace(**{field: getattr(observations, field) + change_m})
     frame, auxiliary = state.frame.moved(step_m), state.auxiliary + auxiliary_step
     roots = [block.root for block in state.equations.blocks]
@@ -214,9 +215,10 @@ def _is_finite(state: State) -> bool:
 
 
 def _largest_change(before: State, after: State, predicted: Floats) -> float:
-    """Of a whitened residual, beyond what the linear model predicts."""
+    """Of a standardised residual, beyond what the linear model predicts."""
     observations = before.equations.observations
-    change = after.equations.whitened_residual - before.equations.whitened_residual - predicted
+    change = after.equations.standardised_residual - before.equations.standardised_residual
+    change -= predicted
     turns = observations.are(*ANGULAR) & (observations.use == Use.YES)
     change[turns] = wrap_pi(change[turns] * observations.sd[turns]) / observations.sd[turns]
     return float(np.abs(change).max())

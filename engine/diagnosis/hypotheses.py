@@ -14,7 +14,7 @@ from ..adjustment.models.parameters import Parameter
 from ..arrays import Bools, Columns, Floats, Ints
 from ..geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
 from ..network import Kind, Network, Observations, Role, Use
-from ..network.observations import BASELINE, CONTROL
+from ..network.observations import BASELINE, CONTROL, POSITIONS
 
 HORIZONTAL = (Kind.DIRECTION, Kind.ANGLE, Kind.AZIMUTH)
 LENGTHS = (Kind.DISTANCE, Kind.SLOPE_DIST)
@@ -31,12 +31,13 @@ class FaultKind(IntEnum):
     INSTRUMENT_HEIGHT = 3
     SIGHT = 4  # all that was read to one target, once or in every set: a misnamed target
     BASELINE = 5
-    CONTROL = 6  # its given position, its height, or both
-    SETUP = 7  # the instrument was not over its mark
-    DISTANCE_SCALE = 8
-    DISTANCE_CONSTANT = 9
-    REFRACTION = 10
-    AZIMUTH_OFFSET = 11
+    POSITION = 6  # one that was observed: in plan, or with its height
+    CONTROL = 7  # its given position, its height, or both
+    SETUP = 8  # the instrument was not over its mark
+    DISTANCE_SCALE = 9
+    DISTANCE_CONSTANT = 10
+    REFRACTION = 11
+    AZIMUTH_OFFSET = 12
 
 
 # Each is the `Parameter` of its name: for the job or, if it has a row, for that row's group.
@@ -62,7 +63,7 @@ class Hypotheses(Columns):
 def hypotheses_of(
     network: Network, equations: Equations, space: Space
 ) -> tuple[Hypotheses, sparse.csc_matrix]:
-    """The hypotheses and their columns, of which the first are those of the single values.
+    """The hypotheses and their standardised columns, the first being those of the single values.
 
     Their order depends on the network alone, not on where it is linearised.
     """
@@ -71,6 +72,7 @@ def hypotheses_of(
     table.add_control(space)
     table.add_baselines()
     table.add_sights(space)
+    table.add_positions()
     return Hypotheses.concatenate(table.parts), sparse.hstack(table.matrices, format="csc")
 
 
@@ -131,6 +133,18 @@ class _Table:
         shared = np.bincount(group) > 3
         upward = self._grouped(rows, group, by_up)[shared, None]
         self._add(FaultKind.ANTENNA_HEIGHT, upward, rows[first[shared]], ends[first[shared]])
+
+    def add_positions(self) -> None:
+        observations = self.observations
+        rows = np.flatnonzero(observations.are(*POSITIONS) & observations.in_use)
+        fix, first = _groups(
+            observations.source[rows], observations.row[rows], observations.origin[rows]
+        )
+        columns = np.full((len(first), 3), -1)
+        columns[fix, observations.kind[rows] - Kind.POS_EAST] = rows
+        in_plan, whole = columns[columns[:, 0] >= 0, :2], columns[(columns >= 0).all(axis=1)]
+        for own in (in_plan, whole):
+            self._add(FaultKind.POSITION, own, own[:, 0])
 
     def add_sights(self, space: Space) -> None:
         observations = self.observations

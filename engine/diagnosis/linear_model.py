@@ -44,7 +44,10 @@ class LinearModel:
         self.network, self.equations, self.cofactors = network, equations, cofactors
         self.design = equations.whitened_design
         self.hypotheses, columns = hypotheses_of(network, equations, space)
-        self.raw = sparse.hstack([columns, sparse.csc_matrix((columns.shape[0], 1))], format="csc")
+        none = sparse.csc_matrix((columns.shape[0], 1))
+        # Only before they are decorrelated do the columns show which rows a fault is in.
+        self.standardised = sparse.hstack([columns, none], format="csc")
+        self.raw = equations.decorrelated(self.standardised).tocsc()
         self.columns, self._dragged = self._with_holds_kept()
         weighted = int((equations.observations.use == Use.YES).sum())
         self.dof = weighted + cofactors.hold_rank - len(equations.unknowns) + cofactors.datum.defect
@@ -57,12 +60,12 @@ class LinearModel:
 
     @cached_property
     def own(self) -> Floats:
-        """(h, 3) diag CᵀC, which N would be if the unknowns could take up nothing.
+        """(h, 3) diag CᵀC, which N would be without the unknowns and the other observations.
 
         The axes of a shift or a baseline share one scale, so that none of them is preferred.
         """
         columns = self.hypotheses.columns
-        own = np.asarray(self.raw.power(2).sum(axis=0)).ravel()[columns]
+        own = np.asarray(self.standardised.power(2).sum(axis=0)).ravel()[columns]
         is_mixed = self.hypotheses.are(FaultKind.SIGHT)[:, None]
         return np.where(is_mixed | (columns < 0), own, own.max(axis=1, keepdims=True))
 

@@ -61,7 +61,7 @@ def down_weight(cleaned: Solution, causes: list[Cause], log: Log) -> Solution:
     if not removed.any():
         return replace(cleaned, weight_factor=factor)
     use = np.where(removed, Use.YES, observations.use)
-    weakened = observations.replace(use=use, sd=observations.sd / factor**0.5)
+    weakened = observations.replace(use=use, sd=observations.sd / factor**0.5, coupling=factor**0.5)
     return at_full_weight(readjust(cleaned, weakened, log.quiet()), factor)
 
 

@@ -53,7 +53,7 @@ class Reliability:
         weak = np.flatnonzero(
             ~(self.solution.bias_sd < WEAK * self.solution.network.observations.sd)
         )
-        is_single = table.are(FaultKind.OBSERVATION, FaultKind.BASELINE)
+        is_single = table.are(FaultKind.OBSERVATION, FaultKind.BASELINE, FaultKind.POSITION)
         single = np.flatnonzero(is_single & np.isin(first[table.row], first[weak]))
         faults = np.concatenate([self.blind_control, self._untestable(single)])
         checked = ~self.moved_by(np.append(self.control, single), faults)
@@ -138,10 +138,14 @@ class Reliability:
 
         One with the redundancy r moves no station by more than its σ times √((1 − r) / r).
         """
-        solution, design = self.solution, self.model.design
+        solution, equations = self.solution, self.model.equations
+        design = equations.weighted(equations.standardised_design)
+        clusters = equations.observations.clusters
+        inflation = clusters.weight.diagonal() - 1 if clusters else np.zeros(design.shape[0])
         loads = []  # Bᵀ times each fault, and (1 − r) / r; the largest first
         for batch, roots, _ in self._influences:
-            reach = (roots**2).sum(axis=1).max(axis=1) - 1
+            weight = 1 + inflation[batch.rows].sum(axis=1)  # at most, given the rest of its cluster
+            reach = weight * (roots**2).sum(axis=1).max(axis=1) - 1
             order, starts = np.argsort(-reach), np.arange(len(reach) + 1)
             mixing = sparse.bsr_matrix((roots[order].transpose(0, 2, 1), starts[:-1], starts))
             load = mixing.tocsr() @ design[batch.rows[order].ravel()]

@@ -11,7 +11,7 @@ from ..errors import listed
 from ..findings import Finding, Severity
 from ..i18n import tr, translatable
 from ..network import Kind, Network
-from ..network.observations import ANGULAR, CONTROL
+from ..network.observations import ANGULAR, COORDINATES
 from ..settings import Outliers, Settings
 from ..settings.units import Units
 from .causes import Cause, Fault
@@ -36,6 +36,7 @@ _ACTIONS = {
     FaultKind.INSTRUMENT_HEIGHT: _CHECK_THE_HEIGHT,
     FaultKind.SIGHT: _CHECK_THE_RECORD,
     FaultKind.BASELINE: _CHECK_THE_RECORD,
+    FaultKind.POSITION: _CHECK_THE_RECORD,
     FaultKind.SETUP: translatable(
         "Give that set-up a station name of its own, or observe it again."
     ),
@@ -93,6 +94,7 @@ def name_of(fault: Fault, network: Network) -> str:
         "station": names[fault.station],
         "line": f"{names[read.origin[row]]} → {names[read.target[row]]}",
         "session": read.label[row],
+        "origin": names[read.origin[row]],
     }
     if fault.kind == FaultKind.OBSERVATION:
         return network.describe(row)
@@ -111,6 +113,7 @@ def name_of(fault: Fault, network: Network) -> str:
         FaultKind.TARGET_HEIGHT: translatable("target height of {line}"),
         FaultKind.SIGHT: translatable("sight {line}"),
         FaultKind.BASELINE: translatable("baseline {line}"),
+        FaultKind.POSITION: translatable("observed position of {origin}"),
     }
     return (
         network.with_source(tr(phrases[fault.kind], **facts), row) if fault.kind in phrases else ""
@@ -141,8 +144,9 @@ def _finding(fault: Fault, network: Network, units: Units) -> Finding:
                 place,
                 type=Kind(read.kind[row]).name.lower(),
                 from_id=names[read.origin[row]],
-                to_id="" if read.kind[row] in CONTROL else names[read.target[row]],
+                to_id="" if read.kind[row] in COORDINATES else names[read.target[row]],
                 back_id=names[read.back[row]],
+                station=names[read.origin[row]] if read.kind[row] in COORDINATES else "",
             )
     if is_angle:
         size, unit = units.small_angle(size), units.small_angle_symbol
@@ -192,12 +196,12 @@ def _parameter_finding(
 def _sized(fault: Fault, network: Network, units: Units) -> tuple[float, bool, str]:
     """The error, as observed minus true; whether it is an angle; and the sentence that tells it."""
     read, what, size = network.observations, name_of(fault, network), float(fault.size[0])
-    if fault.kind in (FaultKind.CONTROL, FaultKind.SETUP, FaultKind.BASELINE):
+    if fault.kind in (FaultKind.CONTROL, FaultKind.SETUP, FaultKind.BASELINE, FaultKind.POSITION):
         size = float(np.sqrt(np.nansum(fault.size**2)))
         facts = {"what": what, "size": units.error_text(size, False)}
         if fault.kind == FaultKind.SETUP:
             return size, False, tr("The {what} seems to be {size} off its mark.", **facts)
-        if fault.kind == FaultKind.BASELINE:
+        if fault.kind != FaultKind.CONTROL:
             return size, False, tr("The {what} is out by {size}.", **facts)
         axes = tr("East"), tr("North"), tr("Height")
         parts = [f"{a} {units.length(m):+.4f}" for a, m in zip(axes, fault.size) if np.isfinite(m)]

@@ -125,7 +125,9 @@ class Clusters:
         matrix = sparse.diags((~self.is_member).astype(float), format="csr")
         for rows, stack in zip(self.rows, stacks):
             first, second = np.broadcast_arrays(rows[:, :, None], rows[:, None, :])
-            matrix += sparse.csr_matrix((stack.ravel(), (first.ravel(), second.ravel())), matrix.shape)
+            matrix += sparse.csr_matrix(
+                (stack.ravel(), (first.ravel(), second.ravel())), matrix.shape
+            )
         return matrix
 
 

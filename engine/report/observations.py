@@ -9,7 +9,7 @@ import numpy as np
 from ..adjustment.solution import Status
 from ..arrays import Floats, Ints
 from ..i18n import tr, translatable
-from ..network.observations import ANGULAR, CONTROL, Kind
+from ..network.observations import ANGULAR, COORDINATES, Kind
 from ..results.blocks import Block, Column, Grid, Paragraph, Section
 from ..results.residuals import estimated_blunder, ranked, with_status
 from ..results.type_names import TYPE_NAMES
@@ -83,7 +83,7 @@ def _least_checked(view: SolutionView) -> Iterator[Block]:
 
 def _grid(view: SolutionView, rows: Ints, figures: list[Column], caption: str) -> Grid:
     observed, names = view.observations.take(rows), view.stations.name
-    target = np.where(observed.are(*CONTROL), -1, observed.target)
+    target = np.where(observed.are(*COORDINATES), -1, observed.target)
     ends = zip(observed.back, observed.origin, target)
     status = view.solution.status[rows]
     columns = [
@@ -100,7 +100,9 @@ def _grid(view: SolutionView, rows: Ints, figures: list[Column], caption: str) -
 def _residuals(view: SolutionView, rows: Ints) -> list[Column]:
     solution, observed = view.solution, view.observations.take(rows)
     values = [
-        "" if kind in (Kind.EAST, Kind.NORTH) else view.units.value_text(value, kind in ANGULAR)
+        ""
+        if kind in (Kind.EAST, Kind.NORTH, Kind.POS_EAST, Kind.POS_NORTH)
+        else view.units.value_text(value, kind in ANGULAR)
         for value, kind in zip(observed.value, observed.kind)
     ]
     return [

@@ -17,7 +17,7 @@ from ..diagnosis.screening import Screened
 from ..diagnosis.wording import name_of
 from ..errors import listed
 from ..i18n import tr
-from ..network.observations import ANGULAR, CONTROL
+from ..network.observations import ANGULAR, COORDINATES
 from .layer import Field
 from .residuals import estimated_blunder, with_status
 from .view import SolutionView
@@ -109,7 +109,7 @@ class DiagnosisView:
         columns = {
             "type": observed.type_names,
             "from_id": [names[i] for i in observed.origin],
-            "to_id": [names[i] for i in np.where(observed.are(*CONTROL), -1, observed.target)],
+            "to_id": [names[i] for i in np.where(observed.are(*COORDINATES), -1, observed.target)],
             "back_id": [names[i] for i in observed.back],
             "layer": [solution.network.sources[i] for i in observed.source],
             "source_row": observed.row,

@@ -9,7 +9,7 @@ import numpy as np
 from ..adjustment.solution import Solution, Status
 from ..arrays import Bools, Floats, Ints, best_by, texts
 from ..i18n import tr
-from ..network.observations import ANGULAR, CONTROL, Kind
+from ..network.observations import ANGULAR, COORDINATES, Kind
 from .layer import Field, Layer
 from .view import SolutionView
 
@@ -20,9 +20,11 @@ def residuals_layer(view: SolutionView) -> Layer:
     """A row for each scalar observation, in the network's order."""
     fields = [*_identity_fields(view), *_value_fields(view), *_test_fields(view)]
     observed, count = view.observations, len(view.stations)
-    # Weighted control runs from where it was given to where it was adjusted.
-    origin = np.where(observed.are(*CONTROL), observed.origin + count, observed.origin)
-    plane_m = np.vstack([view.drawn_m, view.stations.plane_m])
+    # Coordinates run from where they were given or observed to where they were adjusted.
+    origin = np.where(observed.are(*COORDINATES), observed.origin + count, observed.origin)
+    fixes = np.flatnonzero(observed.are(Kind.POS_EAST))[:, None] + np.arange(2)
+    origin[fixes] = 2 * count + np.arange(len(fixes))[:, None]
+    plane_m = np.vstack([view.drawn_m, view.stations.plane_m, observed.value[fixes]])
     layer = view.canvas.lines(tr("Residuals"), fields, plane_m, origin, observed.target)
     if not (has_back := observed.back >= 0).any():
         return layer
@@ -65,7 +67,7 @@ def estimated_blunder(solution: Solution) -> Floats:
 
 def _identity_fields(view: SolutionView) -> list[Field]:
     observed, names = view.observations, np.append(view.stations.name, texts([""]))
-    target = np.where(observed.are(*CONTROL), -1, observed.target)
+    target = np.where(observed.are(*COORDINATES), -1, observed.target)
     layers = texts(view.solution.network.sources)
     return [
         Field("type", tr("Type"), observed.type_names),
@@ -124,7 +126,7 @@ def _values(view: SolutionView, values: Floats) -> Floats:
     """In the user's units, and the position of weighted control in the CRS of the adjustment."""
     shown = view.units.value(values, view.observations.are(*ANGULAR))
     system = view.canvas.system
-    rows = np.flatnonzero(view.observations.kind == Kind.EAST)[:, None] + np.arange(2)
+    rows = np.flatnonzero(view.observations.are(Kind.EAST, Kind.POS_EAST))[:, None] + np.arange(2)
     shown[rows] = system.from_plane(values[rows])[:, :: -1 if system.is_mirrored else 1]
     return shown
 

@@ -23,11 +23,15 @@ TYPE_NAMES = {
     Kind.HELD_NORTH: translatable("Control north"),
     Kind.PLUMB_EAST: translatable("Plumb sight, east"),
     Kind.PLUMB_NORTH: translatable("Plumb sight, north"),
+    Kind.POS_EAST: translatable("Observed east"),
+    Kind.POS_NORTH: translatable("Observed north"),
+    Kind.POS_HEIGHT: translatable("Observed height"),
 }
 _TYPE_LABELS = {
     **{kind.name.lower(): name for kind, name in TYPE_NAMES.items()},
     "baseline": translatable("Baseline"),
     "control": translatable("Control"),
+    "position": translatable("Observed positions"),
 }
 
 

@@ -13,7 +13,7 @@ from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from ..maths.groups import pair_keys
-from ..network.observations import CONTROL
+from ..network.observations import COORDINATES
 from ..settings.units import Units
 from .canvas import Canvas, convergence_rad, turned
 from .precision import Precision, turned_covariance
@@ -89,7 +89,7 @@ class SolutionView:
     def pairs_of(self, rows: Bools) -> Ints:
         """(k, 2) the stations that these observations join, each pair once."""
         observed = self.observations
-        sights = rows & ~observed.are(*CONTROL)
+        sights = rows & ~observed.are(*COORDINATES)
         ends = np.column_stack([observed.origin, observed.back, observed.origin, observed.target])
         pairs = ends[sights].reshape(-1, 2)
         return self._distinct(pairs[pairs[:, 1] >= 0])

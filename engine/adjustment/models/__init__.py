@@ -14,11 +14,12 @@ _IN_PLAN = (
     total_station.AZIMUTH,
     total_station.DISTANCE,
     position.POSITION,
+    position.OBSERVED_POSITION,
     *position.HELD_AXES,
     plumb.PLUMB_EAST,
     plumb.PLUMB_NORTH,
 )
-_IN_HEIGHT = (levelling.DH, position.HEIGHT)
+_IN_HEIGHT = (levelling.DH, position.HEIGHT, position.OBSERVED_HEIGHT)
 _IN_SPACE = (total_station.SLOPE, total_station.ZENITH, baseline.BASELINE)
 
 

@@ -1,6 +1,8 @@
-"""Weighted control: given coordinates as observations, along the frame's own axes."""
+"""Weighted control and observed positions: coordinates as observations, along the frame's own axes."""
 
 from __future__ import annotations
+
+from dataclasses import replace
 
 import numpy as np
 
@@ -36,3 +38,5 @@ HELD_AXES = tuple(
     for kind in (Kind.HELD_EAST, Kind.HELD_NORTH)
 )
 HEIGHT = Model(Kind.HEIGHT, Space.HEIGHT, _height, ends=("origin",))
+OBSERVED_POSITION = replace(POSITION, kind=Kind.POS_EAST)
+OBSERVED_HEIGHT = replace(HEIGHT, kind=Kind.POS_HEIGHT)

@@ -11,7 +11,7 @@ from ...arrays import Bools, Floats
 from ...log import Log
 from ...maths.groups import Points, as_east_north, as_points
 from ...network import Kind, Network, Role
-from ...network.observations import CONTROL
+from ...network.observations import COORDINATES
 from ...settings import Azimuths, Settings, Surface
 from .baselines import vectors_of
 from .given import PLAINLY_WRONG, coincident
@@ -36,7 +36,7 @@ class Search:
         self, network: Network, wanted: Bools, settings: Settings, log: Log, distrust: bool
     ) -> None:
         stations, observed = network.stations, network.observations
-        usable = observed.in_use & np.isfinite(observed.value) & ~observed.are(*CONTROL)
+        usable = observed.in_use & np.isfinite(observed.value) & ~observed.are(*COORDINATES)
         self._observed = observed if usable.all() else observed.take(usable)
         self._system, self._wanted, self._log = network.system, wanted, log
         self._distrust, self._settings = distrust, settings

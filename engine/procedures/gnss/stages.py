@@ -24,8 +24,9 @@ class Models:
 
     def __init__(self, network: Network, minimal: Solution, log: Log) -> None:
         self.minimal, self._log = minimal, log
-        use = minimal.network.observations.use
-        self._network = network.with_observations(network.observations.replace(use=use))
+        screened = minimal.network.observations
+        observations = network.observations.replace(use=screened.use, coupling=screened.coupling)
+        self._network = network.with_observations(observations)
 
     def weighting(self, model: StochasticModel) -> Weighting:
         if model in (StochasticModel.GIVEN, StochasticModel.SCALED):
