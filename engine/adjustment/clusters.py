@@ -62,11 +62,11 @@ class ClusterTerms:
 
 
 def _distinct(columns: Ints) -> tuple[Ints, Ints]:
-    """The unknowns of each of c clusters, padded with -1, and where (c, m, slots) are among them."""
+    """The unknowns of each of c clusters, padded with -1, and the places of (c, m, slots)."""
     flat = columns.reshape(len(columns), -1)
     order = np.argsort(flat, axis=1)
     ordered = np.take_along_axis(flat, order, axis=1)
-    rank = np.cumsum(np.diff(ordered, prepend=ordered[:, :1]) > 0, axis=1)
+    rank = np.cumsum(np.sign(np.diff(ordered, prepend=ordered[:, :1])), axis=1)
     unknowns, places = np.full((len(flat), rank.max() + 1), -1), np.empty_like(order)
     np.put_along_axis(unknowns, rank, ordered, axis=1)
     np.put_along_axis(places, order, rank, axis=1)

@@ -1,6 +1,6 @@
 """Correlations between observations, and the clusters into which they gather the rows.
 
-The covariance matrix of all rows is C = L K Lᵀ. L is block-diagonal, with the Cholesky factor of each
+The covariance of all rows is C = L K Lᵀ. L is block-diagonal, with the Cholesky factor of each
 observation's own covariance, and K holds the correlations of the observations so standardised.
 Whatever becomes of their own covariances, and whichever are left out, C stays positive definite.
 """

@@ -1,4 +1,4 @@
-"""Weighted control and observed positions: coordinates as observations, along the frame's own axes."""
+"""Weighted control and observed positions, along the frame's own axes."""
 
 from __future__ import annotations
 

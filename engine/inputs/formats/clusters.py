@@ -1,45 +1,46 @@
-"""GNSS baselines and positions that share one covariance matrix, three rows to a member."""
+"""Rows that share one covariance matrix, which has three rows for each member."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
+from scipy import sparse
 from scipy.linalg import block_diag
 
 from ...arrays import Floats
 from ...i18n import tr
+from ...network.correlations import MAX_CLUSTER_ROWS
 from .source import Fault
-from .survey import Row, Survey, is_positive_definite, line_name
-
-MAX_CLUSTER_ROWS = 6000  # 288 MB
+from .survey import Cluster, Member, Row, Survey, is_positive_definite, line_name
 
 
-def own_covariances(survey: Survey, members: Sequence[Row], covariance_m2: Floats) -> Floats:
-    """(k, 3, 3) from the whole matrix. Every reader's correlations between rows end here.
+def correlate(survey: Survey, members: Sequence[Member], covariance: Any) -> None:
+    """Every reader's correlations between rows, and of plan with height, end here.
 
-    The members are baselines, with geocentric axes, or stations, each with its east, north and up.
+    The matrix may be sparse, and is zero for the values that a member lacks.
     """
-    count = len(members)
-    blocks = covariance_m2.reshape(count, 3, count, 3)
-    own_m2 = blocks[np.arange(count), :, np.arange(count)]
-    in_use = np.array([row.get("use") != "no" for row in members])
-    is_tied = blocks.any(axis=(1, 3)) & np.outer(in_use, in_use) & ~np.eye(count, dtype=bool)
-    for index in np.flatnonzero(in_use):
-        row = members[index]
-        name = row.get("id") or line_name(row)
-        if not is_positive_definite(own_m2[index]):
+    matrix = sparse.coo_matrix(covariance)
+    sd, first, second = np.sqrt(np.abs(matrix.diagonal())), matrix.row, matrix.col
+    has_height = np.array([member.type in ("position", "control") for member in members])
+    is_own = first // 3 == second // 3
+    kept = (first < second) & (matrix.data * sd[first] * sd[second] != 0)
+    kept &= ~is_own | (has_height[first // 3] & (second % 3 == 2))
+    if kept.any():
+        first, second = first[kept], second[kept]
+        coefficient = matrix.data[kept] / sd[first] / sd[second]
+        survey.clusters.append(Cluster(list(members), first, second, coefficient))
+
+
+def own_covariances(rows: Sequence[Row], covariance_m2: Floats) -> Floats:
+    """(k, 3, 3) of baselines or stations, from the whole matrix."""
+    count = len(rows)
+    own_m2 = covariance_m2.reshape(count, 3, count, 3)[np.arange(count), :, np.arange(count)]
+    for row, block_m2 in zip(rows, own_m2):
+        if row.get("use") != "no" and not is_positive_definite(block_m2):
+            name = row.get("id") or line_name(row)
             raise Fault(tr("The covariance matrix of {name} is not positive definite.", name=name))
-        if "id" not in row and is_tied[index].any():
-            survey.tally(tr("Correlations between baselines were left out."), name)
-        elif "id" in row and (is_tied[index].any() or own_m2[index, 2, :2].any()):
-            survey.tally(
-                tr(
-                    "Correlations of observed coordinates were left out, except that between a "
-                    "station's own east and north."
-                ),
-                name,
-            )
     return own_m2
 
 
@@ -47,9 +48,17 @@ def add_baselines(
     survey: Survey, rows: Sequence[Row], vectors_m: Sequence[Floats], covariance_m2: Floats
 ) -> None:
     """One session, or a baseline by itself."""
-    own_m2 = own_covariances(survey, rows, covariance_m2)
-    for row, vector_m, block_m2 in zip(rows, vectors_m, own_m2):
+    for row, vector_m, block_m2 in zip(rows, vectors_m, own_covariances(rows, covariance_m2)):
         survey.add_baseline(row, vector_m, block_m2)
+    if len(rows) > 1:
+        correlate(survey, [Member("baseline", row) for row in rows], covariance_m2)
+
+
+def precision_cells(own_m2: Floats) -> Row:
+    """The fields of a position, from the covariance of its east, north and height."""
+    sd_east, sd_north, sd_height = np.sqrt(own_m2.diagonal())
+    cells = {"sd_east": sd_east, "sd_north": sd_north, "cov_en": own_m2[0, 1]} if sd_east else {}
+    return {**cells, "sd_height": sd_height} if sd_height else cells
 
 
 def baseline_row(origin: str, target: str) -> Row:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from urllib.parse import unquote
 
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
@@ -18,9 +19,13 @@ from . import clusters
 from . import vector_files as files
 from .registry import Format
 from .source import Fault, Source, bad_value, number, whole
-from .survey import Survey
+from .survey import Member, Survey
 
 ESTIMATES, MATRIX, SITES = "SOLUTION/ESTIMATE", "SOLUTION/MATRIX_ESTIMATE", "SITE/ID"
+COMMENT, FULL_NAME = (
+    "FILE/COMMENT",
+    " NETADJUST STATION ",
+)  # a code, and the name that it stands for
 AXES = ("STAX", "STAY", "STAZ")
 ESTIMATE_EDGES = (0, 6, 13, 18, 21, 26, 39, 44, 46, 68, 80)
 MATRIX_TYPES = ("COVA", "CORR", "INFO")
@@ -47,6 +52,7 @@ def read(source: Source, survey: Survey) -> None:
     blocks = _blocks(source, survey)
     sites, indices = _sites(blocks[ESTIMATES], source, survey)
     _describe(blocks.get(SITES), sites, survey)
+    sites = _with_full_names(blocks.get(COMMENT), sites, survey)
     cells = np.array([[site.axes[axis] for axis in AXES] for site in sites.values()])
     wanted, xyz_m, sd_m = cells[..., 0].ravel().astype(int), cells[..., 1], cells[..., 2].ravel()
     with source.at(blocks.get(MATRIX, blocks[ESTIMATES]).line):
@@ -79,7 +85,7 @@ def _blocks(source: Source, survey: Survey) -> dict[str, _Block]:
     block, line, text = None, 1, ""
     for line, text in source.lines():
         if text[0] not in "+-%*" and block:
-            if block.words[0] in (ESTIMATES, MATRIX, SITES):
+            if block.words[0] in (ESTIMATES, MATRIX, SITES) or text.startswith(FULL_NAME):
                 block.lines.append((line, text))
             else:
                 survey.pass_over(block.words[0])
@@ -160,6 +166,22 @@ def _describe(block: _Block | None, sites: dict[str, _Site], survey: Survey) -> 
             survey.station(name)["description"] = text[21:43].strip()
         else:
             survey.pass_over(SITES)
+
+
+def _with_full_names(
+    block: _Block | None, sites: dict[str, _Site], survey: Survey
+) -> dict[str, _Site]:
+    """A site's code has four characters, so NetAdjust's own files list the longer names."""
+    pairs = (
+        text[len(FULL_NAME) :].strip().partition(" ") for _, text in (block.lines if block else ())
+    )
+    full = {code: unquote(name) for code, _, name in pairs if name}
+    names = [full.get(code, code) for code in sites]
+    if len(set(names)) < len(names):
+        return sites
+    rows = [survey.stations.pop(code) for code in sites]
+    survey.stations.update({name: {**row, "id": name} for name, row in zip(names, rows)})
+    return dict(zip(names, sites.values()))
 
 
 def _covariance(block: _Block, wanted: list[int], indices: set[int], source: Source) -> Floats:
@@ -252,10 +274,11 @@ def _add_control(
         return
     kept, rows = np.repeat(is_weighted, 3), [row for row in rows if row["role"] == "weighted"]
     axes = local_axes(files.WGS84.from_geocentric(xyz_m[is_weighted])[0])
+    axes = axes[:, [1, 0, 2]] if CoordinateSystem(survey.crs).is_mirrored else axes
     local_m2 = clusters.propagated(axes, covariance_m2[kept][:, kept])
-    fields = ["sd_east", "sd_north"][:: -1 if CoordinateSystem(survey.crs).is_mirrored else 1]
-    for row, own_m2 in zip(rows, clusters.own_covariances(survey, rows, local_m2)):
-        row.update(zip([*fields, "sd_height"], np.sqrt(own_m2.diagonal())), cov_en=own_m2[0, 1])
+    for row, own_m2 in zip(rows, clusters.own_covariances(rows, local_m2)):
+        row.update(clusters.precision_cells(own_m2))
+    clusters.correlate(survey, [Member("control", row) for row in rows], local_m2)
 
 
 FORMAT = Format(

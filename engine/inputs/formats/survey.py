@@ -1,4 +1,4 @@
-"""What a format's reader fills: rows of the four input layers, and a tally of what was lost."""
+"""What a format's reader fills: rows of the input layers, and a tally of what was lost."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 
 from scipy.linalg.lapack import dpotrf
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...errors import listed
 from ...findings import Finding, Severity
 from ...i18n import tr
@@ -24,6 +24,22 @@ Row = dict[str, Any]
 EXAMPLES_SHOWN = 8
 KIND_SHOWN = 30  # characters
 COVARIANCE_FIELDS = ("cxx", "cxy", "cxz", "cyy", "cyz", "czz")
+
+
+@dataclass
+class Member:
+    type: str  # as CORRELATIONS has it
+    row: Row
+
+
+@dataclass(frozen=True)
+class Cluster:
+    """Correlations between values. Value j of member i has the number 3 i + j."""
+
+    members: list[Member]
+    first: Ints
+    second: Ints
+    coefficient: Floats
 
 
 @dataclass
@@ -49,6 +65,8 @@ class Survey:
     observations: list[Row] = field(default_factory=list)
     baselines: list[Row] = field(default_factory=list)
     levels: list[Row] = field(default_factory=list)
+    positions: list[Row] = field(default_factory=list)
+    clusters: list[Cluster] = field(default_factory=list)
     local_names: set[str] = field(default_factory=set)  # of points that no other file can mean
     checked: int = 0  # measurements compared with coordinates that the instrument stored
     _losses: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))

@@ -1,4 +1,4 @@
-"""Other programs' and instruments' files to the four input layers; and those layers empty.
+"""Other programs' and instruments' files to the input layers; and those layers empty.
 
 result = import_file("network.gkf")
 result.layer("STATIONS")["id"]
@@ -24,6 +24,7 @@ from ...settings import Settings
 from ...settings.importing import ImportOptions
 from ...tables.table import Table
 from ..entry import procedure
+from .correlations import named_correlations
 from .layers import TITLES, checks_layer, empty_layer, filled_layer
 from .merging import merged
 
@@ -36,7 +37,7 @@ def import_file(
     options: ImportOptions = ImportOptions(),  # noqa: B008
     control: Table | None = None,
 ) -> Result:
-    """Read instruments' and other programs' files into the four input layers.
+    """Read instruments' and other programs' files into the input layers.
 
     Args:
         path: The file. Its format is told by its content.
@@ -65,6 +66,17 @@ def import_file(
     survey = merged(surveys, known)
     layers = {name: partial(filled_layer, name, survey) for name in TITLES}
     result = Result("import", next(iter(paths)), settings, log, options=options, layers={**layers})
+    correlations = named_correlations(survey)
+    result.layers["CORRELATIONS"] = lambda: correlations
+    if survey.positions or len(correlations):
+        log.note(
+            tr(
+                "Observed positions: {positions}. Correlated pairs: {pairs}. Give them to the "
+                "adjustment as “Observed positions” (POSITIONS) and “Correlations” (CORRELATIONS).",
+                positions=len(survey.positions),
+                pairs=len(correlations),
+            )
+        )
     rounds = check_rounds(readings_of(survey.observations), options.rounds)
     tell_of_rounds(result, rounds)
     result.layers["CHECKS"] = partial(checks_layer, rounds, survey)
@@ -126,7 +138,7 @@ def _read(source: Source, survey: Survey, file_count: int) -> Survey:
 
 @procedure
 def create_layers(settings: Settings, log: Log) -> Result:
-    """The four input layers, empty.
+    """The input layers, empty.
 
     Args:
         settings: Gives their CRS.

@@ -1,4 +1,4 @@
-"""The four input layers as outputs: filled from a survey, or empty and ready to edit."""
+"""The input layers as outputs: filled from a survey, or empty and ready to edit."""
 
 from __future__ import annotations
 
@@ -24,7 +24,9 @@ TITLES = {
     "OBSERVATIONS": translatable("Total-station observations"),
     "BASELINES": translatable("GNSS baselines"),
     "LEVELS": translatable("Levelled height differences"),
+    "POSITIONS": translatable("Observed positions"),
 }
+POINTS = ("STATIONS", "POSITIONS")
 UNITS = {
     Holds.ANGLE: "°",
     Holds.SMALL_ANGLE: "″",
@@ -51,18 +53,17 @@ VALUE_LABELS = {
 
 def filled_layer(name: str, survey: Survey) -> Layer:
     """With every usual field, filled or not, so that a model finds the same ones for any file."""
-    if name == "STATIONS":
-        rows, ends, shape = list(survey.stations.values()), ["id"], Shape.POINT
-    else:
-        rows, ends, shape = getattr(survey, name.lower()), ["from_id", "to_id"], Shape.LINE
+    rows = list(survey.stations.values()) if name == "STATIONS" else getattr(survey, name.lower())
     columns = []
     for field in LAYERS[name]:
         survey.log.check_cancelled()
         is_usual = not field.is_alternative or field in (*fields.LABELS, *fields.ORIGIN)
         if is_usual or any(field.name in row for row in rows):
             columns.append(_column(name, field, rows, str if field.holds == Holds.TEXT else float))
-    vertices = np.stack([_positions(survey, rows, end) for end in ends], axis=1)
-    return _layer(name, columns, shape, vertices, survey.crs)
+    if name in POINTS:
+        return _layer(name, columns, Shape.POINT, _coordinates(rows)[:, None], survey.crs)
+    vertices = np.stack([_positions(survey, rows, end) for end in ("from_id", "to_id")], axis=1)
+    return _layer(name, columns, Shape.LINE, vertices, survey.crs)
 
 
 def checks_layer(rounds: Sequence[Checked], survey: Survey) -> Layer:
@@ -78,7 +79,7 @@ def empty_layer(name: str, crs: str | None) -> Layer:
     columns = [
         _column(name, field, [], field.type) for field in LAYERS[name] if not field.is_alternative
     ]
-    shape, vertices = (Shape.POINT, 1) if name == "STATIONS" else (Shape.LINE, 2)
+    shape, vertices = (Shape.POINT, 1) if name in POINTS else (Shape.LINE, 2)
     return _layer(name, columns, shape, np.empty((0, vertices, 2)), crs)
 
 
@@ -94,7 +95,10 @@ def _column(layer: str, field: fields.Field, rows: Sequence[Row], kind: type) ->
 
 
 def _positions(survey: Survey, rows: Sequence[Row], end: str) -> Floats:
-    stations = (survey.stations.get(row.get(end, ""), {}) for row in rows)
+    return _coordinates([survey.stations.get(row.get(end, ""), {}) for row in rows])
+
+
+def _coordinates(stations: Sequence[Row]) -> Floats:
     pairs = [(station.get("east", np.nan), station.get("north", np.nan)) for station in stations]
     return np.array(pairs, float).reshape(-1, 2)
 

@@ -41,6 +41,8 @@ def merged(surveys: Mapping[str, Survey], control: Survey | None) -> Survey:
         whole.observations += survey.observations
         whole.baselines += survey.baselines
         whole.levels += survey.levels
+        whole.positions += survey.positions
+        whole.clusters += survey.clusters
     _keep_one_kind_of_height(whole)
     whole.tell_counts()
     return whole

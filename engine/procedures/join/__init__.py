@@ -39,6 +39,8 @@ def join(
     settings: Settings,
     log: Log,
     options: JoinOptions = JoinOptions(),  # noqa: B008
+    correlations: Table | None = None,
+    correlations_2: Table | None = None,
 ) -> Result:
     """Tie a second horizontal network to a first. Each table may be a path.
 
@@ -50,9 +52,14 @@ def join(
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
         options: The method, the junctions, and the frame of the second network.
+        correlations: Of the first network's observations, or of its stations.
+        correlations_2: Of the second's.
     """
     reading, referring, placing, joining = log.shares([1, 2, 3, 4])
-    layers = Layers(stations, observations, settings), Layers(stations_2, observations_2, settings)
+    layers = (
+        Layers(stations, observations, settings, correlations),
+        Layers(stations_2, observations_2, settings, correlations_2),
+    )
     inputs = read_inputs(*layers, options, reading)
     first, pairing, units = inputs.first, _pairing(inputs, options), Units.of(settings)
     reference, alone = _reference(first, settings, options.method, referring)

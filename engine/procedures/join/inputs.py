@@ -24,6 +24,7 @@ class Layers:
     stations: Table | None
     observations: Table | None
     settings: Settings
+    correlations: Table | None = None
 
     def beside(self, other: Layers) -> Layers:
         """Without the entries of FIELD_MAP that are meant for the other network."""
@@ -35,6 +36,7 @@ class Layers:
         return read_network(
             self.stations,
             observations=self.observations,
+            correlations=self.correlations,
             settings=self.settings,
             log=log,
             system=system,
@@ -46,7 +48,9 @@ class Layers:
             None if table is None else replace(table, crs=None)
             for table in (self.stations, self.observations)
         )
-        plain = Layers(stations, observations, replace(self.settings, crs=None, geoid=None))
+        plain = Layers(
+            stations, observations, replace(self.settings, crs=None, geoid=None), self.correlations
+        )
         unit_m = self.settings.length_unit.metres
         return replace(plain.read(log, CoordinateSystem(None, unit_m)), system=system)
 

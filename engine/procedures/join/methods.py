@@ -12,6 +12,7 @@ from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
 from ...network import Network, Role, Stations
+from ...network.correlations import Correlations
 from ...network.stations import is_control
 from ...settings import Datum, Settings
 from ...settings.join import Method
@@ -19,6 +20,7 @@ from .pairing import Pairing, merged
 from .separate import Estimate
 
 THINNEST = 1e-3  # minor over major σ of a junction: a held azimuth leaves an ellipse with none
+MAX_CORRELATED = 1000  # junctions
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ class Join:
         """Every method has the same stations, in the same order."""
         if method == Method.RIGOROUS:
             return merged(self.first, self.second, self.pairing, log), self.settings
-        held = self.first.with_stations(self._first_as_control(method))
+        held = self.first.with_stations(self._first_as_control(method, log))
         held = held.with_observations(self.first.observations.take(np.empty(0, np.intp)))
         network = merged(held, self._second_under_first(log), self.pairing, log)
         return network, replace(self.settings, datum=Datum.ROLES)
@@ -99,7 +101,7 @@ class Join:
     def _is_kept(self) -> Bools:
         return np.isfinite(self.reference.plane_m[:, 0])
 
-    def _first_as_control(self, method: Method) -> Stations:
+    def _first_as_control(self, method: Method, log: Log) -> Stations:
         stations, covariance_m2 = self.first.stations, self.reference.covariance_m2
         role = np.where(self._is_kept, Role.FIXED, Role.NEW).astype(np.int8)
         if method == Method.WEIGHTED:
@@ -119,11 +121,40 @@ class Join:
             role[junctions[sd_m > 0]] = Role.WEIGHTED
         variance_m2 = np.einsum("kii->ki", covariance_m2)
         variance_m2 = variance_m2 + THINNEST**2 * variance_m2.sum(axis=1, keepdims=True)
-        return stations.replace(
+        stations = stations.replace(
             role=role,
             plane_m=self.reference.plane_m,
             sd_m=np.column_stack([np.sqrt(variance_m2), stations.sd_m[:, 2]]),
             cov_en_m2=covariance_m2[:, 0, 1],
+            member=np.full(len(stations), -1, np.int32),
+        )
+        return self._correlated(stations, log)
+
+    def _correlated(self, stations: Stations, log: Log) -> Stations:
+        """With the first network's correlations between the weighted junctions."""
+        weighted = np.flatnonzero(stations.role == Role.WEIGHTED)
+        count = len(weighted)
+        if count > MAX_CORRELATED:
+            log.warn(
+                tr(
+                    "With more than {limit} junctions, their correlations are left out. The "
+                    "precision may be too optimistic.",
+                    limit=MAX_CORRELATED,
+                )
+            )
+        if not 1 < count <= MAX_CORRELATED:
+            return stations
+        matrix_m2 = self.reference.matrix_m2(weighted, log.part(0, 0))
+        np.fill_diagonal(matrix_m2, stations.sd_m[weighted, :2].ravel() ** 2)
+        covariance_m2 = np.zeros((count, 3, count, 3))
+        covariance_m2[:, :2, :, :2] = matrix_m2.reshape(count, 2, count, 2)
+        table, member = (
+            Correlations.of_stations(self.first.sources[0], covariance_m2),
+            stations.member.copy(),
+        )
+        member[weighted] = 3 * np.arange(count)
+        return stations.replace(
+            correlations=np.where(member >= 0, np.array([table]), np.array([None])), member=member
         )
 
     def _second_under_first(self, log: Log) -> Network:

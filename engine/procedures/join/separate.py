@@ -16,6 +16,7 @@ from ...diagnosis.screening import adjust_and_screen
 from ...errors import NetAdjustError, UndeterminedError
 from ...log import Log
 from ...network import Kind, Network, Role, Stations
+from ...network.correlations import Tables, by_table
 from ...network.stations import is_control
 from ...settings import Datum, Outliers, Settings, VarianceComponents
 
@@ -30,6 +31,7 @@ class Estimate:
     plane_m: Floats
     covariance_m2: Floats  # (n, 2, 2) NaN where it is not stated
     solution: Solution | None = None
+    correlations: tuple[Tables, Ints] | None = None  # of stated stations, with their members
 
     @classmethod
     def of(cls, solution: Solution) -> Estimate:
@@ -43,7 +45,12 @@ class Estimate:
             sd_m[np.isnan(sd_m)] = settings.control_sd * settings.length_unit.metres
         cross_m2 = np.nan_to_num(stations.cov_en_m2)
         blocks = np.array([[sd_m[:, 0] ** 2, cross_m2], [cross_m2, sd_m[:, 1] ** 2]])
-        return cls(stations.plane_m, blocks.transpose(2, 0, 1))
+        return cls(
+            stations.plane_m,
+            blocks.transpose(2, 0, 1),
+            None,
+            (stations.correlations, stations.member),
+        )
 
     def stretched(self, stretch: Floats | None) -> Estimate:
         """Where the grid is not true to scale: with positions on the ground, as precision is."""
@@ -83,12 +90,29 @@ class Estimate:
             return np.nan_to_num(self.covariance_m2[stations])
         return _test_factor(self.solution) * self.solution.station_cofactor_m2[stations, :2, :2]
 
-    def matrix_for_tests_m2(self, stations: Ints, log: Log) -> Floats:
+    def matrix_m2(self, stations: Ints, log: Log) -> Floats:
         """(2 k, 2 k) with the correlations between the stations, where they are known."""
-        if self.solution is None:
-            return linalg.block_diag(np.empty((0, 0)), *self.blocks_for_tests_m2(stations))
-        columns = self.solution.equations.unknowns.of_coordinate[stations, :2].reshape(1, -1)
-        return _test_factor(self.solution) * self.solution.cofactors.any_blocks(columns, log)[0]
+        if self.solution is not None:
+            columns = self.solution.equations.unknowns.of_coordinate[stations, :2].reshape(1, -1)
+            return (
+                self.solution.precision_factor * self.solution.cofactors.any_blocks(columns, log)[0]
+            )
+        matrix_m2 = linalg.block_diag(np.empty((0, 0)), *self.blocks_for_tests_m2(stations))
+        if self.correlations is not None:
+            tables, member = (column[stations] for column in self.correlations)
+            sd_m = np.sqrt(matrix_m2.diagonal())
+            for table, places in by_table(tables):
+                rows, own = (
+                    (first[:, None] + [0, 1]).ravel() for first in (2 * places, member[places])
+                )
+                given = table.coefficients[own][:, own].toarray()
+                matrix_m2[np.ix_(rows, rows)] += given * np.outer(sd_m[rows], sd_m[rows])
+        return np.asarray(matrix_m2)
+
+    def matrix_for_tests_m2(self, stations: Ints, log: Log) -> Floats:
+        solution = self.solution
+        factor = _test_factor(solution) / solution.precision_factor if solution else 1.0
+        return factor * self.matrix_m2(stations, log)
 
 
 def _test_factor(solution: Solution) -> float:

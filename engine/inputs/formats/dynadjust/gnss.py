@@ -73,16 +73,17 @@ def add_points(members: list[Measurement], stations: Stations, survey: Survey) -
     places = [_in_horizon(point, stations) for point in members]
     scalings = [_local_scaling(members[0]) @ to_local for *_, to_local in places]
     rows = [survey.station(point.names[0]) for point in members]
-    own_m2 = clusters.own_covariances(survey, rows, _covariance(members, scalings))
-    for point, (lon_lat_rad, height_m, _), local_m2 in zip(members, places, own_m2):
+    covariance_m2, values = _covariance(members, scalings), []
+    clusters.own_covariances(rows, covariance_m2)
+    for point, (lon_lat_rad, height_m, _) in zip(members, places):
         name, xy = point.names[0], stations.on_map(lon_lat_rad)[0]
         check_on_map(name, xy, height_m)
         if point.coordinate_type == "LLH":
             stations.has_orthometric_control = True
         else:
             height_m -= stations.geoid_m(name)
-        stations.control.add_position(name, xy, local_m2[:2, :2])
-        stations.control.add_height(name, height_m, local_m2[2, 2])
+        values.append([*xy, height_m])
+    stations.control.add([row["id"] for row in rows], np.array(values), covariance_m2)
 
 
 def _in_horizon(point: Measurement, stations: Stations) -> tuple[Floats, float, Floats]:

@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import numpy as np
 
+from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element
+from ..clusters import correlate
 from ..observed_control import ObservedControl
 from ..source import Fault, number
-from ..survey import Row, line_name
+from ..survey import Member, Row, line_name
 from .covariance import BandMatrix
 from .points import HEIGHT, PLAN, Points, check_attributes, point_name
 
@@ -20,17 +22,16 @@ def read_vectors(cluster: Element, points: Points) -> None:
     survey, rotation = points.survey, points.conventions.to_east_north_up
     with points.source.at(matrix.line):
         covariance = BandMatrix(matrix, 3 * len(vectors))
-        correlated = covariance.correlated_beyond(np.arange(3 * len(vectors)) // 3)
+        members = []
         for index, vector in enumerate(vectors):
             block_m2 = rotation @ covariance.block(3 * index, 3) @ rotation.T * MM2_M2
             with points.survey.record(points.source, vector.line):
                 row = _vector_row(vector, points)
                 xyz_m = np.array([number(vector.get(axis), axis) for axis in ("dx", "dy", "dz")])
                 survey.add_baseline(row, rotation @ xyz_m, block_m2)
-                if correlated[3 * index : 3 * index + 3].any():
-                    survey.tally(
-                        tr("Correlations between baselines were left out."), line_name(row)
-                    )
+                members.append(Member("baseline", row))
+        if len(members) == len(vectors):
+            correlate(survey, members, covariance.mapped([rotation] * len(vectors)))
 
 
 def _vector_row(vector: Element, points: Points) -> Row:
@@ -47,37 +48,32 @@ def _vector_row(vector: Element, points: Points) -> Row:
 
 def read_coordinates(cluster: Element, points: Points, control: ObservedControl) -> None:
     members, matrix = _members(cluster, "point", points)
-    parts = [
-        (point, size)
-        for point in members
-        for size, attribute in ((2, "x"), (1, "z"))
-        if point.get(attribute).strip()
-    ]
-    sizes = np.array([size for _, size in parts], int)
-    rotation = points.conventions.to_east_north_up[:2, :2]
+    # Which of x, y and z each point has.
+    axes = [np.flatnonzero([bool(point.get(a).strip()) for a in "xxz"]) for point in members]
     with points.source.at(matrix.line):
-        covariance = BandMatrix(matrix, int(sizes.sum()))
-        correlated = covariance.correlated_beyond(np.repeat(np.arange(len(parts)), sizes))
-        for (point, size), start in zip(parts, np.cumsum(sizes) - sizes):
-            name, block_m2 = point_name(point.get("id"), "id"), covariance.block(start, size)
-            block_m2 *= MM2_M2
-            if not points.are_active([name], (PLAN if size == 2 else HEIGHT,)):
-                points.survey.tally(
-                    tr("Observed coordinates of points with neither fix nor adj were left out."),
-                    name,
-                )
-            elif size == 1:
-                control.add_height(name, number(point.get("z"), "z"), block_m2[0, 0])
-            elif (position := points.position(point)) is not None:
-                control.add_position(name, position, rotation @ block_m2 @ rotation.T)
-            if correlated[start : start + size].any():
-                points.survey.tally(
-                    tr(
-                        "Correlations of observed coordinates were left out, except that between "
-                        "a station's own east and north."
-                    ),
-                    name,
-                )
+        covariance = BandMatrix(matrix, sum(map(len, axes)))
+        names, values, maps, start = [], [], [], 0
+        for point, own in zip(members, axes):
+            names.append(point_name(point.get("id"), "id"))
+            values.append(_observed(point, names[-1], points))
+            covariance.block(start, len(own))
+            rotation = points.conventions.to_east_north_up[:, own]
+            maps.append(rotation * np.isfinite(values[-1])[:, None])
+            start += len(own)
+        control.add(names, np.array(values), covariance.mapped(maps) * MM2_M2)
+
+
+def _observed(point: Element, name: str, points: Points) -> Floats:
+    """East, north and height; NaN for what is not given, or not adjusted."""
+    values, position = np.full(3, np.nan), points.position(point)
+    values[:2] = np.nan if position is None else position
+    values[2] = number(point.get("z"), "z", np.nan)
+    is_active = [points.are_active([name], (role,)) for role in (PLAN, PLAN, HEIGHT)]
+    if (np.isfinite(values) & np.logical_not(is_active)).any():
+        points.survey.tally(
+            tr("Observed coordinates of points with neither fix nor adj were left out."), name
+        )
+    return np.where(is_active, values, np.nan)
 
 
 def _members(cluster: Element, tag: str, points: Points) -> tuple[list[Element], Element]:

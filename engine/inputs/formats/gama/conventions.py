@@ -72,16 +72,25 @@ class Conventions:
 
     def angle(self, element: Element) -> tuple[float, float]:
         """Degrees clockwise, and the arc-seconds in one unit of its standard deviation."""
-        text = element.get("val").strip()
-        if parts := _SEXAGESIMAL.fullmatch(text):
-            degrees, unit_arcsec = sexagesimal(parts[1], parts[2], parts[3], "val", text), 1.0
-        elif is_number(text):
-            degrees, unit_arcsec = round(float(text) * 0.9, 12), CC_ARCSEC
-        else:
-            raise bad_value("val", text, tr("Write gon as 63.9347, or degrees as 57-32-28.4."))
+        degrees, unit_arcsec = _as_written(element)
         if element.tag == "z-angle":
             return face_one_zenith_deg(degrees), unit_arcsec
         return (degrees if self.is_clockwise else -degrees) % 360, unit_arcsec
+
+    def sign(self, element: Element) -> int:
+        """-1 if the value that is imported falls where the file's rises."""
+        if element.tag == "z-angle":
+            return 1 if self.angle(element) == _as_written(element) else -1
+        return -1 if element.tag in DEFAULT_ATTRIBUTES and not self.is_clockwise else 1
+
+
+def _as_written(element: Element) -> tuple[float, float]:
+    text = element.get("val").strip()
+    if parts := _SEXAGESIMAL.fullmatch(text):
+        return sexagesimal(parts[1], parts[2], parts[3], "val", text), 1.0
+    if is_number(text):
+        return round(float(text) * 0.9, 12), CC_ARCSEC
+    raise bad_value("val", text, tr("Write gon as 63.9347, or degrees as 57-32-28.4."))
 
 
 def _one_of(element: Element, attribute: str, choices: tuple[str, ...]) -> str:

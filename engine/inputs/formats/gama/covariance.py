@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-import numpy as np
+from collections.abc import Sequence
 
-from ....arrays import Bools, Floats, Ints
+import numpy as np
+from scipy import sparse
+
+from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element
 from ..source import Fault, bad_value, number, whole
@@ -59,11 +62,10 @@ class BandMatrix:
             )
         return block
 
-    def correlated_beyond(self, block_of_row: Ints) -> Bools:
-        """For each row, whether it is correlated with a row of another block."""
+    def mapped(self, maps: Sequence[Floats]) -> sparse.csr_matrix:
+        """The whole matrix, once each member's b values are multiplied by its (3, b) map."""
         rows, offsets = np.nonzero(self.band)
-        columns = rows + offsets
-        across = block_of_row[rows] != block_of_row[columns]
-        correlated = np.zeros(len(self.band), bool)
-        correlated[rows[across]] = correlated[columns[across]] = True
-        return correlated
+        shape = (len(self.band),) * 2
+        upper = sparse.csr_matrix((self.band[rows, offsets], (rows, rows + offsets)), shape)
+        whole = sparse.block_diag(maps, "csr")
+        return whole @ (upper + sparse.triu(upper, 1).T) @ whole.T

@@ -10,8 +10,9 @@ import numpy as np
 
 from ....i18n import tr
 from ....tables.safe_xml import Element
+from ..clusters import correlate
 from ..source import bad_value, number, positive
-from ..survey import Row, Survey, line_name
+from ..survey import Member, Row, Survey, line_name
 from .covariance import BandMatrix
 from .points import HEIGHT, PLAN, Points, check_attributes, point_name
 
@@ -51,11 +52,16 @@ def read_observations(cluster: Element, set_id: str, points: Points) -> None:
                 readings[-1].origin.update(points.source.origin(child.line))
         elif child.tag != "cov-mat":
             points.leave_out(child)
+    covariance = None
     if matrix is not None and len(readings) == len(members):
         with points.source.at(matrix.line):
             covariance = BandMatrix(matrix, len(readings))
-            readings = _with_covariance(readings, covariance, set_id, points.survey)
-    _add_rows(readings, points.survey)
+            sds = np.sqrt(covariance.variances).tolist()
+            readings = [replace(reading, sd=sd) for reading, sd in zip(readings, sds)]
+    added = _add_rows(readings, points.survey)
+    if covariance is not None:
+        maps = [points.conventions.sign(member) * np.eye(3, 1) for member in members]
+        correlate(points.survey, added, covariance.mapped(maps))
 
 
 def _reading(element: Element, cluster: Element, set_id: str, points: Points) -> Reading:
@@ -89,56 +95,10 @@ def _reading(element: Element, cluster: Element, set_id: str, points: Points) ->
     return Reading(tag, {**row, **extras}, value, sd, unit)
 
 
-def _with_covariance(
-    readings: list[Reading], covariance: BandMatrix, set_id: str, survey: Survey
-) -> list[Reading]:
-    sds = np.sqrt(covariance.variances).tolist()
-    readings = [replace(reading, sd=sd) for reading, sd in zip(readings, sds)]
-    directions = _as_directions(readings, covariance, set_id)
-    if directions:
-        sentence = tr(
-            "Correlated angles were imported as the set of directions that they were taken "
-            "from, which keeps their correlations exactly."
-        )
-    else:
-        sentence = tr("Correlations between observations were left out; their variances are kept.")
-    for index in np.flatnonzero(covariance.correlated_beyond(np.arange(len(readings)))):
-        survey.tally(sentence, f"{readings[index].tag} {line_name(readings[index].row)}")
-    return directions or readings
-
-
-def _as_directions(angles: list[Reading], covariance: BandMatrix, set_id: str) -> list[Reading]:
-    """The equivalent directions, if these are adjacent angles with just the covariance of such.
-
-    Neighbouring angles share a direction, so their covariance is minus that direction's variance.
-    """
-    band, first = covariance.band, angles[0]
-    is_chain = all(
-        before.tag == after.tag == "angle"
-        and before.unit == after.unit
-        and before.row["from_id"] == after.row["from_id"]
-        and before.row["to_id"] == after.row["back_id"]
-        and before.row["use"] == after.row["use"]
-        for before, after in zip(angles, angles[1:])
-    )
-    if not is_chain or band.shape[1] < 2 or band[:, 2:].any():
-        return []
-    shared = -band[:-1, 1]
-    variances = np.array([band[0, 0] - shared[0], *shared, band[-1, 0] - shared[-1]])
-    if variances.min() <= 0 or not np.allclose(variances[:-1] + variances[1:], band[:, 0]):
-        return []
-    targets = [first.row["back_id"], *(angle.row["to_id"] for angle in angles)]
-    values = np.cumsum([0.0, *(angle.value for angle in angles)]) % 360
-    row = {"from_id": first.row["from_id"], "use": first.row["use"], "set_id": set_id}
-    return [
-        Reading("direction", {**row, "to_id": target}, value, math.sqrt(variance), first.unit)
-        for target, value, variance in zip(targets, values, variances)
-    ]
-
-
-def _add_rows(readings: list[Reading], survey: Survey) -> None:
+def _add_rows(readings: list[Reading], survey: Survey) -> list[Member]:
     """Readings of one target share a row, so that a slope distance finds its zenith angle."""
     latest: dict[tuple[str, ...], Row] = {}
+    members = []
     for reading in readings:
         field, sd_field, _ = KINDS[reading.tag]
         cells = {**reading.row, field: reading.value, sd_field: reading.sd * reading.unit}
@@ -149,6 +109,7 @@ def _add_rows(readings: list[Reading], survey: Survey) -> None:
             )
         if reading.tag == "dh":
             survey.levels.append({**cells, **reading.origin})
+            members.append(Member(field, survey.levels[-1]))
             continue
         key = (cells["from_id"], cells["to_id"], cells.get("back_id", ""), cells["use"])
         row = latest.get(key)
@@ -156,3 +117,5 @@ def _add_rows(readings: list[Reading], survey: Survey) -> None:
             row = latest[key] = dict(reading.origin)
             survey.observations.append(row)
         row.update(cells)
+        members.append(Member(field, row))
+    return members
