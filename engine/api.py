@@ -32,6 +32,7 @@ from .report.points import point_list
 from .report.summary import summary_json
 from .results.layer import Layer
 from .results.result import Result
+from .results.sinex import sinex_text
 from .settings import (
     AngleUnit,
     Azimuths,
@@ -131,6 +132,7 @@ __all__ = [
     "point_list",
     "read_table",
     "report_html",
+    "sinex_text",
     "summary_json",
     "table_of",
     "traverse",

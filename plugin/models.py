@@ -28,7 +28,7 @@ MODELS = {
         translatable("Densify GNSS control"),
         translatable(
             "Adjusts GNSS baselines, and then total-station observations on that result.\n\n"
-            "Each GNSS station becomes control that is weighted by its own covariance. Fixed "
+            "The GNSS stations become control that is weighted by their full covariance. Fixed "
             "control stays fixed. Read the report of the GNSS network first."
         ),
     ),

@@ -192,6 +192,16 @@ class Run:
                 layers[output.name] = result.layer(output.name, stage)
             else:
                 log.note(tr("There is nothing to write to {name}.", name=output.name))
+        for sink in (p for p in algorithm.parameters if isinstance(p, Sink) and p.is_essential):
+            if sink not in self.outputs and len(result.layer(sink.name)):
+                log.warn(
+                    tr(
+                        "“{label}” ({name}) has rows but no destination. Without them, the other "
+                        "layers give another result.",
+                        label=tr(sink.label),
+                        name=sink.name,
+                    )
+                )
         values = {value.name: None for value in algorithm.values}
         values.update({name: _plain(value) for name, value in result.values.items()})
         review = review_of(result, job, layers, self.layer_ids) if self.watch else None

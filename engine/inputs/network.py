@@ -19,9 +19,11 @@ from .area_of_use import warn_outside_area
 from .axis_order import report_axis_order
 from .baseline_frame import with_baselines_in_job_frame
 from .baselines import read_baselines, report_baseline_unit
+from .correlations import read_correlations, warn_of_missing_correlations
 from .faults import Faults
 from .levels import read_levels
 from .matching import check_field_map
+from .observed_positions import Fixes
 from .point_list import with_headings
 from .register import Register
 from .sheet import Sheet
@@ -35,6 +37,8 @@ def read_network(
     observations: Table | None = None,
     baselines: Table | None = None,
     levels: Table | None = None,
+    positions: Table | None = None,
+    correlations: Table | None = None,
     settings: Settings,
     log: Log,
     planned: Sequence[Kind] | None = None,
@@ -49,6 +53,7 @@ def read_network(
     `route` may name the first backsight of a traverse book.
     """
     given = {"OBSERVATIONS": observations, "BASELINES": baselines, "LEVELS": levels}
+    given.update(POSITIONS=positions, CORRELATIONS=correlations)
     tables = {"STATIONS": table_of("STATIONS", {"id": []}) if stations is None else stations}
     tables.update({layer: table for layer, table in given.items() if table is not None})
     tables = {layer: with_headings(table, layer, settings) for layer, table in tables.items()}
@@ -60,12 +65,22 @@ def read_network(
         for source, (layer, table) in enumerate(tables.items())
     }
     points = sheets.pop("STATIONS")
-    listed, system = read_stations(points, system, is_plan, tables)
+    paired = sheets.pop("CORRELATIONS", None)
+    tables.pop("CORRELATIONS", None)
+    listed, own_system = read_stations(points, system, is_plan, tables)
+    fixes = None
+    if "POSITIONS" in sheets:
+        fixes = Fixes(
+            sheets["POSITIONS"], own_system if np.isfinite(listed.plane_m).any() else system
+        )
+    system = fixes.system if fixes else own_system
     register = Register(listed, system)
     parts = [Observations.of(Kind.DISTANCE, [], [], [])]
     for layer, sheet in sheets.items():
         if layer == "OBSERVATIONS":
             part = read_sightings(sheet, register, planned, route)
+        elif fixes and layer == "POSITIONS":
+            part = fixes.observations(register, "LEVELS" in sheets)
         else:
             read = read_baselines if layer == "BASELINES" else read_levels
             part = read(sheet, register, is_plan)
@@ -77,11 +92,17 @@ def read_network(
         names = ", ".join(sheet.table.name for sheet in sheets.values())
         faults.add(tr("There are no observations in {layer}.", layer=names))
     faults.raise_any()
-    warn_outside_area(listed, system, log)
+    every = fixes.placed(register.stations(), observed) if fixes else register.stations()
+    if paired is not None:
+        every, observed = read_correlations(paired, sheets, every, observed)
+        faults.raise_any()
+    elif not is_plan:
+        warn_of_missing_correlations(sheets)
+    warn_outside_area(every, system, log)
     log.check_cancelled()
     register.warn_of_doubtful_names(observed, log)
     network = Network(
-        register.stations(),
+        every,
         observed,
         system,
         tuple(table.name for table in tables.values()),
@@ -89,7 +110,7 @@ def read_network(
         tuple(assumption for sheet in sheets.values() for assumption in sheet.deferred),
     )
     if not is_plan:
-        report_axis_order(points, network)
+        report_axis_order(points if fixes is None or "x" in points else fixes.sheet, network)
     if "BASELINES" in sheets:
         report_baseline_unit(sheets["BASELINES"], network)
     _report_length_unit(network, settings, log)

@@ -81,6 +81,8 @@ def read_sightings(
     if planned is None:
         readings = Readings(np.where(present, values, np.nan), sds, spreads)
         alike = labels_of(back, reference)
+        if "corr_id" in sheet:  # a mean would have other correlations
+            alike = labels_of(alike, sheet.texts("corr_id"))
         readings = combine_repeats(sheet, readings, lines, alike, set_of_row, heights_m, face)
         values, sds, spreads = readings.values, readings.sds, readings.spreads
         present = np.isfinite(values)

@@ -49,8 +49,8 @@ def read_stations(
     )
     supply_xy_precision(sheet, positions.height_is_z)
     sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
-    stations = Stations(
-        name=names,
+    stations = Stations.named(
+        names,
         role=role,
         h_role=h_role,
         plane_m=positions.plane_m,

@@ -33,6 +33,8 @@ def combined(
     settings: Settings,
     log: Log,
     limits: CombinedLimits = CombinedLimits(),  # noqa: B008
+    positions: Table | None = None,
+    correlations: Table | None = None,
 ) -> Result:
     """Adjust observations of any kind together in 3D. Each table may be a path.
 
@@ -44,6 +46,8 @@ def combined(
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
         limits: The allowed misclosures of baselines and levels, and spreads of rounds.
+        positions: Observed coordinates, such as RTK fixes.
+        correlations: Those between rows, and between control stations.
     """
     reading, *checking, adjusting = log.shares([1, 0.5, 0.5, 8])
     network = read_network(
@@ -51,6 +55,8 @@ def combined(
         observations=observations,
         baselines=baselines,
         levels=levels,
+        positions=positions,
+        correlations=correlations,
         settings=settings,
         log=reading,
     )

@@ -22,10 +22,12 @@ from .entry import procedure
 @procedure
 def horizontal(
     stations: Table | None,
-    observations: Table,
+    observations: Table | None,
     settings: Settings,
     log: Log,
     limits: RoundLimits = RoundLimits(),  # noqa: B008
+    positions: Table | None = None,
+    correlations: Table | None = None,
 ) -> Result:
     """Adjust a network in plan by least squares. Each table may be a path.
 
@@ -35,9 +37,16 @@ def horizontal(
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
         limits: The allowed spreads of rounds.
+        positions: Observed coordinates, such as RTK fixes.
+        correlations: Those between rows, and between control stations.
     """
     network = read_network(
-        stations, observations=observations, settings=settings, log=log.part(0, 0.1)
+        stations,
+        observations=observations,
+        positions=positions,
+        correlations=correlations,
+        settings=settings,
+        log=log.part(0, 0.1),
     )
     screened = adjust_and_screen(network, settings, Space.PLAN, log.part(0.1, 1))
     result = screened_result("horizontal", tr("Horizontal adjustment"), screened, log)

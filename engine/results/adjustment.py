@@ -9,10 +9,13 @@ from ..diagnosis.plausibility import check_plausibility
 from ..i18n import tr
 from ..log import Log
 from . import stations
+from .correlations import station_correlations_layer
 from .lines import Lines
 from .parameters import add_parameters
 from .residuals import residuals_layer, with_status
 from .result import Result
+
+HANDING_ON = ("horizontal", "gnss", "levelling", "combined")  # the covariance of their stations
 
 
 def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) -> Result:
@@ -40,6 +43,8 @@ def adjustment_result(algorithm: str, title: str, solution: Solution, log: Log) 
     if view.has_height:
         builders.update(BARS=stations.bars_layer)
     builders.update(RELATIVE=stations.relative_layer, RESIDUALS=residuals_layer)
+    if algorithm in HANDING_ON:
+        builders.update(ADJUSTED_CORRELATIONS=station_correlations_layer)
     result.layers.update({name: partial(build, view) for name, build in builders.items()})
     add_parameters(result, solution)
     return result

@@ -152,6 +152,14 @@ class SolutionView:
         """The degrees of freedom of F-based confidence factors; None for those of χ²."""
         return self.solution.factor_dof
 
+    def stated_axes(self, stations: Ints) -> Floats:
+        """(k, 3, 3) from the axes of the solution to those of the fields of `precision`."""
+        axes = np.tile(np.eye(3), (len(stations), 1, 1))
+        if not (self.solution.frame.is_geodetic and self.has_plan):
+            for axis in (0, 1):
+                axes[:, :2, axis] = turned(axes[:, :2, axis], self._output_turn_rad[stations])
+        return axes[:, self.canvas.axes]
+
     def _stated(self, covariance_m2: Floats, stations: Ints, *others: Ints) -> Precision:
         if self.solution.frame.is_geodetic and self.has_plan:
             to_plane_rad = -self._convergence_rad[stations]

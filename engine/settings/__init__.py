@@ -192,3 +192,4 @@ class Settings(Options):
     standard: Standard = Standard.NONE
     own_limits: OwnLimits = field(default_factory=OwnLimits)
     handover: Handover = field(default_factory=Handover)
+    covariance_stations: tuple[str, ...] = ()  # whose covariance is handed on; (): all

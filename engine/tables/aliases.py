@@ -6,6 +6,8 @@ something else, so they count only where no other heading names the field.
 
 from __future__ import annotations
 
+from .fields import SUBJECTS
+
 
 def _station(*roles: str) -> str:
     forms = (
@@ -179,7 +181,10 @@ _ROLES = (
     "weighted weight 가중 가중점",
     "datum 데이텀 데이텀점",
 )
+_SUBJECTS = tuple(name.replace("_", "") for name in SUBJECTS)
 VALUE_ALIASES = {  # in the order of the field's values
+    "type_a": _SUBJECTS,
+    "type_b": _SUBJECTS,
     "role": _ROLES,
     "h_role": _ROLES,
     "held_axis": ("east e easting 동", "north n northing 북"),

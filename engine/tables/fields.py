@@ -1,4 +1,4 @@
-"""The fields of the four input layers."""
+"""The fields of the input layers."""
 
 from __future__ import annotations
 
@@ -102,6 +102,7 @@ _ENDS = (
 _HANDLING = (
     Field("group", Holds.TEXT, translatable("Variance group")),
     Field("use", Holds.TEXT, translatable("Use, leave out or hold exactly"), USES),
+    _alternative("corr_id", Holds.TEXT, translatable("Name of the row in the correlations")),
     *ORIGIN,
 )
 
@@ -180,9 +181,30 @@ LEVELS = (
     *_HANDLING,
 )
 
+_NOT_OBSERVED = ("role", "h_role", "fixed", "held_axis", "defl_north", "defl_east")
+POSITIONS = (
+    *(each for each in STATIONS if each.name not in _NOT_OBSERVED and each not in LABELS + ORIGIN),
+    *_HANDLING,
+)
+
+SUBJECTS = (  # the first are in the order of Kind, and have one value each
+    *("direction", "angle", "azimuth", "zenith", "distance", "slope_dist", "dh"),
+    *("baseline", "position", "control"),
+)
+COEFFICIENTS = tuple(f"r{a}{b}" for a in "123" for b in "123")
+CORRELATIONS = (
+    Field("id_a", Holds.TEXT, translatable("A: its corr_id, or the control station")),
+    Field("type_a", Holds.TEXT, translatable("Type of A"), SUBJECTS),
+    Field("id_b", Holds.TEXT, translatable("B: its corr_id, or the control station")),
+    Field("type_b", Holds.TEXT, translatable("Type of B"), SUBJECTS),
+    *(Field(name, Holds.RATIO, translatable("Correlation")) for name in COEFFICIENTS),
+)
+
 LAYERS = {
     "STATIONS": STATIONS,
     "OBSERVATIONS": OBSERVATIONS,
     "BASELINES": BASELINES,
     "LEVELS": LEVELS,
+    "POSITIONS": POSITIONS,
+    "CORRELATIONS": CORRELATIONS,
 }

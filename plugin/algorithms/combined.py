@@ -31,6 +31,8 @@ class Combined(Algorithm):
         inputs.OBSERVATIONS.but(optional=True),
         inputs.BASELINES.but(optional=True),
         inputs.LEVELS.but(optional=True),
+        inputs.POSITIONS,
+        inputs.CORRELATIONS,
         options.CRS,
         options.GEOID.but(advanced=False),
         options.ANGLE_UNIT,
@@ -55,6 +57,7 @@ class Combined(Algorithm):
         *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
+        options.COVARIANCE_STATIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,
@@ -65,6 +68,8 @@ class Combined(Algorithm):
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
+        outputs.ADJUSTED_CORRELATIONS,
+        outputs.SINEX,
         *outputs.DOCUMENTS,
         *outputs.EXPORTS,
     )
@@ -85,4 +90,14 @@ class Combined(Algorithm):
         own = CombinedLimits(
             job.options(BaselineLimits), job.options(LevelLimits), job.options(RoundLimits)
         )
-        return combined(stations, observations, baselines, levels, job.settings, job.log, own)
+        return combined(
+            stations,
+            observations,
+            baselines,
+            levels,
+            job.settings,
+            job.log,
+            own,
+            job.table("POSITIONS"),
+            job.table("CORRELATIONS"),
+        )

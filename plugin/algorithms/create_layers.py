@@ -32,6 +32,7 @@ class CreateLayers(Algorithm):
             help=translatable("The CRS of the layers. With none, they lie in a local plane.")
         ),
         *outputs.INPUT_LAYERS,
+        outputs.POSITIONS.but(ticked=False),
     )
 
     def compute(self, job: Job) -> Result:

@@ -66,8 +66,10 @@ class Gnss(Algorithm):
         "least squares, survey, control, GNSS, GPS, baseline, vector, loop closure, 3D"
     )
     parameters = (
-        inputs.STATIONS,
-        inputs.BASELINES,
+        inputs.STATIONS.but(optional=True),
+        inputs.BASELINES.but(optional=True),
+        inputs.POSITIONS,
+        inputs.CORRELATIONS,
         options.CRS,
         options.GEOID.but(advanced=False),
         options.DATUM,
@@ -82,6 +84,7 @@ class Gnss(Algorithm):
         *options.OF_BASELINES,
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
+        options.COVARIANCE_STATIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES.but(ticked=False),
         outputs.CIRCLES.but(ticked=True),
@@ -92,6 +95,8 @@ class Gnss(Algorithm):
         outputs.CHECKS,
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
+        outputs.ADJUSTED_CORRELATIONS,
+        outputs.SINEX,
         *outputs.DOCUMENTS,
         *outputs.EXPORTS,
     )
@@ -101,4 +106,12 @@ class Gnss(Algorithm):
         from ...engine.procedures.gnss import gnss
 
         own = job.options(GnssOptions, limits=job.options(BaselineLimits))
-        return gnss(job.table("STATIONS"), job.table("BASELINES"), job.settings, job.log, own)
+        return gnss(
+            job.table("STATIONS"),
+            job.table("BASELINES"),
+            job.settings,
+            job.log,
+            own,
+            job.table("POSITIONS"),
+            job.table("CORRELATIONS"),
+        )

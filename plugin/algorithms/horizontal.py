@@ -31,7 +31,9 @@ class Horizontal(Algorithm):
     )
     parameters = (
         inputs.STATIONS.but(optional=True),
-        inputs.OBSERVATIONS,
+        inputs.OBSERVATIONS.but(optional=True),
+        inputs.POSITIONS,
+        inputs.CORRELATIONS,
         options.CRS,
         options.ANGLE_UNIT,
         options.SURFACE,
@@ -43,6 +45,7 @@ class Horizontal(Algorithm):
         *rounds.LIMITS,
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
+        options.COVARIANCE_STATIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,
@@ -52,6 +55,7 @@ class Horizontal(Algorithm):
         outputs.CHECKS.but(ticked=False),
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
+        outputs.ADJUSTED_CORRELATIONS,
         *outputs.DOCUMENTS,
         *outputs.EXPORTS,
     )
@@ -68,4 +72,12 @@ class Horizontal(Algorithm):
         from ...engine.procedures.horizontal import horizontal
 
         stations, observations = job.table("STATIONS"), job.table("OBSERVATIONS")
-        return horizontal(stations, observations, job.settings, job.log, job.options(RoundLimits))
+        return horizontal(
+            stations,
+            observations,
+            job.settings,
+            job.log,
+            job.options(RoundLimits),
+            job.table("POSITIONS"),
+            job.table("CORRELATIONS"),
+        )

@@ -122,6 +122,8 @@ class Import(Algorithm):
         options.CONFIRMED,
         options.ENCODING,
         *outputs.INPUT_LAYERS,
+        outputs.POSITIONS,
+        outputs.CORRELATIONS,
         outputs.CHECKS.but(ticked=False),
     )
     values = (limits.CHECKS_FAILED,)

@@ -38,6 +38,14 @@ LAYERS = (
         name="OBSERVATIONS_2", label=translatable("Observations of the second network")
     ),
 )
+CORRELATIONS = (
+    inputs.CORRELATIONS.but(label=translatable("Correlations of the first network")),
+    inputs.CORRELATIONS.but(
+        name="CORRELATIONS_2",
+        label=translatable("Correlations of the second network"),
+        advanced=True,
+    ),
+)
 METHOD = Choice(
     "METHOD",
     translatable("Method"),
@@ -103,6 +111,7 @@ class Join(Algorithm):
     )
     parameters = (
         *LAYERS,
+        *CORRELATIONS,
         METHOD,
         JUNCTION_IDS,
         options.CRS,
@@ -140,4 +149,13 @@ class Join(Algorithm):
 
         stations, observations, stations_2, observations_2 = (job.table(p.name) for p in LAYERS)
         own = job.options(JoinOptions)
-        return join(stations, observations, stations_2, observations_2, job.settings, job.log, own)
+        return join(
+            stations,
+            observations,
+            stations_2,
+            observations_2,
+            job.settings,
+            job.log,
+            own,
+            *(job.table(p.name) for p in CORRELATIONS),
+        )

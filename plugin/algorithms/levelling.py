@@ -65,7 +65,9 @@ class Levelling(Algorithm):
     )
     parameters = (
         inputs.STATIONS.but(optional=True),
-        inputs.LEVELS,
+        inputs.LEVELS.but(optional=True),
+        inputs.POSITIONS,
+        inputs.CORRELATIONS,
         instrument.LEVEL_SD.but(advanced=False),
         limits.FORE_BACK_LIMIT.but(advanced=False),
         limits.LOOP_LIMIT.but(advanced=False),
@@ -78,6 +80,7 @@ class Levelling(Algorithm):
         ORTHOMETRIC,
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
+        options.COVARIANCE_STATIONS,
         outputs.ADJUSTED,
         outputs.BARS,
         outputs.RELATIVE,
@@ -87,6 +90,7 @@ class Levelling(Algorithm):
         ROUTES,
         outputs.FINDINGS,
         standards.STANDARD_CHECKS,
+        outputs.ADJUSTED_CORRELATIONS,
         *outputs.DOCUMENTS,
         *outputs.EXPORTS,
     )
@@ -103,4 +107,12 @@ class Levelling(Algorithm):
         from ...engine.procedures.levelling import levelling
 
         own = job.options(LevellingOptions, limits=job.options(LevelLimits))
-        return levelling(job.table("STATIONS"), job.table("LEVELS"), job.settings, job.log, own)
+        return levelling(
+            job.table("STATIONS"),
+            job.table("LEVELS"),
+            job.settings,
+            job.log,
+            own,
+            job.table("POSITIONS"),
+            job.table("CORRELATIONS"),
+        )

@@ -39,3 +39,21 @@ LEVELS = Input(
         "dh_back. Optional fields are dh_sd, setups and route."
     ),
 )
+POSITIONS = Input(
+    "POSITIONS",
+    translatable("Observed positions"),
+    translatable(
+        "One row per fix, such as by network RTK, and any number for a station: id, its "
+        "coordinates, and sd_east, sd_north and sd_height. Each is tested like any observation."
+    ),
+    optional=True,
+)
+CORRELATIONS = Input(
+    "CORRELATIONS",
+    translatable("Correlations"),
+    translatable(
+        "One row per pair of correlated observations or control stations, as an import or an "
+        "earlier adjustment writes them: id_a, type_a, id_b, type_b, and r11 to r33."
+    ),
+    optional=True,
+)

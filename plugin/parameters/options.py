@@ -342,6 +342,12 @@ RELATIVE_PAIRS = Text(
     translatable("Pairs of stations that were not observed together. For example: A,B; A,C"),
     parse=station_pairs,
 )
+COVARIANCE_STATIONS = Text(
+    "COVARIANCE_STATIONS",
+    translatable("Stations whose covariance is handed on"),
+    translatable("Their names, separated by commas. If empty, all, up to 1,000."),
+    parse=names,
+)
 
 ZENITH_ANGLES = (REFRACTION, CURVATURE, VERTICAL_ANGLES)
 IN_PLAN = (OBSERVATION_TYPES, REPEATS, AZIMUTHS, MEAN_HEIGHT, GEOID, *ZENITH_ANGLES)

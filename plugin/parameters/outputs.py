@@ -34,6 +34,7 @@ class Sink(Parameter):
     optional: bool = True
     ticked: bool = True  # in the dialog
     style: str = ""  # a key of styles.STYLES; by default the name
+    is_essential: bool = False  # the other outputs are incomplete without it, if it has rows
 
     def is_set(self, value: Any) -> bool:
         # The batch dialog wraps even a cell that is left blank.
@@ -104,6 +105,12 @@ def _dxf(result: Result) -> bytes:
     from ..writing.exports import dxf_bytes
 
     return dxf_bytes(drawing(result), result.log)
+
+
+def _sinex(result: Result) -> str:
+    from ...engine.results.sinex import sinex_text
+
+    return sinex_text(result)
 
 
 ADJUSTED = Sink(
@@ -208,6 +215,23 @@ DXF = Document(
     render=_dxf,
     ticked=False,
 )
+ADJUSTED_CORRELATIONS = Sink(
+    "ADJUSTED_CORRELATIONS",
+    translatable("Correlations of the adjusted stations"),
+    translatable(
+        "Give them to another adjustment as its correlations, with the adjusted stations as its "
+        "weighted control."
+    ),
+    ticked=False,
+)
+SINEX = Document(
+    "SINEX",
+    translatable("SINEX"),
+    translatable("Geocentric coordinates with their full covariance. Needs a CRS."),
+    filter="SINEX (*.snx)",
+    render=_sinex,
+    ticked=False,
+)
 
 # Each with the options that only it needs.
 DOCUMENTS = (REPORT, SUMMARY, *handover.REPORT, WORKBOOK)
@@ -219,6 +243,13 @@ INPUT_LAYERS = tuple(
         (inputs.OBSERVATIONS, compat.LINES),
         (inputs.BASELINES, compat.LINES),
         (inputs.LEVELS, compat.LINES),
+    )
+)
+POSITIONS, CORRELATIONS = (
+    Sink(layer.name, layer.label, layer.help, geometry=geometry, is_essential=True)
+    for layer, geometry in (
+        (inputs.POSITIONS, compat.POINTS),
+        (inputs.CORRELATIONS, compat.ANY_TABLE),
     )
 )
 VERDICT = Value("VERDICT", translatable("Verdict: pass, caution or fail"), str)

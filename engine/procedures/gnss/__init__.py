@@ -10,6 +10,7 @@ from ...diagnosis.misclosures.baselines import check_baselines
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
+from ...network import Kind
 from ...results.misclosures.attach import add_checks, told_on_refusal
 from ...results.result import Result
 from ...results.screened import adjust_and_screen, screened_result
@@ -27,10 +28,12 @@ from .stages import Stages, adjust_in_stages
 @procedure
 def gnss(
     stations: Table | None,
-    baselines: Table,
+    baselines: Table | None,
     settings: Settings,
     log: Log,
     options: GnssOptions = GnssOptions(),  # noqa: B008
+    positions: Table | None = None,
+    correlations: Table | None = None,
 ) -> Result:
     """Adjust a network of GNSS baselines. Each table may be a path.
 
@@ -41,13 +44,23 @@ def gnss(
         log: Receives messages and progress, and can cancel.
         options: Stages, stochastic model and limits. By default there is one adjustment, with
             the covariances as given.
+        positions: Observed coordinates, such as RTK fixes.
+        correlations: Those between rows, and between control stations.
     """
     reading, checking, adjusting, comparing = log.shares([1, 1, 7, 4 * options.compare_cases])
-    network = read_network(stations, baselines=baselines, settings=settings, log=reading)
+    network = read_network(
+        stations,
+        baselines=baselines,
+        positions=positions,
+        correlations=correlations,
+        settings=settings,
+        log=reading,
+    )
     refuse_geocentric_without_crs(network, settings)
-    checks, stages = check_baselines(network, settings, options.limits, checking), None
-    with told_on_refusal([checks], network, settings):
-        if options.needs_stages:
+    has_baselines, stages = network.observations.are(Kind.DX).any(), None
+    every = [check_baselines(network, settings, options.limits, checking)] if has_baselines else []
+    with told_on_refusal(every, network, settings):
+        if options.needs_stages and has_baselines:
             stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)
             screened = stages.final
         else:
@@ -61,7 +74,7 @@ def gnss(
         result.sections.append(partial(sections.cases_section, cases, result.view.units))
         result.figures["cases"] = partial(sections.cases_figures, cases, result.view.units)
     _add_accuracy(result)
-    add_standard(result, result.view, add_checks(result, screened, [checks]))
+    add_standard(result, result.view, add_checks(result, screened, every))
     return result
 
 

@@ -27,10 +27,12 @@ from .weights import weighted
 @procedure
 def levelling(
     stations: Table | None,
-    levels: Table,
+    levels: Table | None,
     settings: Settings,
     log: Log,
     options: LevellingOptions = LevellingOptions(),  # noqa: B008
+    positions: Table | None = None,
+    correlations: Table | None = None,
 ) -> Result:
     """Adjust a level network, and check its sections and loops. Each table may be a path.
 
@@ -40,9 +42,18 @@ def levelling(
         settings: The CRS, units, datum, precision and tests.
         log: Receives messages and progress, and can cancel.
         options: Weights, the orthometric correction and the allowed misclosures.
+        positions: Observed coordinates, such as RTK fixes.
+        correlations: Those between rows, and between control stations.
     """
     reading, correcting, checking, adjusting = log.shares([1, 3 * options.orthometric, 3, 4])
-    network = read_network(stations, levels=levels, settings=settings, log=reading)
+    network = read_network(
+        stations,
+        levels=levels,
+        positions=positions,
+        correlations=correlations,
+        settings=settings,
+        log=reading,
+    )
     network = weighted(network, options.level_weights, settings.instrument, log)
     correction_m = None
     if options.orthometric:
