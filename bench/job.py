@@ -35,8 +35,15 @@ class Job:
         return Path(self.folder, f"{self.layer.lower()}.csv")
 
     @property
+    def correlations(self) -> Path:
+        return Path(self.folder, "correlations.csv")
+
+    @property
     def parameters(self) -> dict[str, object]:
-        return {"STATIONS": str(self.stations), self.layer: str(self.measurements), **self.options}
+        layers = {"STATIONS": str(self.stations), self.layer: str(self.measurements)}
+        if self.correlations.exists():
+            layers["CORRELATIONS"] = str(self.correlations)
+        return {**layers, **self.options}
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

@@ -32,6 +32,7 @@ AWKWARD = (
 )
 CANCEL_MOMENTS = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)  # as fractions of a whole run
 MONITORED_STATIONS = 2000
+CORRELATED_CONTROL = 500
 PATIENCE_S = 2.0
 UNNOTICED_S = 0.1
 
@@ -118,6 +119,16 @@ class Rows:
             measure = partial(_against_self, self.measurements.warm_processing, case, quarter, 6)
             yield _title(case, f"{shape}, processing.run"), measure
 
+    def clusters(self) -> Iterator[Row]:
+        case = Case("gnss", self.stations, in_sessions=True)
+        yield _title(case, "sessions of six, processing.run"), partial(self._correlated, case, 2)
+        count = min(CORRELATED_CONTROL, self.stations // 4)
+        case = Case("gnss", 4 * count, weighted=count)
+        yield (
+            _title(case, f"{count} correlated, processing.run"),
+            partial(self._correlated, case),
+        )
+
     def deformation(self) -> Iterator[Row]:
         for kind in ("plane", "gnss", "level"):
             case = Case(kind, min(self.stations, MONITORED_STATIONS), is_free=True)
@@ -166,6 +177,18 @@ class Rows:
             ours, f"DynAdjust {megabytes(theirs)} MB", ratio, target, verdict(ratio <= 1 / 3)
         )
 
+    def _correlated(self, case: Case, times: float = 0) -> Line:
+        way = self.measurements.processing
+        ours, seconds = way(replace(case, is_correlated=True)), way(case).seconds
+        ratio, target = ours.seconds / seconds, f"≤ {times} ×" if times else "accepted"
+        return Line(
+            ours,
+            f"uncorrelated {seconds:.3f} s",
+            ratio,
+            target,
+            verdict(not times or ratio <= times),
+        )
+
     def _deformation(self, case: Case) -> Line:
         later = self.measurements.job(replace(case, epoch=2))
         ours = self.measurements.probe("engine", "epochs", case, later.folder)
@@ -202,7 +225,8 @@ GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
     group.__name__: group
     for group in (
         Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.czech, Rows.scale,
-        Rows.blunders, Rows.datum, Rows.shapes, Rows.deformation, Rows.cancel, Rows.load, Rows.huge,
+        Rows.blunders, Rows.datum, Rows.shapes, Rows.clusters, Rows.deformation, Rows.cancel,
+        Rows.load, Rows.huge,
     )
 }  # fmt: skip
 

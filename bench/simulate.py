@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pyproj import CRS, Transformer
 
+from . import clusters
 from .job import Job, write_rows
 from .shapes import SHAPES, Ints
 
@@ -44,6 +45,9 @@ class Case:
     epoch: int = 1  # another has the same stations and new errors
     blunder_share: float = 0.0  # of the rows, each with one value out by 10 to 5,000 σ
     outliers: int = 0
+    in_sessions: bool = False  # of six GNSS stations
+    is_correlated: bool = False  # the sessions, or else the control
+    weighted: int = 0  # control stations
 
 
 def simulate(case: Case, folder: Path) -> Job:
@@ -58,6 +62,8 @@ def simulate(case: Case, folder: Path) -> Job:
     if case.kind == "plane":
         pairs = np.vstack([pairs, pairs[:, ::-1]]) if shape.is_reciprocal else pairs
         pairs = pairs[np.argsort(number[pairs[:, 0]], kind="stable")]
+    if case.in_sessions:
+        pairs, session = clusters.session_pairs(shape.cells)
     if case.epoch > 1:
         rng = np.random.default_rng(case.epoch)
     observe = {"plane": _sightings, "gnss": _baselines, "level": _levels}[case.kind]
@@ -65,12 +71,31 @@ def simulate(case: Case, folder: Path) -> Job:
 
     job = Job(case.kind, str(folder), _options(case))
     folder.mkdir(parents=True)
-    _write(job.measurements, ends | _with_blunders(observe(truth, pairs, rng), case))
+    if case.in_sessions and case.is_correlated:
+        ends["corr_id"] = np.char.add("b", np.arange(len(pairs)).astype(str))
+        errors_m = clusters.shared_errors(session, BASELINE_COVARIANCE_M2, rng)
+        _write(job.measurements, ends | _baselines(truth, pairs, rng, errors_m))
+        own = clusters.correlations(ends["corr_id"], "baseline", session, BASELINE_COVARIANCE_M2)
+        _write(job.correlations, own)
+    else:
+        _write(job.measurements, ends | _with_blunders(observe(truth, pairs, rng), case))
     _write(folder / "truth.csv", {"id": names} | _coordinates(truth, "gnss"))
 
     is_fixed = np.isin(np.arange(count), shape.control)
     given = np.where(is_fixed[:, None], truth, rng.normal(truth, STARTING_SD_M).round(4))
     stations = {"id": names, "role": np.where(is_fixed, "fixed", "new")}
+    if case.weighted:
+        control, one = np.flatnonzero(number < case.weighted), np.zeros(case.weighted, np.intp)
+        covariance_m2 = clusters.CONTROL_SD_M**2 * np.eye(3)
+        cluster = one if case.is_correlated else np.arange(case.weighted)
+        given[control] = truth[control] + clusters.shared_errors(cluster, covariance_m2, rng)
+        stations["role"] = np.where(number < case.weighted, "weighted", "new")
+        stations |= {f"sd_{axis}": np.full(count, clusters.CONTROL_SD_M) for axis in AXES["gnss"]}
+        if case.is_correlated:
+            _write(
+                job.correlations,
+                clusters.correlations(names[control], "control", one, covariance_m2),
+            )
     order = np.argsort(number)
     listed = order if case.has_starting_values else order[is_fixed[order]]
     stations |= _coordinates(given, case.kind)
@@ -134,9 +159,12 @@ def _sightings(truth: Floats, pairs: Ints, rng: np.random.Generator) -> Columns:
     }
 
 
-def _baselines(truth: Floats, pairs: Ints, rng: np.random.Generator) -> Columns:
+def _baselines(
+    truth: Floats, pairs: Ints, rng: np.random.Generator, noise: Floats | None = None
+) -> Columns:
     geocentric = np.column_stack(to_geocentric().transform(*truth.T))
-    noise = rng.multivariate_normal(np.zeros(3), BASELINE_COVARIANCE_M2, len(pairs))
+    if noise is None:
+        noise = rng.multivariate_normal(np.zeros(3), BASELINE_COVARIANCE_M2, len(pairs))
     vectors = (_differences(geocentric, pairs) + noise).round(5)
     return dict(zip(("dx", "dy", "dz"), vectors.T)) | {
         f"c{'xyz'[i]}{'xyz'[j]}": np.full(len(pairs), BASELINE_COVARIANCE_M2[i, j])
