@@ -118,7 +118,7 @@ def test_a_path_is_read_in_the_encoding_of_the_settings(tmp_path):
 
 @pytest.mark.parametrize(
     ("given", "words"),
-    [("absent.csv", "absent.csv"), (None, "observations must be"), ({"id": []}, "not dict")],
+    [("absent.csv", "absent.csv"), (None, "no observations"), ({"id": []}, "not dict")],
 )
 def test_what_is_no_table_is_refused(given, words):
     with pytest.raises(api.InputError, match=words):

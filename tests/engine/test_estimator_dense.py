@@ -10,43 +10,8 @@ from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations, Use
 from netadjust.engine.settings import Datum, Settings
 from numpy.testing import assert_allclose
-from support.flat import computed, simulate, solve_densely
-
-FIGURES = {  # with the datum defect that each has without control
-    "traverse net": (Space.PLAN, (Kind.DIRECTION, Kind.DISTANCE), 3),
-    "triangulation": (Space.PLAN, (Kind.DIRECTION,), 4),
-    "angles": (Space.PLAN, (Kind.ANGLE,), 4),
-    "trilateration": (Space.PLAN, (Kind.DISTANCE,), 3),
-    "azimuths": (Space.PLAN, (Kind.AZIMUTH,), 3),
-    "oriented": (Space.PLAN, (Kind.ANGLE, Kind.AZIMUTH, Kind.DISTANCE), 2),
-    "levels": (Space.HEIGHT, (Kind.DH,), 1),
-    "baselines": (Space.SPATIAL, (Kind.DX,), 3),
-    "total station": (Space.SPATIAL, (Kind.DIRECTION, Kind.SLOPE_DIST, Kind.ZENITH), 4),
-    "theodolite": (Space.SPATIAL, (Kind.DIRECTION, Kind.ZENITH), 5),
-    "plan and levels": (Space.SPATIAL, (Kind.DIRECTION, Kind.DISTANCE, Kind.DH), 4),
-    "everything": (Space.SPATIAL, (Kind.ANGLE, Kind.SLOPE_DIST, Kind.DH, Kind.DX), 3),
-}
-
-
-def assert_equals_dense(solution, truth):
-    axes = solution.frame.space.axes
-    dense = solve_densely(solution.network, axes, np.nan_to_num(solution.network.stations.given_m))
-    weighted = solution.network.observations.use == Use.YES
-    assert solution.dof == dense.dof
-    assert_allclose(solution.coordinates_m[:, axes], dense.coordinates[:, axes], rtol=0, atol=1e-6)
-    assert_allclose(solution.weighted_square_sum, dense.square_sum, rtol=1e-6)
-    assert_allclose(solution.redundancy[weighted], dense.redundancy, atol=1e-5)
-    assert_allclose(solution.redundancy.sum(), solution.dof, atol=1e-6)
-    checked = dense.redundancy > 1e-3
-    assert_allclose(solution.w[weighted][checked], dense.w[checked], atol=1e-3)
-    q, every = dense.cofactor[:, axes][..., axes], np.arange(len(truth))
-    own = np.ix_(every, axes, axes)
-    tolerance = {"rtol": 1e-4, "atol": 1e-5 * q.max()}
-    assert_allclose(solution.station_cofactor_m2[own], q[every, :, every], **tolerance)
-    other = every[::-1]
-    relative = q[every, :, every] + q[other, :, other] - q[every, :, other] - q[other, :, every]
-    reported = solution.relative_covariance_m2(every, other)[own] / solution.precision_factor
-    assert_allclose(reported, relative, **tolerance)
+from support.dense import FIGURES, assert_equals_dense
+from support.flat import computed, simulate
 
 
 @pytest.mark.parametrize("datum", [Datum.ROLES, Datum.WEIGHTED, Datum.MINIMAL, Datum.FREE])

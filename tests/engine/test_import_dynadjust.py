@@ -38,7 +38,7 @@ def test_dna_and_dynaml_hold_the_same_network_whichever_file_is_given(shared):
     assert pyproj.CRS(first.layer("STATIONS").crs).to_epsg() == 7855
     assert len(rows(first, "BASELINES")) == 133
     assert rows(first, "BASELINES")[0]["cxy"] == pytest.approx(10 * -1.0467927495e-05)
-    assert "between baselines were left out. Count: 4 (" in warnings_of(first)
+    assert [row["type_a"] for row in rows(first, "CORRELATIONS")].count("baseline") == 6
     for other in others:
         assert other.log.warnings == first.log.warnings
         for got, expected in zip(measured(other, "BASELINES"), measured(first, "BASELINES")):
@@ -64,8 +64,7 @@ def test_the_urban_network_holds_the_reference_case(shared):
     assert sightings[0]["angle"] == pytest.approx(91 + 41 / 60 + 49.5 / 3600)
     assert (stations["4027"]["role"], stations["4027"]["held_axis"]) == ("new", "east")
     adjustment = adjusted(result)
-    # DynAdjust has 742. Two repeated heights are lost.
-    assert adjustment.values["DOF"] == 742 - 2
+    assert adjustment.values["DOF"] == 742  # as DynAdjust has
     held = by_id(adjustment, "ADJUSTED")["4027"]
     assert held["east"] == pytest.approx(320146.5660, abs=1e-3)
     a_priori_m = held["sd_north"] / math.sqrt(adjustment.values["VARIANCE_FACTOR"])
@@ -158,13 +157,16 @@ def test_a_free_axis_is_no_observation(network, algorithm):
         assert got["north"] == pytest.approx(by_id(result)["B"]["north"], abs=1e-5)
 
 
-def test_a_held_axis_gives_way_to_no_observed_position(network):
+def test_a_held_axis_stands_beside_an_observed_position(network):
     station = dna.station("B", "CFF", "LLh", ("-37.1200", "145.3306", 1100))
     point = dna.gnss("Y", ("B", "LLh", "1"), ("-37.12001", "145.33", 1100), np.eye(3) * 1e-16)
-    got = by_id(network([station], [point]))["B"]
-    assert "held_axis" not in got
-    assert (got["east"], got["north"]) == pytest.approx(TO_GRID(*B[:2]), abs=2.5)
-    assert got["sd_north"] < 1e-4 < got["sd_east"] < 0.1
+    result = network([station], [point])
+    got = by_id(result, "POSITIONS")["B"]
+    assert by_id(result)["B"]["held_axis"] == "north"
+    assert (got["east"], got["north"]) == pytest.approx(
+        TO_GRID(*B[:2]) - np.array([0, 3.08]), abs=0.1
+    )
+    assert 0.01 < got["sd_east"] < got["sd_north"] < 0.1
 
 
 def test_both_syntaxes_hand_on_the_same_whole_covariance(shared, monkeypatch):

@@ -42,7 +42,7 @@ def test_real_files_adjust_as_in_gama(shared, name):
     dof, variance_factor, expected = gama_answer(folder / f"{name}.result.xml")
     result = imported(folder / f"{name}.gkf")
     losses = [text for text in result.log.warnings if not text.startswith("Checks of rounds")]
-    assert bool(losses) == (name == "jezerka-ang")
+    assert not losses
     adjustment = adjusted(result)
     assert adjustment.values["DOF"] == dof
     assert adjustment.values["VARIANCE_FACTOR"] == pytest.approx(variance_factor, rel=1e-3)
@@ -162,14 +162,14 @@ def test_observed_coordinates_become_weighted_control(gama):
       </coordinates>"""
     result = gama(body)
     b, c = by_id(result)["B"], by_id(result)["C"]
-    assert (b["role"], b["h_role"], c["role"], c["h_role"]) == ("weighted",) * 2 + (
-        "new",
-        "weighted",
-    )
+    assert (b["role"], b["h_role"], c["role"], c["h_role"]) == ("weighted",) * 2 + ("new",) * 2
     got = [b[field] for field in ("east", "sd_east", "sd_north", "cov_en", "sd_height")]
     assert got == pytest.approx([2, 0.003, 0.002, 1e-6, 0.004])
-    assert (c["height"], c["sd_height"]) == pytest.approx((14.002, math.sqrt(20e-6)))
-    assert "own east and north. Count: 2 (B, C)" in warnings_of(result)
+    first, second = rows(result, "POSITIONS")
+    assert [first["sd_height"], second["height"]] == pytest.approx([0.005, 14.01])
+    (pair,) = rows(result, "CORRELATIONS")
+    assert (pair["id_a"], pair["type_a"], pair["id_b"]) == ("B", "control", first["corr_id"])
+    assert pair["r33"] == pytest.approx(2 / 20)
 
 
 def test_what_is_left_out_is_counted_and_named(gama):
@@ -180,16 +180,13 @@ def test_what_is_left_out_is_counted_and_named(gama):
       <cov-mat dim="6" band="1">1 0 1 0 1 0.5 1 0 1 0 1</cov-mat></vectors>"""
     result = gama(body)
     assert [row["dist_sd"] for row in rows(result, "OBSERVATIONS")] == [0.002, 0.003]
-    for words in (
-        "variances are kept. Count: 2 (distance A–B, distance A–C)",
-        "between baselines were left out. Count: 2 (A–B, A–C)",
-        "to_dh of vectors were left out",
-        "<gyro>",
-    ):
+    distances, vectors = rows(result, "CORRELATIONS")
+    assert [distances["r11"], vectors["r32"]] == pytest.approx([1 / 6, 0.5])
+    for words in ("to_dh of vectors were left out", "<gyro>"):
         assert words in warnings_of(result)
 
 
-def test_angles_with_another_covariance_than_that_of_directions_stay_angles(gama):
+def test_correlated_angles_stay_angles(gama):
     body = """<obs from="A"><angle bs="B" fs="C" val="100"/><angle bs="C" fs="B" val="300"/>
       <cov-mat dim="2" band="1">100 20 100</cov-mat></obs>"""
     assert [row["angle"] for row in rows(gama(body), "OBSERVATIONS")] == [90, 270]

@@ -110,7 +110,7 @@ def test_a_gfile_session_is_handed_on_whole(shared, monkeypatch):
     assert [len(matrix) // 3 for matrix in matrices] == [6, 6, 6, 12, 10, 11]
     assert matrices[0][0, 3] == pytest.approx(-0.2954585 * 0.0005 * 0.0005)
     assert [row["use"] for row in rows(result, "BASELINES")].count("no") == 1
-    assert "between baselines were left out. Count: 50" in warnings_of(result)
+    assert len(rows(result, "CORRELATIONS")) == 3 * 15 + 66 + 45 + 55
     assert by_id(result)["0006"]["code"] == "ABYS"
 
 
@@ -133,7 +133,7 @@ def test_a_gvx_session_in_another_order(sample, tmp_path, monkeypatch):
     result = imported(tmp_path / "a", sample(SAMPLES[1]).replace("</GVX>", session))
     assert [row.get("session") for row in rows(result, "BASELINES")[:3]] == ["S9", "S9", None]
     assert matrices[0][0, 4] == pytest.approx(0.07 * 0.00296766 * 0.01048332)  # V1's X, V0's Y
-    assert "between baselines were left out. Count: 2" in warnings_of(result)
+    assert len(rows(result, "CORRELATIONS")) == 1
 
 
 def test_rtklib_s_four_forms_agree(shared):

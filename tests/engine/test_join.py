@@ -51,8 +51,11 @@ def test_rigorous_is_the_simultaneous_adjustment_in_either_order(own_control):
 def test_the_first_network_stays_as_it_was_and_its_adjusted_layer_is_enough(method):
     survey = halves(8)
     before = horizontal(survey.stations(0), survey.observations(0), Settings(), Log())
+    pairs = as_table(before.layer("ADJUSTED_CORRELATIONS"))
     adjusted, result = before.layer("ADJUSTED"), survey.join(method=method)
-    alone = survey.join(method=method, stations=as_table(adjusted), observations=None)
+    alone = survey.join(
+        method=method, stations=as_table(adjusted), observations=None, correlations=pairs
+    )
     # A layer does not say on how many degrees of freedom its precision rests, as a radius needs.
     for joined, stated in (result, PRECISION), (alone, PRECISION[:-1]):
         after, fields = joined.layer("ADJUSTED"), ("east", "north", *stated)
@@ -72,7 +75,8 @@ def test_weighted_junctions_are_weighted_control_with_the_first_networks_covaria
     columns = dict(zip(fields, positions(adjusted.layer("ADJUSTED"), names, fields).T))
     for method, role in zip(ATTACHING, ("weighted", "fixed")):
         control = table_of("control", {"id": list(names), "role": [role] * 5, **columns})
-        expected = horizontal(control, survey.observations(1), Settings(), Log()).layer("ADJUSTED")
+        pairs = as_table(adjusted.layer("ADJUSTED_CORRELATIONS"))
+        expected = horizontal(control, survey.observations(1), correlations=pairs).layer("ADJUSTED")
         found, own = survey.join(method=method).layer("ADJUSTED"), survey.names[20:]
         assert positions(found, own, fields) == pytest.approx(
             positions(expected, own, fields), abs=1e-6

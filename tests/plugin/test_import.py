@@ -4,16 +4,22 @@ from support import field_books as books
 from support.imported import LAYERS, gama_answer
 from support.qgis_app import TEMPORARY, as_layer, rows
 
+EVERY = (*LAYERS, "POSITIONS", "CORRELATIONS")
+
 
 def destinations(folder, kind):
     if kind == "one gpkg":
-        return {n: f"ogr:dbname='{folder}/all.gpkg' table=\"{n}\" (geom)" for n in LAYERS}
-    return {n: TEMPORARY if kind == "memory" else folder / f"{n}.{kind}" for n in LAYERS}
+        return {n: f"ogr:dbname='{folder}/all.gpkg' table=\"{n}\" (geom)" for n in EVERY}
+    return {n: TEMPORARY if kind == "memory" else folder / f"{n}.{kind}" for n in EVERY}
 
 
 def adjust(run, algorithm, layers):
     wanted = {"horizontal": LAYERS[:2], "gnss": LAYERS[::2], "levelling": LAYERS[::3]}
-    inputs = {name: layers[name] for name in wanted.get(algorithm, LAYERS)}
+    inputs = {
+        name: layers[name]
+        for name in (*wanted.get(algorithm, LAYERS), *EVERY[4:])
+        if name in layers
+    }
     return run(algorithm, **inputs, ADJUSTED=TEMPORARY)
 
 
@@ -22,6 +28,7 @@ def adjust(run, algorithm, layers):
     ("name", "algorithm"),
     [
         ("gama-local", "horizontal"),
+        ("jezerka-ang", "horizontal"),
         ("cube-1", "gnss"),
         ("stroner-levelling-a", "levelling"),
         ("2020-barta-phase_0-1TK", "combined"),
@@ -42,7 +49,7 @@ def test_gama_files_adjust_as_they_are(run, shared, tmp_path, kind, name, algori
     ("name", "algorithm", "crs", "counts", "dof"),
     [
         ("dynadjust/gnss-networkmsr.xml", "gnss", "EPSG:7855", [43, 0, 133, 0], 288),
-        ("dynadjust/urban-network.stn", "combined", "EPSG:28355", [149, 724, 38, 89], 740),
+        ("dynadjust/urban-network.stn", "combined", "EPSG:28355", [149, 724, 38, 89], 742),
         # 700 means of two faces, less 22 orientations and 22 stations, and a defect of 4
         ("gsi/network.GSI", "combined", "", [22, 1400, 0, 0], 2100 - 22 - 66 + 4),
         ("gsi/dna_data.gsi", "levelling", "", [2, 0, 0, 1], 0),
@@ -59,7 +66,7 @@ def test_all_four_layers_are_written(run, shared, tmp_path, name, algorithm, crs
 
 def test_losses_are_warnings_and_faults_are_refusals(run, shared, tmp_path):
     result = run("import", INPUT=shared / "formats/gama/jezerka-ang.gkf", STATIONS=TEMPORARY)
-    assert "Count: 34" in result.warnings[0]
+    assert "(CORRELATIONS) has rows but no destination" in result.warnings[0]
     (tmp_path / "bad.gsi").write_text("110001+0000000A 21.322+123")
     with pytest.raises(QgsProcessingException, match=r"bad\.gsi, line 1"):
         run("import", INPUT=tmp_path / "bad.gsi", STATIONS=tmp_path / "out.gpkg")

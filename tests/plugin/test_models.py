@@ -39,12 +39,19 @@ def test_densifying_equals_its_steps_and_loads_styled(run, project):
     assert [text for text in results.warnings if "MEAN_HEIGHT" not in text] == []
 
     inputs = {name: INPUTS[name] for name in ("STATIONS", "BASELINES")}
-    control = run("gnss", **inputs, CRS="EPSG:5186", ADJUSTED=TEMPORARY)["ADJUSTED"]
+    first = run(
+        "gnss", **inputs, CRS="EPSG:5186", ADJUSTED=TEMPORARY, ADJUSTED_CORRELATIONS=TEMPORARY
+    )
+    control, pairs = first["ADJUSTED"], first["ADJUSTED_CORRELATIONS"]
     role = control.fields().indexOf("role")
     changes = {feature.id(): {role: "weighted"} for feature in control.getFeatures()}
     assert control.dataProvider().changeAttributeValues(changes)
     by_hand = run(
-        "horizontal", STATIONS=control, OBSERVATIONS=INPUTS["OBSERVATIONS"], ADJUSTED=TEMPORARY
+        "horizontal",
+        STATIONS=control,
+        OBSERVATIONS=INPUTS["OBSERVATIONS"],
+        CORRELATIONS=pairs,
+        ADJUSTED=TEMPORARY,
     )
     for ours, theirs in zip(rows(adjusted), rows(by_hand["ADJUSTED"])):
         for name in ("east", "north", "sd_east"):

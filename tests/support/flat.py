@@ -38,7 +38,9 @@ def computed(observations, xyz, orientation):
         *line.T,
         *xyz[o.origin].T,
     ]
-    return np.choose(o.kind, by_kind)
+    return np.choose(
+        np.where(o.kind >= Kind.POS_EAST, o.kind - Kind.POS_EAST + Kind.EAST, o.kind), by_kind
+    )
 
 
 def misfit(observations, xyz, orientation):
@@ -48,9 +50,14 @@ def misfit(observations, xyz, orientation):
 
 def covariance(observations):
     matrix = np.diag(observations.sd**2)
-    for kind, size in ((Kind.DX, 3), (Kind.EAST, 2)):
+    for kind, size in ((Kind.DX, 3), (Kind.EAST, 2), (Kind.POS_EAST, 2)):
         rows = np.flatnonzero(observations.kind == kind)[:, None] + np.arange(size)
         matrix[rows[:, :, None], rows[:, None, :]] = observations.covariance(rows)
+    rows = np.flatnonzero(observations.member >= 0)
+    if len(rows):
+        member, sd = observations.member[rows], observations.sd[rows]
+        given = observations.correlations[rows[0]].coefficients[member][:, member].toarray()
+        matrix[np.ix_(rows, rows)] += given * np.outer(sd, sd)
     return matrix
 
 

@@ -59,7 +59,8 @@ class Halves:
             "observations_2": self.observations(1),
         }
         tables.update({name: given.pop(name) for name in tables if name in given})
-        return join(*tables.values(), settings, Log(), JoinOptions(**given))
+        pairs = given.pop("correlations", None)
+        return join(*tables.values(), settings, Log(), JoinOptions(**given), pairs)
 
     def dense(self):
         """The simultaneous adjustment, by other formulas."""

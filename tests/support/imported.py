@@ -70,7 +70,14 @@ def adjusted(result, algorithm=None, **settings):
         "levelling": (levelling.levelling, [levels]),
         "combined": (combined.combined, tables[1:]),
     }[algorithm or _suitable(*layers[1:])]
-    return run(stations, *inputs, Settings(**settings), Log())
+    further = {
+        name.lower(): table_of(
+            name, {field.name: field.values for field in layer.fields}, crs=layer.crs
+        )
+        for name in ("POSITIONS", "CORRELATIONS")
+        if len(layer := result.layer(name))
+    }
+    return run(stations, *inputs, Settings(**settings), Log(), **further)
 
 
 def _suitable(observations, baselines, levels):

@@ -26,9 +26,9 @@ def handed_on(monkeypatch):
     """A list that gets each whole covariance matrix which a reader hands on."""
     matrices, original = [], clusters.own_covariances
 
-    def record(survey, members, covariance_m2):
+    def record(members, covariance_m2):
         matrices.append(covariance_m2)
-        return original(survey, members, covariance_m2)
+        return original(members, covariance_m2)
 
     monkeypatch.setattr(clusters, "own_covariances", record)
     return matrices
