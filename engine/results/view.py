@@ -13,7 +13,7 @@ from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
 from ..maths.groups import pair_keys
-from ..network.observations import CONTROL
+from ..network.observations import COORDINATES
 from ..settings.units import Units
 from .canvas import Canvas, convergence_rad, turned
 from .precision import Precision, turned_covariance
@@ -89,7 +89,7 @@ class SolutionView:
     def pairs_of(self, rows: Bools) -> Ints:
         """(k, 2) the stations that these observations join, each pair once."""
         observed = self.observations
-        sights = rows & ~observed.are(*CONTROL)
+        sights = rows & ~observed.are(*COORDINATES)
         ends = np.column_stack([observed.origin, observed.back, observed.origin, observed.target])
         pairs = ends[sights].reshape(-1, 2)
         return self._distinct(pairs[pairs[:, 1] >= 0])
@@ -151,6 +151,14 @@ class SolutionView:
     def factor_dof(self) -> int | None:
         """The degrees of freedom of F-based confidence factors; None for those of χ²."""
         return self.solution.factor_dof
+
+    def stated_axes(self, stations: Ints) -> Floats:
+        """(k, 3, 3) from the axes of the solution to those of the fields of `precision`."""
+        axes = np.tile(np.eye(3), (len(stations), 1, 1))
+        if not (self.solution.frame.is_geodetic and self.has_plan):
+            for axis in (0, 1):
+                axes[:, :2, axis] = turned(axes[:, :2, axis], self._output_turn_rad[stations])
+        return axes[:, self.canvas.axes]
 
     def _stated(self, covariance_m2: Floats, stations: Ints, *others: Ints) -> Precision:
         if self.solution.frame.is_geodetic and self.has_plan:
