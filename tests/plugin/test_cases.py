@@ -8,16 +8,6 @@ import pytest
 CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 NAMES = sorted(path.parent.relative_to(CASES).as_posix() for path in CASES.rglob("case.json"))
 
-# Groups of cases for what is not built yet. A few of their cases pass already.
-EXPECTED_TO_FAIL = {
-    "clusters",
-}
-
-
-def marked(name):
-    is_open = name.partition("/")[0] in EXPECTED_TO_FAIL
-    return pytest.param(name, marks=[pytest.mark.xfail(reason="not built yet")] if is_open else [])
-
 
 @pytest.fixture(scope="module")
 def checker(shared):
@@ -27,6 +17,6 @@ def checker(shared):
     return module
 
 
-@pytest.mark.parametrize("name", [marked(name) for name in NAMES or ["absent"]])
+@pytest.mark.parametrize("name", NAMES or ["absent"])
 def test_case(checker, name):
     assert list(checker.faults(CASES / name)) == []
