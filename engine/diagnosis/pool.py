@@ -72,8 +72,10 @@ class Pool:
         self.own = self.model.own[self.members]
 
     def become(self, chosen: list[int]) -> None:
-        for member in set(self._freed) - set(chosen):
-            self.bind(member)
+        wanted = set(chosen)
+        for member in reversed(self.chosen):
+            if member not in wanted:
+                self.bind(member)
         for member in chosen:
             if member not in self._freed:
                 self.free(member)
@@ -145,6 +147,8 @@ class Pool:
         slots = self._freed.pop(member)[0]
         self.rank -= len(slots)
         self._z[slots] = self._sizes[slots] = self._h[slots] = self._h[:, slots] = 0
+        if slots[-1] + 1 == self._used:
+            self._used = int(slots[0])
 
     def _reserve(self, slots: int) -> None:
         if slots > len(self._sizes):

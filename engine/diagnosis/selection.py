@@ -66,6 +66,7 @@ class Selection:
         self.limits = np.append(np.inf, special.chdtri([1, 2, 3], self.alpha))  # by rank
         self.pool = Pool(model, model.fitted(-applied)[1])
         self.is_complete = True
+        self._noise = 1.0  # the variance factor, once weaker faults have been tried in vain
         self._misfits = self.pool.square_sum > special.chdtri(model.dof, 0.025)
         self._search()
         if kept is not None:
@@ -157,7 +158,7 @@ class Selection:
             return max(1.0, rounding)
         squares, share = residual**2, self.model.redundancy
         typical = np.median(squares[share > 0.01] / share[share > 0.01]) / 0.455  # median of χ²
-        return max(1.0, rounding, NEARLY * float(typical))
+        return max(self._noise, rounding, NEARLY * float(typical))
 
     def _extend(self, residual: Floats, variance: float) -> bool:
         """Pool the hypotheses that look as good as any near them. False if there is none."""
@@ -211,8 +212,11 @@ class Selection:
             if (cost := self.cost + sizes + CROWD * min(len(pool.chosen) - 1, 2)) < least:
                 least, best = cost, pool.chosen
         # If the weaker half of these explains no more than noise does, nor would the unpooled.
-        self.is_complete |= len(best) < len(pool.chosen) / 2
+        is_noise = len(best) < len(pool.chosen) / 2
+        self.is_complete |= is_noise
         pool.become(best)
+        if is_noise and self.model.dof >= ROBUST_DOF:
+            self._noise = self.variance
 
     def _choose_afresh(self, variance: float, may_drop: bool) -> None:
         """Each fault in turn gives way to a better one given the others, or to none."""
