@@ -74,7 +74,7 @@ def read_heights(
         overruled = differs & (geocentric | all_have_both)
         _tell_of_overruled(sheet, overruled & geocentric, overruled & ~geocentric & held)
         height_m[overruled] = np.nan
-        is_orthometric = (differs & ~overruled).any() or _is_above_sea_level(sheet, positions)
+        is_orthometric = (differs & ~overruled).any() or is_above_sea_level(sheet, positions)
         mistaken = held & unrelated & np.isfinite(height_m)
         if is_orthometric and mistaken.any() and not positions.system.is_local:
             _tell_of_missing_geoid(sheet, mistaken)
@@ -108,7 +108,7 @@ def _held(sheet: Sheet, has_height: Bools) -> Bools:
     return held if held.any() else has_height
 
 
-def _is_above_sea_level(sheet: Sheet, positions: Positions) -> bool:
+def is_above_sea_level(sheet: Sheet, positions: Positions) -> bool:
     heading = key_of(split_unit(sheet.heading("height"))[0])
     return bool(positions.vertical.datum) or heading in map(key_of, ABOVE_SEA_LEVEL.split())
 

@@ -13,7 +13,7 @@ from ..network.stations import is_control
 from .axis_order import supply_xy_precision
 from .heights import geoid_heights, read_heights
 from .lines import Lines, standard_deviations
-from .positions import read_positions
+from .position_frame import read_in_job_frame
 from .register import Register
 from .sheet import Sheet
 from .stations import SD_FIELDS
@@ -28,7 +28,7 @@ class Fixes:
         self.sheet, self._names = sheet, sheet.texts("id")
         self._use = np.maximum(sheet.choices("use"), Use.YES)
         sheet.stations, sheet.excused = [self._names], self._use == Use.NO
-        self._read = read_positions(sheet, system)
+        self._read = read_in_job_frame(sheet, system)
         self.system = self._read.system
         self._geoid_m = geoid_heights(sheet, self._read)
 

@@ -37,10 +37,10 @@ class Positions:
     vertical: Vertical  # of the layer's CRS, or else the job's
 
 
-def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
+def read_positions(sheet: Sheet, system: CoordinateSystem | None, crs: Any = None) -> Positions:
     """Row by row: the geometry; else east, north; else x, y; else lon, lat; else geocentric."""
     table, settings = sheet.table, sheet.settings
-    crs = settings.crs or table.crs or (system.definition if system else None)
+    crs = crs or settings.crs or table.crs or (system.definition if system else None)
     points = np.full((len(sheet), 3), np.nan) if table.points is None else table.points.copy()
     points[~np.isfinite(points[:, :2]).all(axis=1)] = np.nan
     xyz_m, geometry_height_m = geocentric_columns(sheet), np.full(len(sheet), np.nan)
@@ -75,7 +75,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
     ellipsoidal_m = np.where(np.isnan(ellipsoidal_m), geometry_height_m, ellipsoidal_m)
     if own.is_geographic:
         _refuse_off_globe(sheet, own, xy)
-        own = CoordinateSystem(crs, own.unit_m, _centre(xy), settings.project)
+        own = CoordinateSystem(crs, own.unit_m, centre_of(xy), settings.project)
     _tell_of_old_datum(sheet, own, xy, np.isfinite(xyz_m[:, 0]), np.isfinite(lon_lat_deg[:, 0]))
     system = system or own
     plane_m = system.to_plane(in_crs(xy, own, system, sheet.log))
@@ -171,7 +171,7 @@ def _refuse_off_globe(sheet: Sheet, system: CoordinateSystem, xy: Floats) -> Non
     xy[off_globe] = np.nan
 
 
-def _centre(lon_lat: Floats) -> tuple[float, float]:
+def centre_of(lon_lat: Floats) -> tuple[float, float]:
     """The median, taken about one station so that it holds across the 180th meridian."""
     known = lon_lat[np.isfinite(lon_lat).all(axis=1)]
     if not len(known):

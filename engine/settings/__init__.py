@@ -193,3 +193,5 @@ class Settings(Options):
     own_limits: OwnLimits = field(default_factory=OwnLimits)
     handover: Handover = field(default_factory=Handover)
     covariance_stations: tuple[str, ...] = ()  # whose covariance is handed on; (): all
+    position_crs: str | None = None  # of POSITIONS, if the table has none; None: `crs`
+    position_epoch: float | None = None  # a decimal year, in place of any in their CRS

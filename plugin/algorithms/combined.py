@@ -58,6 +58,7 @@ class Combined(Algorithm):
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
         options.COVARIANCE_STATIONS,
+        *options.OF_POSITIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,

@@ -85,6 +85,7 @@ class Gnss(Algorithm):
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
         options.COVARIANCE_STATIONS,
+        *options.OF_POSITIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES.but(ticked=False),
         outputs.CIRCLES.but(ticked=True),

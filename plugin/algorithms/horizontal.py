@@ -46,6 +46,7 @@ class Horizontal(Algorithm):
         *options.EVERY_ADJUSTMENT,
         *standards.OPTIONS,
         options.COVARIANCE_STATIONS,
+        *options.OF_POSITIONS,
         outputs.ADJUSTED,
         outputs.ELLIPSES,
         outputs.CIRCLES,

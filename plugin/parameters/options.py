@@ -228,6 +228,22 @@ BASELINE_EPOCH = Number(
     maximum=2200,
     decimals=3,
 )
+POSITION_CRS = Crs(
+    "POSITION_CRS",
+    translatable("CRS of the positions"),
+    translatable(
+        "For observed positions in a table with no CRS of its own. They are transformed from it "
+        "to the CRS of the adjustment, with their ellipsoidal heights."
+    ),
+)
+POSITION_EPOCH = Number(
+    "POSITION_EPOCH",
+    translatable("Epoch of the positions"),
+    translatable("The epoch of their coordinates, as a decimal year such as 2026.5."),
+    minimum=1900,
+    maximum=2200,
+    decimals=3,
+)
 DISTANCE_SCALE = Flag(
     "DISTANCE_SCALE",
     translatable("Estimate a scale for the distances"),
@@ -352,6 +368,7 @@ COVARIANCE_STATIONS = Text(
 ZENITH_ANGLES = (REFRACTION, CURVATURE, VERTICAL_ANGLES)
 IN_PLAN = (OBSERVATION_TYPES, REPEATS, AZIMUTHS, MEAN_HEIGHT, GEOID, *ZENITH_ANGLES)
 OF_BASELINES = (BASELINE_SCALE, BASELINE_ROTATION, BASELINE_CRS, BASELINE_EPOCH)
+OF_POSITIONS = (POSITION_CRS, POSITION_EPOCH)
 INSTRUMENT_PARAMETERS = (DISTANCE_SCALE, DISTANCE_CONSTANT, AZIMUTH_OFFSET, PARAMETERS_BY_GROUP)
 STATISTICS = (CONFIDENCE, VARIANCE, F_FACTOR, ALPHA, VARIANCE_COMPONENTS)
 CONTROL = (HOLD_STATION, CONTROL_SD)

@@ -7,6 +7,7 @@ from netadjust.engine import api
 from netadjust.engine.geodesy.reference_frames import FrameChange
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
+from netadjust.engine.tables import table_of
 from numpy.testing import assert_allclose
 from support.baselines import table
 
@@ -96,3 +97,70 @@ def test_what_proj_cannot_do_is_a_caution():
 def test_an_incomplete_frame_is_refused(settings, words):
     with pytest.raises(api.InputError, match=words):
         adjusted(geocentric(), **settings)
+
+
+UTM_ITRF = pyproj.crs.ProjectedCRS(
+    pyproj.crs.coordinate_operation.UTMConversion(54, "S"), geodetic_crs=pyproj.CRS("EPSG:9000")
+).to_wkt()
+
+
+def fixes(form, year=2030):
+    xyz_m = in_itrf(year)
+    cartesian = pyproj.Transformer.from_pipeline("+proj=cart +ellps=GRS80")
+    lon, lat, height = cartesian.transform(*xyz_m.T, direction="INVERSE")
+    east, north = pyproj.Proj("+proj=utm +zone=54 +south +ellps=GRS80")(lon, lat)
+    return {
+        "geocentric": dict(zip(("ecef_x", "ecef_y", "ecef_z"), xyz_m.T)),
+        "geographic": {"lon": lon, "lat": lat, "ell_height": height},
+        "grid": {"east": east, "north": north, "ell_height": height},
+    }[form]
+
+
+def placed(columns, own_crs=None, crs=MGA55, **settings):
+    positions = table_of("fixes", {"id": list("ABCD"), **columns}, crs=own_crs)
+    settings = api.Settings(crs=crs, control_sd=0.01, **settings)
+    return api.gnss(None, None, settings, positions=positions)
+
+
+@pytest.mark.parametrize(
+    ("form", "settings"),
+    [
+        ("geocentric", {"position_crs": f"{ITRF2014}@2030"}),
+        ("geographic", {"position_crs": "EPSG:7912@2001", "position_epoch": 2030}),
+        ("grid", {"position_crs": UTM_ITRF, "position_epoch": 2030}),
+        ("geographic", {"own_crs": "EPSG:9000", "position_epoch": 2030}),
+        ("geographic", {"own_crs": "EPSG:9000@2030", "position_crs": "EPSG:9000"}),
+    ],
+)
+def test_observed_positions_in_every_form_follow_the_plate(form, settings):
+    result = placed(fixes(form), **settings)
+    assert_allclose(result.solution.coordinates_m, TRUTH_M, rtol=0, atol=2e-5)
+    assert not assumptions(result)
+
+
+def test_only_ellipsoidal_heights_move_to_another_ellipsoid():
+    plain = "+proj=utm +zone=55 +south +ellps=bessel"
+    xyz_m = geocentric(plain, "+ellps=bessel") + np.array([-440, 310, -400])
+    cartesian = pyproj.Transformer.from_pipeline("+proj=cart +ellps=WGS84")
+    lon, lat, height = cartesian.transform(*xyz_m.T, direction="INVERSE")
+    job = {"crs": f"{plain} +towgs84=-440,310,-400 +type=crs", "position_crs": "EPSG:4979"}
+    result = placed({"lon": lon, "lat": lat, "ell_height": height}, **job)
+    assert_allclose(result.solution.coordinates_m, TRUTH_M, rtol=0, atol=2e-5)
+    result = placed({"lon": lon, "lat": lat, "height": height}, **job)
+    assert_allclose(result.solution.coordinates_m[:, 2], height, rtol=0, atol=2e-5)
+    assert "leaves them as they are" in assumptions(result)
+    result = placed({"lon": lon, "lat": lat, "ell_height": height, "geoid_n": [5.0] * 4}, **job)
+    assert_allclose(result.layer("ADJUSTED")["height"], height - 5, rtol=0, atol=2e-5)
+
+
+@pytest.mark.parametrize(
+    ("settings", "words"),
+    [
+        ({"position_crs": ITRF2014}, "changes with time.*POSITION_EPOCH"),
+        ({"position_epoch": 2025}, "POSITION_CRS"),
+        ({"position_crs": ITRF2014, "own_crs": "EPSG:4326"}, "CRS of its own"),
+    ],
+)
+def test_positions_in_a_doubtful_frame_are_refused(settings, words):
+    with pytest.raises(api.InputError, match=words):
+        placed(fixes("geographic"), **settings)

@@ -28,3 +28,13 @@ def test_the_frame_and_epoch_of_the_baselines_reach_the_engine(run, tmp_path):
     run("gnss", **example("gnss", "BASELINES"), **frame, SUMMARY=tmp_path / "summary.json")
     notes = " ".join(json.loads((tmp_path / "summary.json").read_text("utf-8"))["notes"])
     assert "Transformed from Korean 1985" in notes and "epoch 2026.5" in notes
+
+
+@pytest.mark.parametrize("algorithm", ["horizontal", "gnss", "combined"])
+def test_the_frame_and_epoch_of_the_positions_reach_the_engine(run, tmp_path, algorithm):
+    fixes, summary = tmp_path / "fixes.csv", tmp_path / "summary.json"
+    fixes.write_text("id,lon,lat,ell_height\nA,145,-37,50\nA,145,-37,50.01\nB,145.01,-37,60\n")
+    frame = {"CRS": "EPSG:7855", "POSITION_CRS": "EPSG:7912", "POSITION_EPOCH": 2026.5}
+    run(algorithm, POSITIONS=fixes, **frame, CONTROL_SD=0.01, ADJUSTED=TEMPORARY, SUMMARY=summary)
+    notes = " ".join(json.loads(summary.read_text("utf-8"))["notes"])
+    assert "ITRF2014 to GDA2020" in notes and "epoch 2026.5" in notes
