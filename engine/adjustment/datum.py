@@ -130,8 +130,11 @@ def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
         return
     stations, part = network.stations, defect.part
     inside = (part >= 0) & loose[part]
-    names = stations.name[(inside & ~is_control(stations.roles)).any(axis=1)]
-    control = stations.name[(inside & (stations.roles != Role.NEW)).any(axis=1)]
+    observations, is_placed = network.observations, np.zeros_like(inside)
+    for axis, kind in enumerate(POSITIONS):  # these serve as weighted control does
+        is_placed[observations.origin[observations.are(kind) & observations.in_use], axis] = True
+    names = stations.name[(inside & ~is_control(stations.roles) & ~is_placed).any(axis=1)]
+    control = stations.name[(inside & ((stations.roles != Role.NEW) | is_placed)).any(axis=1)]
     facts = {"stations": listed(names), "freedoms": _freedoms(defect.parameters[loose])}
     if len(control):
         message = tr(

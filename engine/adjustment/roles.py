@@ -78,9 +78,9 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
         return role
     is_placed = _placed_by_positions(network, part, axis)
     if not (control.any() or marked.any()):
-        if is_placed.any() and settings.datum != Datum.FREE:
+        if is_placed.any() and settings.datum not in (Datum.MINIMAL, Datum.FREE):
             return role  # a part without positions is refused, like one without control
-        if settings.datum != Datum.FREE:
+        if settings.datum != Datum.FREE and not is_placed.any():
             log.warn(_no_control_message(axis))
         role[observed] = Role.DATUM
     elif settings.datum == Datum.FIXED:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from netadjust.engine.adjustment import adjust, readjust
 from netadjust.engine.adjustment.frames import Space
-from netadjust.engine.errors import InputError
+from netadjust.engine.errors import InputError, UndeterminedError
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Observations, Role, Use
 from netadjust.engine.network.correlations import Correlations, own_correlations
@@ -76,6 +76,22 @@ def test_correlated_positions_carry_any_datum(shape, datum):
     assert solution.datum.defect == 0
     assert (Role.FIXED in solution.network.stations.roles[:, space.axes]) == (datum <= Datum.FIXED)
     assert_equals_dense(solution, truth)
+
+
+def test_one_station_with_positions_is_refused_as_one_weighted_station_is():
+    network, truth = flat.simulate(2, count=6, fixed=1)
+    with pytest.raises(UndeterminedError, match=r"control \(P0\).*orientation") as weighted:
+        adjust(network, Settings(datum=Datum.WEIGHTED, control_sd=0.01), Space.PLAN, Log())
+    new = np.full(6, Role.NEW)
+    network = network.with_stations(network.stations.replace(role=new, h_role=new))
+    network = with_positions(network, truth, [0, 0], Space.PLAN.axes)
+    with pytest.raises(UndeterminedError) as placed:
+        adjust(network, Settings(), Space.PLAN, Log())
+    assert str(placed.value) == str(weighted.value)
+    for datum in (Datum.FREE, Datum.MINIMAL):  # as the message advises
+        solution = adjust(network, Settings(datum=datum), Space.PLAN, Log())
+        assert solution.datum.defect == 1
+        assert_equals_dense(solution, truth)
 
 
 def test_clusters_that_span_many_fronts_with_a_held_member():
