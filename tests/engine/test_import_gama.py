@@ -186,6 +186,21 @@ def test_what_is_left_out_is_counted_and_named(gama):
         assert words in warnings_of(result)
 
 
+@pytest.mark.parametrize(("handedness", "sense"), [("left-handed", 1), ("right-handed", -1)])
+def test_an_angle_keeps_its_correlation_with_a_distance_in_either_sense(gama, handedness, sense):
+    """The angle at A is known to be 0.003 gon out, which tells the error of the distance to D."""
+    error_cc, slope_mm_cc = 30, 0.4  # the file's covariance over the angle's variance
+    body = f"""<obs from="A"><angle bs="B" fs="C" val="{sense * 100 % 400 + error_cc / 1e4}"/>
+      <distance to="D" val="{50 + slope_mm_cc * error_cc / 1e3}"/>
+      <cov-mat dim="2" band="1">100 {100 * slope_mm_cc} 25</cov-mat></obs>
+      <obs from="A"><angle bs="B" fs="D" val="200" stdev="10"/></obs>"""
+    points = """<point id="A" x="0" y="0" fix="xy"/><point id="B" x="100" y="0" fix="xy"/>
+      <point id="C" x="0" y="100" fix="xy"/><point id="D" x="-50.1" y="0" adj="xy"/>"""
+    result = gama(body, f'angles="{handedness}"', points=points)
+    assert rows(result, "CORRELATIONS")[0]["r11"] == pytest.approx(sense * 0.8)
+    assert by_id(adjusted(result), "ADJUSTED")["D"]["north"] == pytest.approx(-50, abs=1e-6)
+
+
 def test_correlated_angles_stay_angles(gama):
     body = """<obs from="A"><angle bs="B" fs="C" val="100"/><angle bs="C" fs="B" val="300"/>
       <cov-mat dim="2" band="1">100 20 100</cov-mat></obs>"""

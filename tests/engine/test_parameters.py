@@ -19,6 +19,7 @@ from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import ARCSEC_RAD, Datum, Settings, Variance
 from numpy.testing import assert_allclose
 from scipy import stats
+from support.clusters import correlated
 from support.flat import computed, simulate, solve_densely, traverse
 from support.results import result_of, with_error
 
@@ -84,13 +85,17 @@ def effect_of(estimate, observations):
     }.get(kind, rotated)
 
 
-@pytest.mark.parametrize("by_group", [False, True])
+@pytest.mark.parametrize(
+    ("by_group", "in_clusters"), [(False, False), (True, False), (False, True)]
+)
 @pytest.mark.parametrize("datum", list(Datum))
 @pytest.mark.parametrize("case", CASES)
-def test_every_parameter_in_every_datum(case, datum, by_group):
+def test_every_parameter_in_every_datum(case, datum, by_group, in_clusters):
     space, kinds, wanted, defect = CASES[case]
     seed = 10 * datum + by_group
-    network, _ = simulate(seed, count=10, kinds=kinds, fixed=4, neighbours=7, rough_m=0.002)
+    network, truth = simulate(seed, count=10, kinds=kinds, fixed=4, neighbours=7, rough_m=0.002)
+    if in_clusters:
+        network = correlated(network, truth, seed)
     sizes = [
         size * (name in wanted) for name, size in ((SCALE, 4e-5), (CONSTANT, 0.03), (OFFSET, 2e-4))
     ]
