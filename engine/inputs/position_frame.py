@@ -16,6 +16,8 @@ from .heights import SAME_WITHIN_M, is_above_sea_level
 from .positions import Positions, centre_of, read_positions
 from .sheet import Sheet
 
+GEOID_ACCURACY_M = 0.01  # of the best models
+
 
 def read_in_job_frame(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
     """`system` is that of the stations, or None if they have no coordinates."""
@@ -55,6 +57,7 @@ def read_in_job_frame(sheet: Sheet, system: CoordinateSystem | None) -> Position
         tr("The position cannot be converted to {crs}. Check the CRS.", crs=target.name),
     )
     _tell_of_kept_heights(sheet, read, np.where(is_ellipsoidal, 0.0, rise_m))
+    _tell_of_geoid_frame(sheet, np.where(is_ellipsoidal, rise_m, 0.0))
     for field in ("ell_height", "geoid_n"):  # both count from the ellipsoid
         if field in sheet:
             sheet.supply(field, sheet.numbers(field) + rise_m)
@@ -113,11 +116,28 @@ def _tell_of_kept_heights(sheet: Sheet, read: Positions, rise_m: Floats) -> None
     has_height = sheet.filled("height") | (np.nan_to_num(read.z_m) != 0)
     sheet.assume(
         "position_frame_heights",
-        has_height & ~sheet.filled("geoid_n") & ~sheet.excused & (np.abs(rise_m) > SAME_WITHIN_M),
+        has_height & ~sheet.filled("geoid_n") & (np.abs(rise_m) > SAME_WITHIN_M),
         translatable(
             "{layer}: the heights in rows {rows} are taken to be above sea level, so the change "
             "of frame leaves them as they are."
         ),
         translatable("If they are ellipsoidal, name their field ell_height."),
         is_deferred=True,
+    )
+
+
+def _tell_of_geoid_frame(sheet: Sheet, rise_m: Floats) -> None:
+    """A raster does not say from which frame's ellipsoid it counts."""
+    sheet.assume(
+        "position_frame_geoid",
+        ~sheet.filled("geoid_n") & (sheet.settings.geoid is not None),
+        translatable(
+            "{layer}: the change of frame alters the ellipsoidal heights in rows {rows} by up to "
+            "{rise:.2f} m. The geoid model is taken to belong to the job's frame."
+        ),
+        translatable("If it belongs to the frame of the positions, give its values as geoid_n."),
+        np.abs(rise_m),
+        GEOID_ACCURACY_M,
+        is_deferred=True,
+        rise=np.abs(rise_m).max(),
     )

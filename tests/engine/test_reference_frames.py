@@ -4,6 +4,7 @@ import numpy as np
 import pyproj
 import pytest
 from netadjust.engine import api
+from netadjust.engine.geodesy.geoid import Geoid
 from netadjust.engine.geodesy.reference_frames import FrameChange
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
@@ -151,6 +152,9 @@ def test_only_ellipsoidal_heights_move_to_another_ellipsoid():
     assert "leaves them as they are" in assumptions(result)
     result = placed({"lon": lon, "lat": lat, "ell_height": height, "geoid_n": [5.0] * 4}, **job)
     assert_allclose(result.layer("ADJUSTED")["height"], height - 5, rtol=0, atol=2e-5)
+    geoid = Geoid("flat", None, (140, -30), (10, 10), (2, 2), lambda *_: np.full((2, 2), 5.0))
+    result = placed({"lon": lon, "lat": lat, "ell_height": height}, geoid=geoid, **job)
+    assert "taken to belong to the job's frame" in assumptions(result)
 
 
 @pytest.mark.parametrize(
