@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..adjustment import Solution
 from ..adjustment.frames import Space
@@ -13,6 +12,7 @@ from ..arrays import Floats
 from ..errors import NAMES_SHOWN, listed
 from ..i18n import tr, translatable
 from ..log import Log
+from ..maths.neighbours import kd_tree
 from ..network import Kind, Role
 from ..settings.assumptions import MIN_EFFECT_M, Assumption, length_text
 from ..settings.units import Units
@@ -152,7 +152,7 @@ def _control_under_another_name(solution: Solution) -> Iterator[Assumption]:
     )
     if not len(idle) or not len(new):
         return
-    apart_m, nearest = cKDTree(given_m[idle]).query(found_m[new])
+    apart_m, nearest = kd_tree(given_m[idle]).query(found_m[new])
     control = idle[nearest]
     sd_m = np.sqrt(np.abs(solution.station_cofactor_m2[new][:, axes, axes].sum(axis=1)))
     tolerance_m = np.clip(SAME_MARK_SIGMAS * sd_m, *(SAME_PLACE_M if in_plan else SAME_HEIGHT_M))

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..arrays import Floats, Texts
 from ..errors import InputError
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
+from ..maths.neighbours import kd_tree
 from ..results.layer import Layer, Shape
 from ..results.result import Result
 from .markup import number_text
@@ -107,5 +107,5 @@ def _text_height(xy: Floats) -> float:
     distinct = np.unique(xy, axis=0)
     if len(distinct) < 2:
         return 1.0
-    gap = np.median(cKDTree(distinct).query(distinct, [2])[0])
+    gap = np.median(kd_tree(distinct).query(distinct, [2])[0])
     return float(f"{gap / TEXTS_PER_GAP:.1g}")

@@ -176,4 +176,6 @@ def _width_pixels(field: Field) -> int:
 
 
 def _letters(text: str) -> int:
+    if text.isascii():
+        return len(text)
     return sum(1 + (unicodedata.east_asian_width(letter) == "W") for letter in text)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from uuid import uuid4
 
 import numpy as np
@@ -14,9 +14,11 @@ from osgeo import gdal, ogr
 from ...engine.errors import NetAdjustError
 from ...engine.i18n import tr
 from ...engine.log import Log
-from ...engine.report.drawing import Drawing
-from ...engine.report.workbook import Sheet
 from ..gdal_errors import gdal_errors
+
+if TYPE_CHECKING:
+    from ...engine.report.drawing import Drawing
+    from ...engine.report.workbook import Sheet
 
 INSUNITS = {1.0: 6, 0.3048: 2, 0.3048006: 21}  # metres in a unit: its code in a DXF
 CROSS = 3  # of PDMODE; by default CAD draws a point as one pixel

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from numpy.typing import NDArray
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
@@ -15,10 +14,11 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QVariant
 
 from ...engine.log import Log
-from ...engine.results.layer import Layer, Shape
+from ...engine.results.layer import Field, Layer, Shape
 from .. import compat
 from .columns import batches, cells, geometries, kind_of
 
+SAMPLE_ROWS = 200
 WKB_TYPES = {
     Shape.NONE: compat.WkbType.NoGeometry,
     Shape.POINT: compat.WkbType.Point,
@@ -38,28 +38,37 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
     return fields, WKB_TYPES[layer.shape], crs
 
 
-def _variants(values: NDArray[Any], blank: int | None) -> list[Any]:
-    """Converting text is a third of the cost of a feature, so a text that recurs is done once."""
-    plain = cells(values, blank)
-    if values.dtype != object or len(distinct := set(plain)) > len(plain) / 2:
-        return plain
-    converted = {text: text and QVariant(text) for text in distinct}
-    return [converted[text] for text in plain]
+class _Variants(dict[Any, Any]):
+    """Converting values is the largest cost of a feature, so one that recurs is converted once."""
+
+    def __missing__(self, value: Any) -> Any:
+        variant = self[value] = None if value is None else QVariant(value)
+        return variant
+
+
+def _attributes(column: Field, rows: slice, variants: _Variants) -> list[Any]:
+    values = cells(column.values[rows], column.blank)
+    sample = values[:SAMPLE_ROWS]
+    recurs = kind_of(column) is str or len(set(sample)) <= len(sample) / 2
+    return list(map(variants.__getitem__, values)) if recurs else values
 
 
 def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
     # One feature, used again and again, is twice as fast as a list of new ones.
     feature, geometry = QgsFeature(schema(layer)[0]), QgsGeometry()
+    fast = QgsFeatureSink.Flag.FastInsert
+    flags = fast | fast  # a lone flag would be converted to a set of them in every call
+    variants = {kind: _Variants() for kind in map(kind_of, layer.fields)}  # as 1 == 1.0 == True
     for rows in batches(layer, log):
-        attributes = zip(*(_variants(column.values[rows], column.blank) for column in layer.fields))
-        for values, wkb in zip(attributes, geometries(layer, rows)):
-            feature.setAttributes(list(values))
+        columns = [_attributes(each, rows, variants[kind_of(each)]) for each in layer.fields]
+        for attributes, wkb in zip(map(list, zip(*columns)), geometries(layer, rows)):
+            feature.setAttributes(attributes)
             if wkb is None:
                 feature.clearGeometry()
             else:
                 geometry.fromWkb(wkb)
                 feature.setGeometry(geometry)
-            if not sink.addFeature(feature, QgsFeatureSink.Flag.FastInsert):
+            if not sink.addFeature(feature, flags):
                 raise OSError(sink.lastError())
     if not sink.flushBuffer():
         raise OSError(sink.lastError())

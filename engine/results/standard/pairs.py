@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...arrays import Bools, Floats, Ints
+from ...maths.neighbours import kd_tree
 from ...settings.criteria import Criterion
 from ..view import SolutionView
 
@@ -29,7 +29,7 @@ def pairs_for(
         control, new = placed[is_control[placed]], placed[~is_control[placed]]
         if not len(control):
             return pairs[:0], False
-        nearest = cKDTree(view.drawn_m[control]).query(view.drawn_m[new])[1]
+        nearest = kd_tree(view.drawn_m[control]).query(view.drawn_m[new])[1]
         pairs = np.column_stack([control[nearest], new])
     pairs = pairs[~is_control[pairs].all(axis=1)]
     return pairs[np.unique(np.sort(pairs, axis=1), axis=0, return_index=True)[1]], is_whole
@@ -37,13 +37,13 @@ def pairs_for(
 
 def _within(plane_m: Floats, range_m: float) -> tuple[Ints, bool]:
     """All pairs in range or, where they are too many, the shortest of each station."""
-    tree = cKDTree(plane_m)
+    tree = kd_tree(plane_m)
     if tree.count_neighbors(tree, range_m) - len(plane_m) <= 2 * MAX_PAIRS:
         return tree.query_pairs(range_m, output_type="ndarray"), True
     return _nearest(plane_m, max(NEIGHBOURS, MAX_PAIRS // len(plane_m)), range_m), False
 
 
 def _nearest(plane_m: Floats, count: int, range_m: float) -> Ints:
-    other = cKDTree(plane_m).query(plane_m, count + 1, distance_upper_bound=range_m)[1].ravel()
+    other = kd_tree(plane_m).query(plane_m, count + 1, distance_upper_bound=range_m)[1].ravel()
     own = np.repeat(np.arange(len(plane_m)), count + 1)
     return np.column_stack([own, other])[(other < len(plane_m)) & (other != own)]
