@@ -31,8 +31,10 @@ AWKWARD = (
     ("level", "parts"),
 )
 CANCEL_MOMENTS = (0.02, 0.1, 0.25, 0.4, 0.55, 0.7, 0.85, 0.95)  # as fractions of a whole run
+SMALL_STATIONS = 50
 MONITORED_STATIONS = 2000
 CORRELATED_CONTROL = 500
+HUGE_GB = 16
 PATIENCE_S = 2.0
 UNNOTICED_S = 0.1
 
@@ -49,7 +51,7 @@ class Rows:
         case, measurements = Case("plane", self.stations), self.measurements
         against = partial(self._against_peer, "SNAP", case)
         yield _title(case, "engine alone"), partial(against, measurements.engine, 30)
-        yield _title(case, "processing.run"), partial(against, measurements.processing, 10)
+        yield _title(case, "processing.run"), partial(against, measurements.processing, 18)
         yield (
             _title(case, "qgis_process to GeoPackage"),
             partial(against, measurements.qgis_process, 5),
@@ -59,7 +61,7 @@ class Rows:
         case = Case("gnss", self.stations)
         against = partial(self._against_peer, "DynAdjust", case)
         yield _title(case, "engine alone"), partial(against, self.measurements.engine, 10)
-        yield _title(case, "processing.run"), partial(against, self.measurements.processing, 4)
+        yield _title(case, "processing.run"), partial(against, self.measurements.processing, 5)
         yield _title(case, "processing.run, memory"), partial(self._memory_against_dynadjust, case)
 
     def level(self) -> Iterator[Row]:
@@ -68,7 +70,7 @@ class Rows:
         yield _title(case, "no positions, engine alone"), measure
 
     def railway(self) -> Iterator[Row]:
-        measure = partial(self._against_peer, "Gama", RAILWAY, self.measurements.processing, 50)
+        measure = partial(self._against_peer, "Gama", RAILWAY, self.measurements.processing, 100)
         absent = partial(Line, verdict="not run", note=f"{RAILWAY} is absent.")
         yield "railway, no start, processing.run", measure if RAILWAY.is_dir() else absent
 
@@ -90,6 +92,14 @@ class Rows:
                 case = Case(kind, count, blunder_share=share, outliers=outliers)
                 what = f"{share:.1%} blunders, {'removed' if outliers else 'flagged'}"
                 yield _title(case, what), partial(_against_self, way, case, Case(kind, count), 8)
+
+    def again(self) -> Iterator[Row]:
+        def way(network: Network) -> Measured:
+            return self.measurements.probe("plugin", "again", network)
+
+        for kind in ("plane", "gnss", "level"):
+            case, clean = Case(kind, SMALL_STATIONS, blunder_count=2), Case(kind, SMALL_STATIONS)
+            yield _title(case, "two faults, again"), partial(_against_self, way, case, clean, 3)
 
     def scale(self) -> Iterator[Row]:
         ways = {
@@ -148,7 +158,7 @@ class Rows:
         for count in self.huge_counts:
             for kind in LARGE_KINDS:
                 case = Case(kind, count)
-                yield _title(case, "engine alone"), partial(self._untargeted, case)
+                yield _title(case, "engine alone"), partial(self._huge, case)
 
     def _against_peer(self, peer: str, network: Network, way: Way, times: float) -> Line:
         ours, target = way(network), f"≥ {times} × {peer}"
@@ -217,16 +227,17 @@ class Rows:
         ours = self.measurements.probe("plugin", "load")
         return _within(ours, UNNOTICED_S, " ".join(ours.figures["libraries"]))
 
-    def _untargeted(self, case: Case) -> Line:
-        return Line(self.measurements.engine(case))
+    def _huge(self, case: Case) -> Line:
+        ours = self.measurements.engine(case)
+        return Line(ours, target=f"< {HUGE_GB} GB", verdict=verdict(ours.peak_bytes < 1e9 * HUGE_GB))
 
 
 GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
     group.__name__: group
     for group in (
         Rows.plane, Rows.gnss, Rows.level, Rows.railway, Rows.czech, Rows.scale,
-        Rows.blunders, Rows.datum, Rows.shapes, Rows.clusters, Rows.deformation, Rows.cancel,
-        Rows.load, Rows.huge,
+        Rows.blunders, Rows.again, Rows.datum, Rows.shapes, Rows.clusters, Rows.deformation,
+        Rows.cancel, Rows.load, Rows.huge,
     )
 }  # fmt: skip
 
@@ -238,7 +249,7 @@ def _title(case: Case, what: str) -> str:
 def _against_self(way: Way, case: Case, base: Case, times: float, limit_gb: float = 0) -> Line:
     ours, reference = way(case), way(base)
     ratio = ours.seconds / reference.seconds
-    same = "clean" if case.blunder_share else "fixed, with start"
+    same = "clean" if case.blunder_share or case.blunder_count else "fixed, with start"
     name = same if base.count == case.count else f"{base.count:,} stations"
     target = f"≤ {times} ×" + (f", < {limit_gb} GB" if limit_gb else "")
     fits = not limit_gb or ours.peak_bytes < 1e9 * limit_gb

@@ -44,6 +44,7 @@ class Case:
     is_free: bool = False
     epoch: int = 1  # another has the same stations and new errors
     blunder_share: float = 0.0  # of the rows, each with one value out by 10 to 5,000 σ
+    blunder_count: int = 0  # in place of a share
     outliers: int = 0
     in_sessions: bool = False  # of six GNSS stations
     is_correlated: bool = False  # the sessions, or else the control
@@ -123,7 +124,8 @@ def _options(case: Case) -> dict[str, int | str]:
 def _with_blunders(columns: Columns, case: Case) -> Columns:
     rng, sds = np.random.default_rng(2), BLUNDER_SDS[case.kind]
     count = len(columns[next(iter(sds))])
-    for row in rng.choice(count, round(case.blunder_share * count), replace=False):
+    blunders = case.blunder_count or round(case.blunder_share * count)
+    for row in rng.choice(count, blunders, replace=False):
         field = rng.choice(list(sds))
         columns[field][row] += rng.choice([-1, 1]) * sds[field] * 10 ** rng.uniform(1, 3.7)
     if "direction" in columns:

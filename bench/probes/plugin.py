@@ -37,6 +37,17 @@ def run(job: Job) -> dict[str, Any]:
     }
 
 
+def again(job: Job) -> dict[str, Any]:
+    """A second run, with the layers and the report that the dialog makes by default."""
+    algorithm = QgsApplication.processingRegistry().algorithmById(f"netadjust:{job.algorithm}")
+    defaults = (p for p in algorithm.destinationParameterDefinitions() if p.createByDefault())
+    outputs = {parameter.name(): "TEMPORARY_OUTPUT" for parameter in defaults}
+    _process(job, QgsProcessingFeedback(), outputs)
+    start = time.perf_counter()
+    _process(job, QgsProcessingFeedback(), outputs)
+    return {"seconds": time.perf_counter() - start}
+
+
 def cancel(job: Job, delay_s: float) -> dict[str, Any]:
     """From the moment when Cancel is due, so that a wait for the interpreter's lock counts."""
     feedback = QgsProcessingFeedback()
@@ -52,10 +63,12 @@ def cancel(job: Job, delay_s: float) -> dict[str, Any]:
     return {"seconds": max(0, time.perf_counter() - due)}
 
 
-def _process(job: Job, feedback: QgsProcessingFeedback) -> dict[str, Any]:
+def _process(
+    job: Job, feedback: QgsProcessingFeedback, outputs: dict[str, str] = IN_MEMORY
+) -> dict[str, Any]:
     import processing
 
-    parameters = job.parameters | IN_MEMORY
+    parameters = job.parameters | outputs
     return processing.run(f"netadjust:{job.algorithm}", parameters, feedback=feedback)
 
 
@@ -78,7 +91,10 @@ def main(probe: str, job_json: str = "", delay_s: str = "") -> None:
             job.options["OUTLIERS"] = 1
         if probe == "warm":
             importlib.import_module(f"netadjust.engine.procedures.{job.algorithm}")
-        figures = cancel(job, float(delay_s)) if probe == "cancel" else run(job)
+        if probe == "cancel":
+            figures = cancel(job, float(delay_s))
+        else:
+            figures = again(job) if probe == "again" else run(job)
     print(json.dumps(figures), flush=True)
     # QGIS's own teardown can crash without a full application, and is not what is measured.
     os._exit(0)
