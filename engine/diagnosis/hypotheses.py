@@ -99,14 +99,14 @@ class _Table:
         roles, observations = self.network.stations.roles, self.observations
         given = observations.are(*CONTROL) & observations.in_use
         sights = sparse.diags((observations.in_use & ~given).astype(float))
-        strain = (sights @ self.by_coordinates).tocsc()
+        by_stations = (sights @ self.by_coordinates).tocsc()
         # A station that is sighted along one axis alone is still control in both.
-        reached = np.reshape(abs(strain).T @ np.ones(len(given)) > 0, roles.shape)
+        reached = np.reshape(abs(by_stations).T @ np.ones(len(given)) > 0, roles.shape)
         reached[:, :2] = reached[:, :2].any(axis=1, keepdims=True)
         reached &= np.isin(range(3), space.axes)
         fixed = reached & (roles == Role.FIXED)
         columns = np.full(roles.shape, -1)
-        columns[fixed] = self._append(strain[:, np.flatnonzero(fixed)])
+        columns[fixed] = self._append(by_stations[:, np.flatnonzero(fixed)])
         rows = np.flatnonzero(given)
         place = observations.origin[rows], (observations.kind[rows] - Kind.EAST) % 3
         columns[place] = np.where(reached[place], self._append(-self.matrices[0][:, rows]), -1)

@@ -170,9 +170,9 @@ class Checks:
         is_failed = np.concatenate([kind.failed for kind in kinds])
         failed, passed = (members @ np.column_stack([is_failed, ~is_failed])).astype(int).T
         weight = np.maximum(np.concatenate([kind.limit_m for kind in kinds]), ROUNDING_M) ** -2
-        pull = signs @ (weight[:, None] * np.vstack([kind.signed_m for kind in kinds]))
+        gradient = signs @ (weight[:, None] * np.vstack([kind.signed_m for kind in kinds]))
         link = np.flatnonzero(failed)
-        explained = (pull[link] ** 2).sum(axis=1) / (members @ weight)[link]
+        explained = (gradient[link] ** 2).sum(axis=1) / (members @ weight)[link]
         order = np.lexsort((-self.doubt[link], -explained))
         link = link[order]
         return Suspects(link, failed[link], passed[link], explained[order])
