@@ -15,6 +15,7 @@ from .lines import line_sections
 from .network import network_section
 from .observations import listing_section, worst_section
 from .record import record_section
+from .remarks import Remarks
 from .stations import classical_coordinates_section, coordinates_section, precision_section
 from .verdict import further_section
 
@@ -49,8 +50,9 @@ def _sections(result: Result, is_full: bool) -> Iterator[Section]:
     if result.standard_section is not None:
         yield result.standard_section()
     if result.solution is not None:
-        yield network_section(result.view)
-        yield coordinates_section(result.view, is_full)
+        remarks = Remarks(result.layer("ADJUSTED"))
+        yield network_section(result.view, remarks)
+        yield coordinates_section(result.view, remarks, is_full)
     elif "ADJUSTED" in result.layers:
         yield next(own)  # a traverse draws its own plan
         yield classical_coordinates_section(result)

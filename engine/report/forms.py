@@ -17,6 +17,7 @@ from ..settings.units import Units
 from .fit import by_type_grid
 from .lines import MAX_LINES, first_rows_text, line_columns
 from .points import Points
+from .remarks import Remarks
 from .stations import height_heading, position_columns, role_column
 from .verdict import headline
 
@@ -51,7 +52,7 @@ def korean_forms(
 
 def _results(points: Points, is_full: bool) -> Iterator[Block]:
     result, layer, system = points.result, points.layer, points.system
-    is_levelled = points.is_levelled
+    is_levelled, remarks = points.is_levelled, Remarks(layer)
     columns = [Column(tr("Station"), layer["id"]), role_column(layer, is_levelled)]
     scale = np.full(len(layer), np.nan)
     if not (system.is_local or is_levelled):
@@ -71,8 +72,9 @@ def _results(points: Points, is_full: bool) -> Iterator[Block]:
     columns += [
         Column(heading, layer["height"], 4 if is_levelled else 3),
         Column(tr("Scale factor"), scale, 6),
+        remarks.column(),
     ]
-    yield Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)
+    yield Grid(columns, "", remarks.is_suspect, "ADJUSTED", MAX_STATIONS)
     if result.lines is not None and len((lines := result.lines()).pairs):
         both = np.vstack([lines.pairs, lines.pairs[:, ::-1]])
         both = both[np.argsort(both[:, 0], kind="stable")][: None if is_full else 2 * MAX_LINES]

@@ -15,6 +15,7 @@ from ..results.residuals import with_status
 from ..results.view import SolutionView
 from .chart import Chart
 from .map_plot import MAX_LABELS, MapPlot
+from .remarks import Remarks
 from .svg import AMBER, BLUE, GREEN, GREY, INK, RED, WIDTH, Pen, text_width
 
 ROLE_NAMES = {
@@ -35,11 +36,11 @@ _MARKS = {Role.DATUM: "diamond", Role.WEIGHTED: "square", Role.FIXED: "triangle"
 MAX_BARS = 60
 
 
-def network_section(view: SolutionView) -> Section:
+def network_section(view: SolutionView, remarks: Remarks) -> Section:
     blocks: list[Block] = [Facts(list(_facts(view)))]
     placed = np.isfinite(view.drawn_m[:, 0])
     if placed.sum() > 1:
-        blocks.append(_plan(view))
+        blocks.append(_plan(view, remarks))
     if not view.has_plan and placed.mean() < 0.5 and (view.precision.regions.bar_m > 0).any():
         blocks.append(_height_chart(view))
     return Section(tr("Network"), blocks)
@@ -53,22 +54,22 @@ def shown_roles(view: SolutionView) -> Ints:
     return np.where(view.has_height & (role == Role.NEW), h_role, role)
 
 
-def _plan(view: SolutionView) -> Figure:
+def _plan(view: SolutionView, remarks: Remarks) -> Figure:
     plot, status = MapPlot(view.drawn_m, view.units, view.canvas.system), view.solution.status
     for kind, (label, pen) in _QUIET_PENS.items():
         first, second = view.pairs_of(status == kind).T
         plot.lines(first, second, pen, tr(label))
     _draw_precision(plot, view)
-    _draw_stations(plot, shown_roles(view))
+    draw_stations(plot, shown_roles(view), remarks)
     for kind, (label, pen) in _ALARM_PENS.items():
         worst = view.observations.take(with_status(view.solution, kind))
         plot.lines(worst.origin[worst.back >= 0], worst.back[worst.back >= 0], pen)
         plot.highlight(worst.origin, worst.target, pen, tr(label))
-    plot.labels(view.stations.name, _named_stations(view))
+    plot.labels(view.stations.name, _named_stations(view, remarks))
     return plot.figure(tr("The network and the precision of its stations."))
 
 
-def _draw_stations(plot: MapPlot, roles: Ints) -> None:
+def draw_stations(plot: MapPlot, roles: Ints, remarks: Remarks) -> None:
     dot = Pen(INK, 0.9, "#fff", mark="circle", size=2.4)
     if len(roles) > MAX_LABELS:
         dot = Pen("none", fill=INK, mark="circle", size=0.7)
@@ -77,12 +78,13 @@ def _draw_stations(plot: MapPlot, roles: Ints) -> None:
         stations = np.flatnonzero(roles == role)
         size = 4.5 if len(stations) < 40 else 2.6 if len(stations) < MAX_LABELS else 1.4
         plot.marks(stations, Pen("#fff", 0.5, INK, mark=mark, size=size), tr(ROLE_NAMES[role]))
+    remarks.draw(plot)
 
 
-def _named_stations(view: SolutionView) -> Ints:
-    """The ends of the worst suspects first, then control; in a crowd, only a few of those."""
+def _named_stations(view: SolutionView, remarks: Remarks) -> Ints:
+    """Suspect control, the ends of the worst suspects, then control; in a crowd, only a few."""
     observed, suspect = view.observations, view.solution.status == Status.SUSPECT
-    priority = (shown_roles(view) != Role.NEW).astype(float)
+    priority = np.where(remarks.is_suspect, np.inf, shown_roles(view) != Role.NEW)
     for ends in (observed.origin, observed.target):
         np.maximum.at(priority, ends[suspect], 1 + np.abs(view.solution.test_statistic[suspect]))
     order = np.argsort(-priority, kind="stable")

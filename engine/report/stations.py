@@ -20,6 +20,7 @@ from ..results.statistics import mean_standard_errors_m
 from ..results.view import SolutionView
 from ..settings.units import Units
 from .network import ROLE_NAMES, shown_roles
+from .remarks import Remarks
 
 MAX_STATIONS, LEAST_PRECISE, MAX_PAIRS = 5000, 100, 25
 MAX_FOR_RELATIVE = 100_000  # pairs; to rank more would take seconds
@@ -39,7 +40,7 @@ def precision_section(view: SolutionView) -> Section:
     return Section(tr("Precision"), blocks)
 
 
-def coordinates_section(view: SolutionView, is_full: bool) -> Section:
+def coordinates_section(view: SolutionView, remarks: Remarks, is_full: bool) -> Section:
     count = len(view.stations)
     blocks: list[Block] = []
     rows = np.arange(count)
@@ -57,15 +58,17 @@ def coordinates_section(view: SolutionView, is_full: bool) -> Section:
         *_coordinates(view, rows),
         *_standard_errors(view, rows),
         *_regions(view, view.precision, rows),
+        remarks.column(rows),
     ]
-    blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)]
+    grid = Grid(columns, "", remarks.is_suspect[rows], "ADJUSTED", MAX_STATIONS)
+    blocks += [Paragraph(_key(view)), grid]
     return Section(tr("Coordinates") if view.has_plan else tr("Levelled heights"), blocks)
 
 
 def classical_coordinates_section(result: Result) -> Section:
     """Of a traverse, from its ADJUSTED layer."""
     layer, units = result.layer("ADJUSTED"), Units.of(result.settings)
-    remarks = {"suspect": tr("Suspect"), "unchecked": tr("Unchecked")}
+    remarks = Remarks(layer)
     columns = [
         Column(tr("Station"), layer["id"]),
         role_column(layer, False),
@@ -75,13 +78,13 @@ def classical_coordinates_section(result: Result) -> Section:
             small_lengths(heading, layer[name] * units.length_unit.metres, units)
             for heading, name in ((tr("σE"), "sd_east"), (tr("σN"), "sd_north"))
         ),
-        Column(tr("Remark"), [remarks.get(each, "") for each in layer["status"]]),
+        remarks.column(),
     ]
     text = tr(
         "By the classical rule, in {crs}. σ is that of least squares on fixed control.",
         crs=CoordinateSystem(layer.crs).name,
     )
-    grid = Grid(columns, "", layer["status"] == "suspect", "ADJUSTED", MAX_STATIONS)
+    grid = Grid(columns, "", remarks.is_suspect, "ADJUSTED", MAX_STATIONS)
     return Section(tr("Coordinates"), [Paragraph(text), grid])
 
 

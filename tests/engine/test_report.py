@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from netadjust.engine import i18n
+from netadjust.engine import api, i18n
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.arrays import texts
 from netadjust.engine.findings import Finding, Severity
@@ -26,7 +26,9 @@ from netadjust.engine.settings import AngleUnit, Settings
 from netadjust.engine.settings.units import Units
 from support.figures import Figure, mesh
 from support.results import baseline_figure, level_figure, plane_figure, result_of, with_error
+from support.traverses import connecting
 
+ROLES = (["New"], ["Fixed"])
 AWKWARD_NAMES = ["<b>1</b>", "</table>&amp;", "\"a\" 'b'", "{name} %s", "도근점 7", "=1+1", "001"]
 
 
@@ -73,7 +75,7 @@ def awkward():
 def test_report_states_what_the_layers_hold():
     result = result_of(plane_figure().network())
     page, adjusted = Page(report_html(result)), result.layer("ADJUSTED")
-    cells = [float(cell) for cell in page.row("P5", "New")[2:]]
+    cells = [float(cell) for cell in page.row("P5", "New")[2:-1]]
     assert cells[:2] == pytest.approx([adjusted["east"][5], adjusted["north"][5]], abs=5e-5)
     millimetres = [1000 * adjusted[name][5] for name in ("sd_east", "sd_north", "ell_major")]
     assert cells[2:5] == pytest.approx(millimetres, abs=0.05)
@@ -222,3 +224,22 @@ def test_plot_is_to_the_scale_of_its_bars():
     assert "50 mm" in Page(svg).texts
     assert np.ptp(bar[:, 0]) == pytest.approx(np.ptp(line[:, 0]) * 50 / 500, abs=0.2)
     assert arrow[1] - arrow[0] == pytest.approx([0, -np.ptp(bar[:, 0]) * 20 / 50], abs=0.2)
+
+
+@pytest.mark.parametrize("procedure", [api.horizontal, api.traverse])
+def test_suspect_control_and_unchecked_stations_are_marked(procedure):
+    book = connecting(3)[0]
+    book.truth["SPUR"] = np.add(book.truth["P3"], (40, 30))
+    book.run(["P3", "SPUR"], "P2")
+
+    def read(result):
+        markup = report_html(result)
+        plan = Page(re.search("<svg.*?</svg>", markup)[0]).texts
+        return plan, {row[0]: row[-1] for row in Page(markup).rows if row[1:2] in ROLES}
+
+    plan, remarks = read(procedure(*book.tables()))
+    assert "Unchecked station" in plan and "Suspect control" not in plan
+    assert [remarks[name] for name in ("SPUR", "A", "P3")] == ["Unchecked station", "", ""]
+    book.truth["B"] = np.add(book.truth["B"], (0.6, -0.6))
+    plan, remarks = read(procedure(*book.tables()))
+    assert "Suspect control" in plan and remarks["B"] == "Suspect control"

@@ -9,11 +9,15 @@ import numpy as np
 
 from ...errors import listed
 from ...i18n import tr
+from ...network import Role
 from ...report.map_plot import MapPlot
+from ...report.network import draw_stations
+from ...report.remarks import Remarks
 from ...report.svg import AMBER, BLUE, GREY, INK, RED, Pen
 from ...results.blocks import Block, Column, Facts, Figure, Grid, Section
 from ...settings.traverse import CLASS_NAMES, RULE_NAMES, TraverseClass
 from .findings import precision_text
+from .layers import adjusted_layer
 from .limits import Closure
 from .outcome import Outcome
 
@@ -132,7 +136,7 @@ def _verdict(closure: Closure) -> str:
 
 def _plan(outcome: Outcome) -> Figure:
     """A distant reference would shrink the traverse, so only what it runs through is drawn."""
-    survey, status = outcome.survey, outcome.status
+    survey = outcome.survey
     at, to, shots = survey.legs.at, survey.legs.to, survey.positions.shots
     shot_ends = np.array(shots, np.intp).reshape(-1, 2).T
     drawn = np.unique(np.concatenate([at, to, *shot_ends]))
@@ -151,10 +155,10 @@ def _plan(outcome: Outcome) -> Figure:
     legs = np.array(outcome.suspect_legs, np.intp)
     plot.highlight(at[legs], to[legs], Pen(RED, 2.4), tr("Suspect leg"))
     is_control = np.isin(drawn, list(survey.control))
-    suspects = drawn[status[drawn] == "suspect"]
-    plot.marks(drawn[~is_control], Pen(INK, 0.9, "#fff", mark="circle", size=2.4), tr("New"))
-    plot.marks(drawn[is_control], Pen("#fff", 0.5, INK, mark="triangle", size=4.5), tr("Fixed"))
-    plot.marks(suspects, Pen(RED, 2.0, mark="circle", size=7), tr("Suspect angle"))
+    roles = np.where(np.isin(np.arange(len(plane_m)), drawn[is_control]), Role.FIXED, Role.NEW)
+    remarks = Remarks(adjusted_layer(outcome))
+    draw_stations(plot, roles, remarks)
+    suspects = drawn[remarks.is_suspect[drawn]]
     labelled = dict.fromkeys([*suspects.tolist(), *drawn[is_control].tolist(), *drawn.tolist()])
     plot.labels(survey.names, np.array(list(labelled)))
     return plot.figure(survey.route_text())
