@@ -53,6 +53,7 @@ from .settings import (
 from .settings.compare import CompareOptions, Dimensions, Fit
 from .settings.deformation import DeformationOptions
 from .settings.design import CandidateType, DesignOptions, Sightings
+from .settings.exclusions import Exclusion
 from .settings.gnss import GnssOptions, StochasticModel
 from .settings.handover import Handover, ListOrder
 from .settings.importing import ImportOptions, SinexAs
@@ -76,6 +77,7 @@ __all__ = [
     "DesignOptions",
     "Dimensions",
     "DivergenceError",
+    "Exclusion",
     "Finding",
     "Fit",
     "Geoid",

@@ -10,6 +10,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..i18n import tr
+from ..inputs.exclusions import with_exclusions
 from ..log import Log
 from ..results.result import Result
 from ..settings import Settings
@@ -24,6 +25,7 @@ def procedure(function: Callable[..., Result]) -> Callable[..., Result]:
 
     The caller may give a path for any parameter that is annotated as a `Table`, and may leave
     out the settings, the log and the last of the optional tables. None asks for a default.
+    The function gets its tables with the job's exclusions written into them.
     """
     signature = _with_defaults(inspect.signature(function))
 
@@ -39,6 +41,12 @@ def procedure(function: Callable[..., Result]) -> Callable[..., Result]:
                 parameter.annotation == OPTIONAL_TABLE and given[name] is not None
             ):
                 given[name] = _table(name, given[name], settings, log.part(0, 0))
+        if settings.exclude or settings.free_stations:
+            tables = {name.upper(): each for name, each in given.items() if isinstance(each, Table)}
+            tables = with_exclusions(
+                tables, settings.exclude, settings.free_stations, settings, log.part(0, 0)
+            )
+            given.update({name.lower(): table for name, table in tables.items()})
         result = function(**given)
         if "FINDINGS" in result.layers:
             result.values["VERDICT"] = result.verdict

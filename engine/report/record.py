@@ -20,6 +20,7 @@ from ..geodesy.geoid import Geoid
 from ..i18n import tr
 from ..results.blocks import Block, Command, Facts, Paragraph, Section
 from ..results.result import Invocation, Result
+from ..settings.exclusions import Exclusion, exclusions_text
 
 _PLUGIN_METADATA = Path(__file__).parents[2] / "metadata.txt"
 
@@ -100,6 +101,8 @@ def _text(value: Any) -> str:
         return tr("Yes") if value else tr("No")
     if isinstance(value, float):
         return f"{value:.12g}"
+    if isinstance(value, Exclusion):
+        return f"({exclusions_text([value])})"
     if isinstance(value, Mapping):
         value = [f"{key}={item}" for key, item in value.items()]
     if isinstance(value, (list, tuple)):

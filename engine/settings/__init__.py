@@ -11,6 +11,9 @@ from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Protocol
 
+from ..errors import InputError
+from ..i18n import tr
+from .exclusions import Exclusion
 from .handover import Handover
 from .options import Options
 from .project import Project
@@ -195,3 +198,20 @@ class Settings(Options):
     covariance_stations: tuple[str, ...] = ()  # whose covariance is handed on; (): all
     position_crs: str | None = None  # of POSITIONS, if the table has none; None: `crs`
     position_epoch: float | None = None  # a decimal year, in place of any in their CRS
+    exclude: tuple[Exclusion, ...] = ()  # rows or values that are switched off for this job
+    free_stations: tuple[str, ...] = ()  # control that this job adjusts as new
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        # A confidence of 0.95 would give plausible regions that are 18 times too small.
+        for name, low, high in (("confidence", 1, 99.9999), ("alpha", 1e-12, 0.5)):
+            if not low <= getattr(self, name) <= high:
+                raise InputError(
+                    tr(
+                        "{name} cannot be {value}. It must be from {low} to {high}.",
+                        name=name,
+                        value=getattr(self, name),
+                        low=low,
+                        high=high,
+                    )
+                )

@@ -18,6 +18,14 @@ class Options:
             if isinstance(each.default, IntEnum):
                 member = _member(type(each.default), getattr(self, each.name), each.name)
                 object.__setattr__(self, each.name, member)
+            elif each.default == () and isinstance(text := getattr(self, each.name), str) and text:
+                raise InputError(
+                    tr(
+                        "{name} must be a tuple, not the text {value}.",
+                        name=each.name,
+                        value=repr(text),
+                    )
+                )
 
 
 def _member(choices: type[IntEnum], value: int, name: str) -> IntEnum:

@@ -11,6 +11,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from netadjust.engine import api, procedures, settings
+from netadjust.engine.tables.delimited import text_table
+from support.traverses import connecting
 from support.workbooks import write_zip, xlsx_parts
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -153,3 +155,38 @@ def test_every_enum_may_be_given_as_its_number():
 def test_a_bad_choice_is_refused_with_the_good_ones(value):
     with pytest.raises(api.InputError, match=r"length_unit cannot be .*0 \(METRE\), 1 \(FOOT\)"):
         api.Settings(length_unit=value)
+
+
+@pytest.mark.parametrize("procedure", [api.horizontal, api.traverse])
+def test_exclusions_do_what_the_same_edits_do(procedure):
+    book = connecting(3)[0]
+    book.distance("B", "S")
+    book.distance("P2", "P1")
+    book.rows[-1]["distance"] += 1
+    wrong = api.Exclusion("OBSERVATIONS", len(book.rows) + 1, "distance", ("P2", "P1"))
+    result = procedure(*book.tables(), api.Settings(exclude=(wrong,), free_stations=("S",)))
+    book.rows.pop()
+    stations, observations = book.texts()
+    stations = stations.replace("S,fixed", "S,new")
+    edited = procedure(*(text_table(text, "t.csv", api.Log()) for text in (stations, observations)))
+    assert result.values["DOF"] == edited.values["DOF"]
+    assert result.layer("ADJUSTED")["east"] == pytest.approx(
+        edited.layer("ADJUSTED")["east"], abs=1e-6, nan_ok=True
+    )
+    assert {"excluded", "freed"} <= set(result.layer("FINDINGS")["code"])
+    assert "OBSERVATIONS,20,distance,P2,P1" in api.report_html(result)
+    assert '"row": 20' in api.summary_json(result)
+
+
+@pytest.mark.parametrize(
+    ("owner", "given"),
+    [
+        (api.Settings, {"free_stations": "A12"}),
+        (api.DeformationOptions, {"stable": "12"}),
+        (api.Settings, {"confidence": 0.95}),
+        (api.Settings, {"alpha": 5}),
+    ],
+)
+def test_a_value_that_would_be_misread_is_refused(owner, given):
+    with pytest.raises(api.InputError, match=next(iter(given))):
+        owner(**given)
