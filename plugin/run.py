@@ -11,7 +11,6 @@ from typing import Any
 from qgis.core import QgsProcessingContext, QgsProcessingFeedback
 
 from ..engine.i18n import tr
-from ..engine.inputs.exclusions import with_exclusions
 from ..engine.log import Log
 from ..engine.results.layer import Layer
 from . import compat
@@ -20,7 +19,7 @@ from .invocation import invocation_of, loaded_id
 from .job import Job
 from .location import Location
 from .parameters.files import Files
-from .parameters.job import EXCLUDE, FREE_STATIONS, take_instrument
+from .parameters.job import take_instrument
 from .parameters.kinds import File, GeoidRaster, Input, Option, Values
 from .parameters.outputs import Document, Sink
 from .presentation import present, verdict_line
@@ -176,11 +175,7 @@ class Run:
         return Output(sink.name, destination, layer, qml)
 
     def _compute(self, algorithm: Declaration, job: Job, log: Log) -> Products:
-        tables = job.tables
-        exclusions, freed = (self.values.get(p.name, ()) for p in (EXCLUDE, FREE_STATIONS))
-        if exclusions or freed:
-            tables = with_exclusions(tables, exclusions, freed, job.settings, log)
-        result = algorithm.compute(replace(job, tables=tables, log=log.part(READ, COMPUTED)))
+        result = algorithm.compute(replace(job, log=log.part(READ, COMPUTED)))
         result.invocation = self.invocation
         layers, documents = {}, {}
         stages = log.part(COMPUTED, BUILT).shares([1] * len(self.outputs))

@@ -51,7 +51,6 @@ EXCLUDE = Text(
         "then if you wish one value and the two stations that the row must have. For example: "
         "OBSERVATIONS,13,angle,A,B; LEVELS,4"
     ),
-    owner=None,
     parse=parse_exclusions,
 )
 FREE_STATIONS = Text(
@@ -61,7 +60,6 @@ FREE_STATIONS = Text(
         "Adjusted as new stations, in plan and in height, but the input is not changed. For "
         "example: A, B"
     ),
-    owner=None,
     parse=parse_names,
 )
 
