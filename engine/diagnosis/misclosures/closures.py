@@ -80,6 +80,7 @@ class Closures:
     vector_m: Floats | None = None  # (rows, 3) the geocentric misclosure of baselines
     angular: Angular | None = None  # of traverses
     rule: str = ""  # the limit's formula and who set it; "" for a test of the standard deviations
+    left_out: int = 0  # paths that were found, but lack the observations to be computed
 
     def __len__(self) -> int:
         return len(self.limit_m)

@@ -182,6 +182,7 @@ class _Closer:
             factor * sd_m,
             {"mis_east": east_m, "mis_north": north_m},
             angular=Angular(angle_rad, factor * sd_rad, count),
+            left_out=len(made) - len(table),
         )
 
     def _corners(self, path: list[int]) -> list[Corner | None]:
