@@ -86,6 +86,7 @@ def _results(points: Points, is_full: bool) -> Iterator[Block]:
 
 def _accuracy(points: Points, sections: Sequence[Section]) -> Iterator[Block]:
     result, layer = points.result, points.layer
+    yield from (Paragraph(each.text) for each in result.findings if each.code == "standard")
     for section in sections:
         for grid in (block for block in section.blocks if isinstance(block, Grid)):
             if any(column.heading.split(" (")[0] == tr("Limit") for column in grid.columns):

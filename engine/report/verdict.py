@@ -60,14 +60,18 @@ def _worst(result: Result) -> Severity:
 
 
 def _parted(result: Result) -> tuple[list[Finding], list[Finding]]:
-    """For the box, and the rest. Alternatives and symptoms are told with their cause."""
+    """For the box, and the rest. Alternatives and symptoms are told with their cause.
+
+    The box always says whether a standard is met.
+    """
     findings = [f for f in in_order(result.findings) if not (f.is_alternative or f.symptom_of)]
     findings.sort(key=lambda finding: finding.cause > MAX_CAUSES)
     grave = (f for f in findings if f.is_cause or f.severity == Severity.FAILED)
     count = max(LINES, sum(finding.cause <= MAX_CAUSES for finding in grave))
     if not any(finding.needs_attention for finding in findings):
         count = len(findings)
-    return findings[:count], findings[count:]
+    standard = [finding for finding in findings[count:] if finding.code == "standard"]
+    return findings[:count] + standard, [f for f in findings[count:] if f.code != "standard"]
 
 
 def _item(finding: Finding, steps: list[str], every: list[Finding]) -> str:

@@ -119,6 +119,7 @@ class Specification:
     source: str = ""
     certainty: str = "own"  # a key of CERTAINTIES
     remarks: str = ""
+    untested: str = ""  # what the standard asks for beyond these criteria
 
     def criterion(self, measure: Measure) -> Criterion | None:
         return next((each for each in self.criteria if each.measure == measure), None)

@@ -16,7 +16,7 @@ from .criteria import ANGLE_TERMS, CERTAINTIES, LENGTH_TERMS, Criterion, Measure
 from .standards import OwnLimits, Standard
 
 PRESETS = Path(__file__).with_name("presets")
-_TEXTS = ("name", "source", "remarks")  # each may have translations, such as name_ko
+_TEXTS = ("name", "source", "remarks", "untested")  # each may have translations, such as name_ko
 _CHOICES = {
     "sum": ("linear", "squares"),
     "pairs": ("observed", "adjacent", "all", "nearest_control"),
@@ -124,6 +124,7 @@ def _specification(data: Any, name: str, in_feet: bool) -> Specification:
         texts["source"],
         _choice("certainty", data.get("certainty", "own"), CERTAINTIES),
         texts["remarks"],
+        texts["untested"],
     )
 
 

@@ -12,6 +12,7 @@ from netadjust.engine.settings.criteria import Measure
 from netadjust.engine.settings.standard_file import PRESETS, specification_of
 from netadjust.engine.settings.standards import STANDARD_NAMES
 from netadjust.engine.tables.delimited import text_table
+from support.halves import halves
 from support.tables import said
 from support.traverses import connecting
 
@@ -244,3 +245,51 @@ def test_a_faulty_file_is_refused(tmp_path, limit, problem):
 def test_own_limits_are_neither_ignored_nor_assumed(standard, own):
     with pytest.raises(api.InputError, match="Own limits"):
         polar(0.01, standard=standard, own_limits=own)
+
+
+def test_the_verdict_names_what_was_not_tested():
+    result = level_line(0.001, standard=Standard.KOREA_2)
+    text = told(result).text
+    assert result.values["MEETS_STANDARD"] is True and "met in all that was tested" in text
+    assert "Fore and back runs (2); Level loops." in text and "direction residuals" in text
+    assert "baselines;" not in text and "polygon" not in text  # no concern of a level network
+    for number in range(9):
+        result.log.warn(f"Caution {number}.")
+    assert "met in all that" in api.report_html(result).partition("</section>")[0]
+
+
+def test_a_route_that_lacks_an_angle_is_not_passed_over_in_silence():
+    book = connecting(3)[0]
+    book.rows.remove(book.row("angle", "P3"))
+    book.read("P3", "P2", "direction", 0, set_id=1)
+    book.read("P3", "P4", "direction", 0, set_id=2)
+    result = api.horizontal(*book.tables(), Settings(standard=Standard.KOREA_4))
+    assert "Linear misclosure of a route (1)" in told(result).text
+
+
+@pytest.mark.parametrize("method", list(api.Method))
+def test_a_join_is_tested_for_its_polygons(method):
+    result = halves(1, across=4, columns=3).join(Settings(standard=Standard.KOREA_4), method=method)
+    assert "polygon" in set(result.layer("STANDARD_CHECKS")["test"])
+    assert ("Only the second" in told(result).text) == (method != api.Method.RIGOROUS)
+
+
+def test_observed_heights_are_held_to_the_ellipsoidal_limit():
+    fix = "P,200000,500000,50,0.002,0.002,0.013"  # a bar of 25 mm, against 20 and 30
+    fixes = table(f"id,east,north,ell_height,sd_east,sd_north,sd_height\n{fix}")
+    settings = Settings(crs="EPSG:5186", standard=Standard.NGS_92_PRIMARY)
+    assert api.gnss(settings=settings, positions=fixes).values["MEETS_STANDARD"] is False
+
+
+def test_a_design_with_a_station_out_of_reach_does_not_meet_the_standard():
+    stations = table("id,role,east,north\nA,fixed,0,0\nB,fixed,400,0\nP,new,200,300\nQ,new,9,500")
+    sights = table("from_id,to_id\nA,B\nA,P\nB,A\nB,P")
+    settings = Settings(standard=1, own_limits=OwnLimits(station_mm=20))
+    assert api.design(stations, settings, observations=sights).values["MEETS_STANDARD"] is None
+
+
+def test_a_failure_of_the_input_is_a_fault_too():
+    log = api.Log()
+    log.report(api.Finding(api.Severity.FAILED, "The point is elsewhere.", code="assumed"))
+    result = api.horizontal(*connecting(3)[0].tables(), Settings(standard=Standard.KOREA_4), log)
+    assert result.values["MEETS_STANDARD"] is False

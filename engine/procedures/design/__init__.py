@@ -104,7 +104,10 @@ def design(
     height = result.view.units.length(read.stations.height_m)
     alias = tr("Height ({unit})", unit=result.view.units.length_symbol)
     result.add_fields("ADJUSTED", lambda: [Field("height", alias, height)])  # none that is nominal
-    add_standard(result, result.view)
+    scope = ""
+    if "PROPOSED" in result.layers:
+        scope = tr("The proposals aim at the target, not at the standard.")
+    add_standard(result, result.view, scope=scope)
     return result
 
 
@@ -197,7 +200,7 @@ def _add_assessment(result: Result, assessment: Assessment) -> None:
         TARGET_MET_AFTER=not assessment.misses_after.any(),
     )
     for finding in assessment.findings(view.units):
-        result.add_finding(finding)
+        result.add_finding(replace(finding, code="target"))
     result.add_fields("ADJUSTED", partial(assessment.station_fields, view.units))
     result.add_fields("RELATIVE", partial(assessment.pair_fields, view))
     if assessment.proposals is not None:

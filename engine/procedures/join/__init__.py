@@ -13,7 +13,7 @@ from ...log import Log
 from ...network import Network
 from ...results.result import Result
 from ...results.screened import Screened, adjust_and_screen, screened_result
-from ...results.standard.attach import add_standard
+from ...results.standard.attach import add_standard, routes_to_judge
 from ...results.verdict import report_findings
 from ...settings import Settings
 from ...settings.join import JoinOptions, Method, SecondFrame
@@ -71,7 +71,7 @@ def join(
 
     tied = Join(first, reference, placement.network, pairing, settings)
     try:
-        joined, screened = _joined(tied, junctions, options, joining)
+        joined, given, screened = _joined(tied, junctions, options, joining)
     except NetAdjustError as error:
         told += findings.junction_findings(junctions, False, units)
         causes = [each.full_text for each in findings.hinge_findings(junctions, error)]
@@ -96,7 +96,9 @@ def join(
     result.layers["JUNCTIONS"] = partial(outputs.junctions_layer, junctions, result.view)
     result.sections.insert(0, partial(outputs.join_section, junctions, costs, units))
     result.figures["join"] = partial(outputs.join_figures, junctions, costs, result.view)
-    add_standard(result, result.view)
+    scope = "" if options.method == Method.RIGOROUS else tr("Only the second network is tested.")
+    routes = routes_to_judge(screened.solution, given.stations, result.view.stage)
+    add_standard(result, result.view, routes, scope=scope)
     return result
 
 
@@ -121,8 +123,11 @@ def _reference(
 
 def _joined(
     tied: Join, junctions: Junctions, options: JoinOptions, log: Log
-) -> tuple[Join, Screened]:
-    """Suspect junctions are untied if the user asks, or if nothing converges with them."""
+) -> tuple[Join, Network, Screened]:
+    """With the network that was adjusted.
+
+    Suspect junctions are untied if the user asks, or if nothing converges with them.
+    """
     suspects, chosen = junctions.station[junctions.is_suspect], tied
     if len(suspects) and not junctions.is_doubtful.any():
         untied = replace(tied, pairing=tied.pairing.untied(suspects))
@@ -134,4 +139,5 @@ def _joined(
         ):
             log.warn(tr("The adjustment does not converge with the suspect junctions tied."))
             chosen = untied
-    return chosen, adjust_and_screen(*chosen.problem(options.method, log), Space.PLAN, log)
+    network, settings = chosen.problem(options.method, log)
+    return chosen, network, adjust_and_screen(network, settings, Space.PLAN, log)

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 
-from ...diagnosis.misclosures.traverses import check_traverses
 from ...diagnosis.plausibility import check_plausibility
 from ...i18n import tr
 from ...inputs import read_network
@@ -15,10 +14,9 @@ from ...results.diagnosis_section import diagnosis_section
 from ...results.findings_layer import add_findings_layer
 from ...results.lines import Lines
 from ...results.result import Result
-from ...results.standard.attach import add_standard
+from ...results.standard.attach import add_standard, routes_to_judge
 from ...results.verdict import report_findings
 from ...settings import Settings
-from ...settings.standards import Standard
 from ...settings.traverse import TraverseOptions
 from ...tables.table import Table
 from ..entry import procedure
@@ -83,12 +81,12 @@ def traverse(
 
 
 def _add_standard(result: Result, outcome: Outcome) -> None:
-    """It is tested on the least-squares solution, without what stood in for known bearings."""
+    """Without the stations that stood in for known bearings."""
     view = outcome.fixed_view
-    if view is None or result.settings.standard == Standard.NONE:
-        add_standard(result, view)
+    if view is None:
+        add_standard(result, None)
         return
     among = np.isin(np.arange(len(view.stations)), np.flatnonzero(outcome.status != "unused"))
-    add_standard(
-        result, view, [check_traverses(view.solution, view.stations, 1.0, view.stage)], among
-    )
+    scope = tr("Precision and residuals are those of least squares on fixed control.")
+    routes = routes_to_judge(view.solution, view.stations, view.stage)
+    add_standard(result, view, routes, among, scope)

@@ -9,17 +9,22 @@ from typing import Any
 
 import numpy as np
 
+from ...adjustment import Solution
 from ...arrays import Bools, Floats, texts
 from ...diagnosis.misclosures.closures import Checks
+from ...diagnosis.misclosures.traverses import check_traverses
 from ...findings import Finding, Severity
 from ...i18n import tr
+from ...log import Log
+from ...network import Stations
 from ...settings.criteria import CERTAINTIES
 from ...settings.standard_file import specification_of
+from ...settings.standards import Standard
 from ..blocks import Block, Column, Facts, Grid, Paragraph, Section
 from ..layer import Field, Layer
 from ..result import Result
 from ..view import SolutionView
-from .findings import conclusion, title_of
+from .findings import conclusion, omissions, title_of
 from .judgement import Judgement, Tested
 
 FAILURES_LISTED = 10  # of each test
@@ -30,8 +35,12 @@ def add_standard(
     view: SolutionView | None,
     every: Sequence[Checks] = (),
     among: Bools | None = None,
+    scope: str = "",
 ) -> None:
-    """After the diagnosis. Only the stations `among` these are tested; by default, all."""
+    """After the diagnosis. Only the stations `among` these are tested; by default, all.
+
+    `scope` is a sentence that says what is tested, where that is not simply the result.
+    """
     standard, result.values["MEETS_STANDARD"] = specification_of(result.settings), None
     if standard is None:
         return
@@ -42,7 +51,7 @@ def add_standard(
     among = np.ones(len(view.stations), bool) if among is None else among
     judgement = Judgement.of(standard, view, every, among)
     is_met, finding = conclusion(judgement, result.findings)
-    result.add_finding(replace(finding, code="standard"))
+    result.add_finding(replace(finding, text=f"{finding.text} {scope}".strip(), code="standard"))
     is_absolute = any(each.criterion.measure.is_of_stations for each in judgement.tests)
     if is_absolute and standard.certainty != "own" and view.solution.datum.defect:
         text = tr(
@@ -52,8 +61,15 @@ def add_standard(
         result.add_finding(Finding(Severity.CAUTION, text, code="standard"))
     result.values["MEETS_STANDARD"] = is_met
     result.layers["STANDARD_CHECKS"] = partial(_layer, judgement)
-    result.standard_section = partial(_section, judgement, is_met)
+    result.standard_section = partial(_section, judgement, is_met, scope)
     result.figures["standard"] = partial(_figures, judgement, is_met)
+
+
+def routes_to_judge(solution: Solution, given: Stations, log: Log) -> list[Checks]:
+    """For a procedure that has no LOOPS, and so checks traverses only against a standard."""
+    if solution.settings.standard == Standard.NONE:
+        return []
+    return [check_traverses(solution, given, 1.0, log)]
 
 
 def _layer(judgement: Judgement) -> Layer:
@@ -93,9 +109,11 @@ def _layer(judgement: Judgement) -> Layer:
     return view.canvas.points(tr("Checks against the standard"), fields, middle_m)
 
 
-def _section(judgement: Judgement, is_met: bool | None) -> Section:
+def _section(judgement: Judgement, is_met: bool | None, scope: str) -> Section:
     standard, solution = judgement.standard, judgement.view.solution
-    verdicts = {True: tr("Met"), False: tr("Not met"), None: tr("Not fully tested")}
+    omitted = omissions(judgement)
+    met = tr("Met in all that was tested") if omitted else tr("Met")
+    verdicts = {True: met, False: tr("Not met"), None: tr("Not fully tested")}
     variance = tr("The a-priori standard deviations")
     if solution.is_a_posteriori:
         variance = tr("The a-posteriori variance factor")
@@ -122,11 +140,7 @@ def _section(judgement: Judgement, is_met: bool | None) -> Section:
     if len(failures) > sum(each.failed.any() for each in tests):
         caption = tr("Over the limit, the worst first. STANDARD_CHECKS has them all.")
         blocks.append(_table(judgement, failures, [], caption))
-    if unused := [title_of(each, standard.confidence) for each in judgement.unused]:
-        text = tr("This job has nothing to test for: {tests}.", tests="; ".join(unused))
-        blocks.append(Paragraph(text))
-    if standard.remarks:
-        blocks.append(Paragraph(standard.remarks))
+    blocks += map(Paragraph, filter(None, [scope, *omitted, standard.remarks]))
     return Section(tr("Standard"), blocks)
 
 
@@ -158,6 +172,7 @@ def _figures(judgement: Judgement, is_met: bool | None) -> dict[str, Any]:
         "source": standard.source,
         "certainty": standard.certainty,
         "met": is_met,
+        "not_tested": omissions(judgement),
         "tests": [
             {
                 "test": each.criterion.measure.value,

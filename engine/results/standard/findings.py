@@ -12,6 +12,7 @@ from ...settings.criteria import Criterion, Measure
 from .judgement import Judgement, Tested
 
 NAMED = 4
+_OTHER_LIMITS = ("misclosure", "station_limit", "target")  # codes of failures that are no faults
 _TITLES = {
     Measure.STATION_ELLIPSE: translatable("Semi-major axis of a station, {confidence} %"),
     Measure.STATION_CIRCLE: translatable("Error circle of a station, {confidence} %"),
@@ -50,11 +51,7 @@ def conclusion(judgement: Judgement, earlier: Sequence[Finding]) -> tuple[bool |
     """Whether the standard is met, or None if that cannot be said; and the finding that tells."""
     tests, name = judgement.tests, judgement.standard.name
     count, failed = sum(map(len, tests)), sum(int(each.failed.sum()) for each in tests)
-    has_fault = any(
-        each.severity == Severity.FAILED
-        and (each.cause or each.code in ("unexplained", "optimistic"))
-        for each in earlier
-    )
+    has_fault = any(f.severity == Severity.FAILED and f.code not in _OTHER_LIMITS for f in earlier)
     if failed:
         text = tr(
             "The standard is not met: {name}. Over the limit: {failed} of {count} checks.",
@@ -74,8 +71,8 @@ def conclusion(judgement: Judgement, earlier: Sequence[Finding]) -> tuple[bool |
         return False, Finding(Severity.FAILED, text)
     if partial := [each.criterion for each in tests if not each.is_complete]:
         text = tr(
-            "The standard could be tested only in part: {name}. These tests lack positions, "
-            "lengths or control, or have too many pairs: {tests}.",
+            "The standard could be tested only in part: {name}. These tests lack observations, "
+            "positions, lengths or control, or have too many pairs: {tests}.",
             name=name,
             tests="; ".join(title_of(each, judgement.standard.confidence) for each in partial),
         )
@@ -84,7 +81,29 @@ def conclusion(judgement: Judgement, earlier: Sequence[Finding]) -> tuple[bool |
         text = tr("The standard has no limit for anything in this job: {name}.", name=name)
         return None, Finding(Severity.CAUTION, text)
     text = tr("The standard is met: {name}. Checks: {count}.", name=name, count=count)
-    return True, Finding(Severity.PASSED, text)
+    if omitted := omissions(judgement):
+        text = tr(
+            "The standard is met in all that was tested: {name}. Checks: {count}.",
+            name=name,
+            count=count,
+        )
+    return True, Finding(Severity.PASSED, " ".join([text, *omitted]))
+
+
+def omissions(judgement: Judgement) -> list[str]:
+    """Sentences on what the standard asks of such a job, and was not tested."""
+    standard, sentences = judgement.standard, []
+    if judgement.lacking:
+        titles = (
+            title_of(criterion, standard.confidence) + f" ({count})" * (count > 0)
+            for criterion, count in judgement.lacking
+        )
+        sentences.append(
+            tr("Not tested, for lack of observations: {tests}.", tests="; ".join(titles))
+        )
+    if standard.untested:
+        sentences.append(tr("NetAdjust does not test: {what}.", what=standard.untested))
+    return sentences
 
 
 def _failures(judgement: Judgement) -> Iterator[str]:

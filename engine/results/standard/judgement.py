@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Texts, texts
-from ...diagnosis.misclosures.closures import ANGULAR_MEASURES, MEASURES, Checks
+from ...diagnosis.misclosures.closures import ANGULAR_MEASURES, MEASURES, Check, Checks
 from ...network import Kind
+from ...network.observations import NONLINEAR
 from ...network.stations import is_control
 from ...settings.criteria import Criterion, Measure, Specification
 from ..misclosures.findings import path_names
@@ -20,6 +21,14 @@ from ..view import SolutionView
 from .pairs import pairs_for
 
 ROUNDING = 1e-9  # of the limit: a value that is equal to it passes
+_KINDS = {  # a job that has none of these is no concern of the measure
+    Measure.DISTANCE_RESIDUAL: (Kind.DISTANCE, Kind.SLOPE_DIST),
+    Measure.UNIT_WEIGHT: (Kind.DIRECTION, Kind.ANGLE),
+    **dict.fromkeys((Measure.ROUTE, Measure.ROUTE_ANGLES), NONLINEAR),
+    **dict.fromkeys((Measure.POLYGON, Measure.POLYGON_ANGLES), NONLINEAR),
+    **dict.fromkeys((Measure.BASELINE_REPEAT, Measure.BASELINE_LOOP), (Kind.DX,)),
+    **dict.fromkeys((Measure.FORE_BACK, Measure.LEVEL_LOOP, Measure.LEVEL_LINE), (Kind.DH,)),
+}
 
 
 @dataclass(frozen=True)
@@ -33,6 +42,7 @@ class Tested:
     length_m: Floats
     places: Sequence[str] = ()  # of paths, which their ends do not identify
     is_whole: bool = True  # no pair that should be tested is missing
+    left_out: int = 0  # paths that lack the observations to be tested
 
     def __len__(self) -> int:
         return len(self.value)
@@ -58,22 +68,23 @@ class Tested:
 class Judgement:
     standard: Specification
     view: SolutionView
-    tests: list[Tested]  # of the criteria that bear on this job
+    tests: list[Tested]
+    # The criteria that bear on this job but lack observations: with the number of paths that are
+    # left out, or 0 where there is nothing at all to test.
+    lacking: list[tuple[Criterion, int]]
 
     @classmethod
     def of(
         cls, standard: Specification, view: SolutionView, every: Sequence[Checks], among: Bools
     ) -> Judgement:
-        tests = [
-            t for each in standard.criteria for t in _tests(each, standard, view, every, among)
-        ]
-        return cls(standard, view, [each for each in tests if len(each) or not each.is_whole])
-
-    @property
-    def unused(self) -> list[Criterion]:
-        """Those for which the job has nothing to test."""
-        used = [each.criterion for each in self.tests]
-        return [each for each in self.standard.criteria if each not in used]
+        tests, lacking = [], []
+        for criterion in (each for each in standard.criteria if _bears_on(each, view)):
+            own = list(_tests(criterion, standard, view, every, among))
+            made = [each for each in own if len(each) or not each.is_whole]
+            if (left_out := sum(each.left_out for each in own)) or not made:
+                lacking.append((criterion, left_out))
+            tests += made
+        return cls(standard, view, tests, lacking)
 
     def places(self, tested: Tested, rows: Ints) -> list[str]:
         """ "A", "A – B" or the stations of a path; "" for the whole job."""
@@ -96,8 +107,7 @@ def _tests(
 ) -> Iterator[Tested]:
     measure = criterion.measure
     if measure.is_of_stations or measure.is_of_pairs:
-        if _has_axes(criterion, view):
-            yield _precision(criterion, standard.confidence, view, among)
+        yield _precision(criterion, standard.confidence, view, among)
     elif measure == Measure.DISTANCE_RESIDUAL:
         yield _distance_residuals(criterion, view)
     elif measure == Measure.UNIT_WEIGHT:
@@ -106,26 +116,35 @@ def _tests(
         yield from _misclosures(criterion, view, every)
 
 
-def _has_axes(criterion: Criterion, view: SolutionView) -> bool:
+def _bears_on(criterion: Criterion, view: SolutionView) -> bool:
+    def has(*kinds: Kind) -> bool:
+        return bool((view.observations.are(*kinds) & view.observations.in_use).any())
+
+    if criterion.measure in _KINDS:
+        return has(*_KINDS[criterion.measure])
     if not criterion.measure.is_of_heights:
         return view.has_plan
-    has_baselines = bool((view.observations.are(Kind.DX) & view.observations.in_use).any())
-    is_orthometric = not has_baselines or bool(np.isfinite(view.solution.geoid_m).any())
-    kinds = {"any": True, "ellipsoidal": has_baselines, "orthometric": is_orthometric}
+    kinds = {
+        "any": True,
+        "ellipsoidal": view.has_plan and has(Kind.DX, Kind.POS_HEIGHT),
+        "orthometric": not has(Kind.DX) or bool(np.isfinite(view.solution.geoid_m).any()),
+    }
     return view.has_height and kinds[criterion.heights]
 
 
 def _precision(criterion: Criterion, confidence: float, view: SolutionView, among: Bools) -> Tested:
-    solution, measure, is_whole = view.solution, criterion.measure, True
+    solution, measure = view.solution, criterion.measure
     axis = 2 if measure.is_of_heights else 0
     is_given = is_control(view.stations.roles[:, axis])
+    # A plan's stations are all wanted, even one that no line reaches yet.
+    is_whole = not (solution.is_plan and (among & ~is_given & ~solution.observed.any(axis=1)).any())
     among = among & solution.observed[:, axis]
     if measure.is_of_stations:
         ends = np.flatnonzero(among & ~is_given).repeat(2).reshape(-1, 2)
         covariance_m2, length_m = solution.covariance_m2[ends[:, 0]], np.full(len(ends), np.nan)
     else:
-        ends, is_whole = pairs_for(criterion, view, among, is_given)
-        first, second = ends.T
+        ends, is_every = pairs_for(criterion, view, among, is_given)
+        (first, second), is_whole = ends.T, is_whole and is_every
         covariance_m2 = solution.relative_covariance_m2(first, second, view.stage)
         lines_m = solution.frame.on_ground_m(first, view.drawn_m[second] - view.drawn_m[first])
         length_m = np.hypot(*lines_m.T)
@@ -141,10 +160,8 @@ def _precision(criterion: Criterion, confidence: float, view: SolutionView, amon
         "height_sd": precision.sd_m[:, 2],
     }[measure.value.partition("_")[2]]
     kept = np.isfinite(size_m)
-    tested = Tested(
-        criterion, ends[kept], size_m[kept], criterion.limit(length_m[kept]), length_m[kept]
-    )
-    return replace(tested, is_whole=is_whole)
+    limit_m = criterion.limit(length_m[kept])
+    return Tested(criterion, ends[kept], size_m[kept], limit_m, length_m[kept], (), is_whole)
 
 
 def _distance_residuals(criterion: Criterion, view: SolutionView) -> Tested:
@@ -176,6 +193,7 @@ def _misclosures(
             else:
                 continue
             rows = np.flatnonzero(np.isfinite(size))
+            run_once = len(checks.links) - len(closures) if check == Check.SECTION else 0
             # A path is shown on its middle link.
             middles = [w[len(w) // 2 - 1 :][:2] for w in stations_of(checks, closures, rows)]
             length_m = closures.known_length_m[rows]
@@ -186,4 +204,5 @@ def _misclosures(
                 criterion.limit(length_m, count[rows]),
                 length_m,
                 path_names(view.solution.network, checks, closures, rows),
+                left_out=closures.left_out + len(closures) - len(rows) + run_once,
             )
