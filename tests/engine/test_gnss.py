@@ -314,3 +314,15 @@ def test_stages_without_covariances_and_with_a_geoid_column():
     result = run(campaign, settings, stations, bare, stochastic_model=StochasticModel.ESTIMATED)
     assert abs(campaign.errors_m(result.layer("ADJUSTED")) + np.array([0, 0, 24])).max() < 0.03
     assert not summary(result)["stages"]["control_misfits"]
+
+
+def test_scaling_is_of_the_baselines_and_spares_observed_positions():
+    campaign = Campaign.simulate(10, model=QUIET)
+    alone = run(campaign, stochastic_model=StochasticModel.SCALED)
+    adjusted, sd = alone.layer("ADJUSTED"), [0.02] * 4
+    given = {name: adjusted[name][-4:] for name in ("id", "east", "north", "height")}
+    fixes = table("fixes", **given, sd_east=sd, sd_north=sd, sd_height=sd)
+    options = GnssOptions(StochasticModel.SCALED)
+    result = gnss(campaign.stations(), campaign.baselines(), SETTINGS, Log(), options, fixes)
+    expected = [*alone.layer("RESIDUALS")["sd"], *sd * 3]
+    assert result.layer("RESIDUALS")["sd"] == pytest.approx(expected, rel=1e-4)

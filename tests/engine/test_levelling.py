@@ -240,3 +240,11 @@ def test_the_combined_adjustment_checks_its_levels():
     result = combined(benchmarks(), None, None, levels(errors_at(qp=6)), A_PRIORI, Log())
     assert result.values["LOOPS_FAILED"] == 1
     assert list(result.layer("LOOPS")["type"]) == ["level loop", "level loop", "line"]
+
+
+def test_weights_by_length_leave_observed_heights_their_own():
+    fixes = table("fixes", id=["t"], height=[19.0], sd_height=[0.02])
+    options = LevellingOptions(LevelWeights.LENGTH)
+    result = levelling(benchmarks(), levels(), A_PRIORI, Log(), options, fixes)
+    assert result.layer("RESIDUALS")["sd"] == pytest.approx([*(KM**0.5 / 1000), 0.02])
+    assert not any("dh_sd" in note for note in result.log.notes)

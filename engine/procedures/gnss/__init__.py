@@ -59,6 +59,8 @@ def gnss(
     refuse_geocentric_without_crs(network, settings)
     has_baselines, stages = network.observations.are(Kind.DX).any(), None
     every = [check_baselines(network, settings, options.limits, checking)] if has_baselines else []
+    if options.needs_stages and not has_baselines:
+        log.warn(tr("Without baselines, STOCHASTIC_MODEL, STAGED and COMPARE_CASES are not used."))
     with told_on_refusal(every, network, settings):
         if options.needs_stages and has_baselines:
             stages = adjust_in_stages(network, settings, options.stochastic_model, adjusting)

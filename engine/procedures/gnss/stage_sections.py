@@ -28,7 +28,7 @@ def model_text(stages: Stages) -> str:
         return tr(
             "The covariances are multiplied by {factor}, the variance factor under minimal "
             "constraints.",
-            factor=significant(stages.minimal.variance_factor),
+            factor=significant(stages.models.alone.variance_factor),
         )
     a, b, c, d = (f"{getattr(stages.weighting.instrument, name):.2f}" for name in MODEL_FIELDS)
     if stages.model == StochasticModel.ESTIMATED:

@@ -8,11 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from ...adjustment.frames import Space
+from ...adjustment.preparation import leave_out
 from ...adjustment.solution import Solution
 from ...diagnosis.outliers import at_full_weight
 from ...diagnosis.screening import marked
 from ...log import Log
 from ...network import Network
+from ...network.observations import POSITIONS
 from ...results.screened import Screened, adjust_and_screen
 from ...settings import Datum, Instrument, Outliers, Settings, VarianceComponents
 from ...settings.gnss import StochasticModel
@@ -30,15 +32,29 @@ class Models:
 
     def weighting(self, model: StochasticModel) -> Weighting:
         if model in (StochasticModel.GIVEN, StochasticModel.SCALED):
-            factor = scale_factor(self.minimal) if model == StochasticModel.SCALED else 1.0
+            factor = scale_factor(self.alone) if model == StochasticModel.SCALED else 1.0
             return scaled(self._network, self.minimal, factor)
         given = self.minimal.settings.instrument
         instrument = self._estimated if model == StochasticModel.ESTIMATED else given
         return empirical(self._network, self.minimal, instrument)
 
     @cached_property
+    def alone(self) -> Solution:
+        """Of the baselines: observed positions stay under minimal constraints, but are no part of
+        the baselines' model."""
+        is_position = self._network.observations.are(*POSITIONS)
+        if not is_position.any():
+            return self.minimal
+        given = scaled(self._network, self.minimal, 1.0)
+        stations, new = given.network.stations, np.zeros_like(given.network.stations.role)
+        network = given.network.with_stations(stations.replace(role=new, h_role=new))
+        free = replace(self.minimal.settings, datum=Datum.FREE)
+        weighting = replace(given, network=leave_out(network, is_position))
+        return weighting.adjusted(free, self.minimal, self._log.quiet())
+
+    @cached_property
     def _estimated(self) -> Instrument:
-        return estimate_model(self._network, self.minimal, self._log)
+        return estimate_model(self._network, self.minimal, self.alone, self._log)
 
 
 @dataclass(frozen=True)

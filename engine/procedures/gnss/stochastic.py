@@ -16,6 +16,7 @@ from ...i18n import tr
 from ...log import Log
 from ...maths.distributions import EXACT_FIT
 from ...network import Network, Use
+from ...network.observations import BASELINE
 from ...settings import Instrument, Settings
 
 MODEL_FIELDS = ("baseline_plan_mm", "baseline_plan_ppm", "baseline_up_mm", "baseline_up_ppm")
@@ -38,25 +39,26 @@ class Weighting:
 
 
 def scaled(network: Network, minimal: Solution, factor: float) -> Weighting:
-    """The covariances of the minimally constrained solution, centring included, times `factor`."""
+    """The covariances of the minimal solution, centring included; the baselines' times `factor`."""
     used = minimal.network.observations
     weight_factor = 1.0 if minimal.weight_factor is None else minimal.weight_factor
-    observations = used.replace(sd=used.sd * np.sqrt(factor / weight_factor))
+    factors = np.where(used.are(*BASELINE), factor, 1.0)
+    observations = used.replace(sd=used.sd * np.sqrt(factors / weight_factor))
     instrument = replace(
         minimal.settings.instrument, instrument_centring_mm=0.0, target_centring_mm=0.0
     )
     return Weighting(network.with_observations(observations), instrument)
 
 
-def scale_factor(minimal: Solution) -> float:
-    if not minimal.variance_factor > EXACT_FIT:
+def scale_factor(alone: Solution) -> float:
+    if not alone.variance_factor > EXACT_FIT:
         raise InputError(
             tr(
                 "The covariances cannot be scaled, because the baselines have no misclosure to "
                 "scale them by. Choose another stochastic model, or add baselines that close loops."
             )
         )
-    return minimal.variance_factor
+    return alone.variance_factor
 
 
 def empirical(network: Network, minimal: Solution, instrument: Instrument) -> Weighting:
@@ -86,16 +88,19 @@ def model_sd_mm(instrument: Instrument, length_km: Floats) -> Floats:
     return np.column_stack([plan_mm, plan_mm, up_mm])
 
 
-def estimate_model(network: Network, minimal: Solution, log: Log) -> Instrument:
-    """a and b in plan and in height, by restricted maximum likelihood."""
-    if minimal.dof < MIN_DOF or not minimal.variance_factor > EXACT_FIT:
+def estimate_model(network: Network, minimal: Solution, alone: Solution, log: Log) -> Instrument:
+    """a and b in plan and in height, by restricted maximum likelihood.
+
+    `alone` is the solution of the baselines without any observed positions.
+    """
+    if alone.dof < MIN_DOF or not alone.variance_factor > EXACT_FIT:
         raise InputError(
             tr(
                 "Estimating a and b needs measured baselines with at least {fewest} degrees of "
                 "freedom under minimal constraints; these have {dof}. Give a and b, or scale the "
                 "covariances.",
                 fewest=MIN_DOF,
-                dof=minimal.dof,
+                dof=alone.dof,
             )
         )
     observed = network.observations

@@ -7,7 +7,7 @@ import numpy as np
 from ...errors import InputError
 from ...i18n import tr
 from ...log import Log
-from ...network import Network, Use
+from ...network import Kind, Network, Use
 from ...settings import Instrument
 from ...settings.levelling import LevelWeights
 
@@ -17,6 +17,7 @@ def weighted(network: Network, choice: LevelWeights, instrument: Instrument, log
     if choice == LevelWeights.AS_AVAILABLE:
         return network
     levels = network.observations
+    is_section = levels.are(Kind.DH)  # observed positions keep their own σ
     field, sd_mm = {
         LevelWeights.LENGTH: (
             "length_km",
@@ -25,7 +26,7 @@ def weighted(network: Network, choice: LevelWeights, instrument: Instrument, log
         LevelWeights.SETUPS: ("setups", instrument.level_mm_per_setup * np.sqrt(levels.setups)),
         LevelWeights.GIVEN: ("dh_sd", 1000 * levels.sd),
     }[choice]
-    lacking = np.flatnonzero(~(sd_mm > 0) & (levels.use == Use.YES))
+    lacking = np.flatnonzero(is_section & ~(sd_mm > 0) & (levels.use == Use.YES))
     if len(lacking):
         raise InputError(
             tr(
@@ -37,6 +38,7 @@ def weighted(network: Network, choice: LevelWeights, instrument: Instrument, log
                 count=len(lacking),
             )
         )
-    if choice != LevelWeights.GIVEN and np.isfinite(levels.sd).any():
+    if choice != LevelWeights.GIVEN and np.isfinite(levels.sd[is_section]).any():
         log.note(tr("The weights come from {field}, so dh_sd is not used.", field=field))
-    return network.with_observations(levels.replace(sd=np.where(sd_mm > 0, sd_mm / 1000, np.nan)))
+    sd_m = np.where(sd_mm > 0, sd_mm / 1000, np.nan)
+    return network.with_observations(levels.replace(sd=np.where(is_section, sd_m, levels.sd)))
