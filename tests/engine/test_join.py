@@ -26,6 +26,7 @@ from support.tables import said
 
 PRECISION = ("sd_east", "sd_north", "cov_en", "radius")
 ATTACHING = (Method.WEIGHTED, Method.FIXED)
+BLUNDERS = (60, 79)  # a row of each network that bends it most at a junction
 
 
 @pytest.mark.parametrize("own_control", [0, 1, 2])
@@ -237,3 +238,40 @@ def test_what_cannot_be_joined_is_explained():
     ):
         with pytest.raises(error, match=message):
             survey.join(**given)
+
+
+@pytest.mark.parametrize(
+    ("side", "method"), [(0, Method.RIGOROUS), (1, Method.RIGOROUS), (1, Method.WEIGHTED)]
+)
+def test_a_gross_blunder_beside_a_junction_is_not_taken_for_its_movement(side, method):
+    survey = halves(1, across=4, columns=5)
+    rows, row = survey.rows[side], BLUNDERS[side]
+    value = rows.value.copy()
+    value[row] += 3000 * rows.sd[row]
+    survey.rows[side] = rows.replace(value=value)
+    result = survey.join(method=method)
+    cause = next(each for each in result.findings if each.is_cause)
+    assert (cause.layer, cause.source_row) == (f"observations-{side + 1}", row + 1)
+    assert (result.values["VERDICT"], suspects(result)) == ("fail", set())
+
+
+@pytest.mark.parametrize("control", [[0, 3], [0, 3, 5]])
+def test_a_kept_network_is_checked_as_in_the_simultaneous_adjustment(control):
+    survey = halves(1, across=4, columns=5)
+    survey.fixed[0] = np.array(control)
+    rigorous, weighted = (survey.join(method=m) for m in (Method.RIGOROUS, Method.WEIGHTED))
+    for name in ("checked", "ctrl_test"):
+        assert list(weighted.layer("ADJUSTED")[name]) == list(rigorous.layer("ADJUSTED")[name])
+    assert rigorous.layer("ADJUSTED")["checked"].all() == (len(control) == 3)
+    assert weighted.verdict == rigorous.verdict
+
+
+def test_the_second_networks_codes_and_faulty_input_reach_the_result():
+    survey = halves(1, across=4, columns=5)
+    columns = {"id": ["P19"], "role": ["fixed"], "code": ["PIN"]}
+    columns.update(east=survey.truth_m[19:, 0] + 5, north=survey.truth_m[19:, 1])
+    stations = replace(table_of("second", columns), points=survey.truth_m[19:] * (1, 1, np.nan))
+    result = survey.join(stations_2=stations)
+    assert positions(result.layer("ADJUSTED"), ["P19"], ["code"]) == "PIN"
+    [row] = [row for row in result.layer("FINDINGS").records() if row["severity"] == "fail"]
+    assert (row["station"], row["layer"], result.values["VERDICT"]) == ("P19", "second", "fail")

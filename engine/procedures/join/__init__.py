@@ -22,6 +22,7 @@ from ...tables.table import Table
 from ..entry import procedure
 from . import findings, outputs
 from .costs import Costs
+from .inherited import inherit_diagnosis
 from .inputs import Inputs, Layers, read_inputs
 from .junctions import Junctions, compare_junctions
 from .methods import Join
@@ -85,6 +86,7 @@ def join(
     told += findings.strain_findings(costs, junctions)
     if alone is not None:
         told += findings.first_network_findings(alone, len(screened.causes) + 1)
+        inherit_diagnosis(result, joined, alone)
     report_findings(told, log)
 
     result.values.update(

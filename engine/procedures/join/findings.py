@@ -12,7 +12,12 @@ from ...diagnosis.screening import Screened, marked
 from ...errors import NetAdjustError, UndeterminedError, listed
 from ...findings import Finding, Severity
 from ...i18n import tr
-from ...results.verdict import diagnosis_findings, significant, unchecked_observations
+from ...results.verdict import (
+    diagnosis_findings,
+    significant,
+    unchecked_control,
+    unchecked_observations,
+)
 from ...settings.join import Method
 from ...settings.units import Units
 from .costs import Costs
@@ -141,7 +146,10 @@ def strain_findings(costs: Costs, junctions: Junctions) -> Iterator[Finding]:
 
 def first_network_findings(screened: Screened, first_number: int) -> Iterator[Finding]:
     """Its rows are not in RESIDUALS, so a fault in them must be told here."""
-    unchecked = unchecked_observations(screened.solution)
+    unchecked = (
+        *unchecked_control(screened.reliability),
+        *unchecked_observations(screened.solution),
+    )
     for finding in (*diagnosis_findings(screened, first_number), *unchecked):
         if finding.needs_attention:
             text = tr("In the first network on its own: {finding}", finding=finding.text)

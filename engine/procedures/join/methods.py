@@ -74,7 +74,7 @@ class Join:
         """The solution with the first network's stations put back as they were."""
         if method == Method.RIGOROUS:
             return solution
-        earlier, kept = self.reference.solution, np.flatnonzero(self._is_kept)
+        earlier, kept = self.reference.solution, np.flatnonzero(self.is_kept)
         coordinates_m, cofactor_m2 = (
             solution.coordinates_m.copy(),
             solution.station_cofactor_m2.copy(),
@@ -95,18 +95,18 @@ class Join:
             coordinates_m=coordinates_m,
             station_cofactor_m2=cofactor_m2,
         )
-        return Attached(**values, first=self.reference, is_kept=self._is_kept)
+        return Attached(**values, first=self.reference, is_kept=self.is_kept)
 
     @property
-    def _is_kept(self) -> Bools:
+    def is_kept(self) -> Bools:
         return np.isfinite(self.reference.plane_m[:, 0])
 
     def _first_as_control(self, method: Method, log: Log) -> Stations:
         stations, covariance_m2 = self.first.stations, self.reference.covariance_m2
-        role = np.where(self._is_kept, Role.FIXED, Role.NEW).astype(np.int8)
+        role = np.where(self.is_kept, Role.FIXED, Role.NEW).astype(np.int8)
         if method == Method.WEIGHTED:
             junctions = self.pairing.twin[self.pairing.is_junction]
-            junctions = junctions[self._is_kept[junctions]]
+            junctions = junctions[self.is_kept[junctions]]
             sd_m = self.reference.position_sd_m[junctions]
             if np.isnan(sd_m).any():
                 raise InputError(
@@ -163,7 +163,7 @@ class Join:
         role, control = stations.role.copy(), is_control(stations.role)
         if datum != Datum.ROLES:
             role[control] = {Datum.FIXED: Role.FIXED, Datum.WEIGHTED: Role.WEIGHTED}.get(datum, 0)
-        is_shared = np.append(self._is_kept, False)[self.pairing.twin]
+        is_shared = np.append(self.is_kept, False)[self.pairing.twin]
         overruled = is_shared & control & ~is_control(self.first.stations.role[self.pairing.twin])
         if overruled.any():
             log.warn(

@@ -115,11 +115,14 @@ def merged(first: Network, second: Network, pairing: Pairing, log: Log) -> Netwo
     )
     layer = second.sources[-1] + " (2)" * (second.sources[-1] in first.sources[1:])
     both = " + ".join(dict.fromkeys([first.sources[0], second.sources[0]]))
+    renamed = zip(second.stations.name.tolist(), stations.name[places].tolist())
+    labels = {name: second.labels[own] for own, name in renamed if own in second.labels}
     return replace(
         first,
         stations=stations,
         observations=Observations.concatenate([first.observations, moved]),
         sources=(both, *first.sources[1:], layer),
+        labels={**labels, **first.labels},
     )
 
 

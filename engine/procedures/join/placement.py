@@ -19,7 +19,7 @@ from ...settings import Outliers, Settings
 from ...settings.join import SecondFrame
 from .figure import GRID_SCALE, Figure, figure_of, median_of_known
 from .pairing import Pairing
-from .separate import Estimate, adjust_freely
+from .separate import Estimate, adjust_as_chosen, adjust_freely
 
 OTHER_FRAME_M = 1.0  # control that is off by less is a matter for the tests of the adjustment
 ROUGH_SHARE = 0.2  # of the extent: how far off coordinates that are not control may be
@@ -52,7 +52,8 @@ def place_second(
     both = np.where(np.isfinite(junctions), junctions, control)
     # Without reductions, since coordinates in a local frame would give absurd ones.
     flat = replace(second, system=CoordinateSystem())
-    shape = adjust_freely(flat, replace(settings, outliers=Outliers.FLAG), log.part(0, 0.5))
+    flagging = replace(settings, outliers=Outliers.FLAG)
+    shape = adjust_freely(flat, flagging, log.part(0, 0.5), adjust_as_chosen)
     with np.errstate(all="ignore"):
         figure = figure_of(second, None if shape is None else Estimate.of(shape), junctions)
         if ground_stretch(second.system, first.plane_m) is not None:

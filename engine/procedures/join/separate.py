@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from ...settings import Datum, Outliers, Settings, VarianceComponents
 
 MAX_PRUNINGS = 4
 WELL_ESTIMATED_DOF = 30  # below it, a small variance factor may be luck
+Adjuster = Callable[[Network, Settings, Log], Solution]
 
 
 @dataclass(frozen=True)
@@ -128,9 +130,21 @@ def adjust_as_chosen(network: Network, settings: Settings, log: Log) -> Solution
     return adjust_and_screen(network, settings, Space.PLAN, log).solution
 
 
+def _adjust_cleared(network: Network, settings: Settings, log: Log) -> Solution:
+    """Without its own blunders, which would pass for a junction that has moved.
+
+    They stay in the joined adjustment, whose diagnosis names them.
+    """
+    solution = adjust_as_chosen(network, settings, log)
+    if settings.outliers != Outliers.FLAG or not solution.global_test.too_large:
+        return solution
+    removing = replace(settings, outliers=Outliers.REMOVE)
+    return adjust_and_screen(network, removing, Space.PLAN, log.part(1, 1)).solution
+
+
 def first_alone(network: Network, settings: Settings, log: Log) -> Estimate:
     """For the rigorous method, where the first network need not stand without the second."""
-    solution = _adjust_determined(network, settings, log)
+    solution = _adjust_determined(network, settings, log, _adjust_cleared)
     if solution is None or not _keeps_most(solution, network):
         solution = adjust_freely(network, settings, log) or solution
     if solution is not None:
@@ -140,18 +154,22 @@ def first_alone(network: Network, settings: Settings, log: Log) -> Estimate:
     return Estimate.stated(stations.replace(plane_m=control_m), settings)
 
 
-def adjust_freely(network: Network, settings: Settings, log: Log) -> Solution | None:
+def adjust_freely(
+    network: Network, settings: Settings, log: Log, adjusted: Adjuster = _adjust_cleared
+) -> Solution | None:
     """The network's shape."""
     stations = network.stations
     network = network.with_stations(stations.replace(role=np.zeros_like(stations.role)))
-    return _adjust_determined(network, replace(settings, datum=Datum.FREE), log)
+    return _adjust_determined(network, replace(settings, datum=Datum.FREE), log, adjusted)
 
 
-def _adjust_determined(network: Network, settings: Settings, log: Log) -> Solution | None:
+def _adjust_determined(
+    network: Network, settings: Settings, log: Log, adjusted: Adjuster
+) -> Solution | None:
     """Without the stations that only the other network can determine."""
     for _ in range(MAX_PRUNINGS):
         try:
-            return adjust_as_chosen(network, settings, log.quiet())
+            return adjusted(network, settings, log.quiet())
         except UndeterminedError as error:
             loose = network.stations.among(error.stations)
             network = leave_out(network, network.observations.touch(loose))
