@@ -323,3 +323,29 @@ def test_what_cannot_be_compared_is_refused():
         analysed(first, {**second, "dh": ["high"] * len(BRACED)})
     with pytest.raises(InputError, match="too few to hold the datum: R1"):
         analysed(*dam(1), stable=("R1",))
+
+
+def test_the_causes_in_both_residuals_are_those_of_the_findings():
+    first, second = dam(1, {})
+    first["distance"][3] += 0.2
+    second["distance"][20] += 0.2
+    result = analysed(first, second)
+    named = {f.layer: f.cause for f in result.findings if f.is_cause and f.cause}
+    assert named == {"first": 1, "second": 2}
+    for name, cause in ("RESIDUALS", 1), ("RESIDUALS_2", 2):
+        assert set(result.layer(name)["cause"]) == {0, cause}
+
+
+def test_each_epoch_takes_its_correlations():
+    epoch = {"from_id": ["A"] * 2, "to_id": ["B"] * 2, "dh": [1, 1.001], "dh_sd": [0.001] * 2}
+    pair = {"id_a": ["1"], "type_a": ["dh"], "id_b": ["2"], "type_b": ["dh"]}
+    result = deformation(
+        levels=table_of("first", {**epoch, "corr_id": ["1", "2"]}),
+        levels_2=table_of("second", {**epoch, "corr_id": ["1", "2"]}),
+        correlations=table_of("r", {**pair, "r11": [0.8]}),
+        correlations_2=table_of("r2", {**pair, "r11": [0.4]}),
+        settings=Settings(variance=Variance.A_PRIORI),
+        options=DeformationOptions(stable=("A",)),
+    )
+    # The mean of two has the variance σ² (1 + r) / 2.
+    assert result.layer("SHIFTS")["sd_height"][1] == pytest.approx(0.001 * (0.9 + 0.7) ** 0.5)

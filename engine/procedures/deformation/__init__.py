@@ -36,6 +36,8 @@ def deformation(
     settings: Settings,
     log: Log,
     options: DeformationOptions = DeformationOptions(),  # noqa: B008
+    correlations: Table | None = None,
+    correlations_2: Table | None = None,
 ) -> Result:
     """Test two epochs for congruence, and give each station's shift. Each table may be a path.
 
@@ -51,10 +53,12 @@ def deformation(
             are always removed.
         log: Receives messages and progress, and can cancel.
         options: The reference stations, and what is compared.
+        correlations: Those between the first epoch's rows.
+        correlations_2: Those between the second's.
     """
     tables = (
-        EpochTables(observations, baselines, levels),
-        EpochTables(observations_2, baselines_2, levels_2),
+        EpochTables(observations, baselines, levels, correlations),
+        EpochTables(observations_2, baselines_2, levels_2, correlations_2),
     )
     logs = log.part(0, 0.8).quiet(), log.part(0, 0.8).quiet()
     try:
@@ -71,13 +75,18 @@ def deformation(
     add_findings_layer(result, view.canvas, *view.every_station)
     result.values.update(summary.values(view))
     result.layers.update(layers(view))
-    result.layers["RESIDUALS"] = partial(_residuals, epochs[0], 1)
-    result.layers["RESIDUALS_2"] = partial(_residuals, epochs[1], 2)
+    result.layers["RESIDUALS"] = partial(_residuals, epochs[0], 1, 0)
+    earlier = max((finding.cause for finding in logs[0].findings), default=0)
+    result.layers["RESIDUALS_2"] = partial(_residuals, epochs[1], 2, earlier)
     result.sections += sections(view)
     result.figures["deformation"] = partial(summary.summary, view)
     return result
 
 
-def _residuals(epoch: Epoch, number: int) -> Layer:
+def _residuals(epoch: Epoch, number: int, earlier_causes: int) -> Layer:
+    """With its causes numbered as in FINDINGS, after those of the earlier epoch."""
     layer = epoch.result.layer("RESIDUALS")
+    cause = next(field for field in layer.fields if field.name == "cause")
+    numbers = cause.values + earlier_causes * (cause.values > 0)
+    layer = layer.with_fields([replace(cause, values=numbers)])
     return replace(layer, title=f"{epoch_title(number)}: {layer.title}")

@@ -114,10 +114,9 @@ def _without_alternatives(screened: Screened, log: Log) -> Solution | None:
     factor[~observations.in_use] = 1
     if not (factor > 1).any():
         return solution
+    sd, coupling = observations.sd * factor, observations.coupling / factor
     try:
-        weakened = readjust(
-            solution, observations.replace(sd=observations.sd * factor), log.quiet()
-        )
+        weakened = readjust(solution, observations.replace(sd=sd, coupling=coupling), log.quiet())
     except NetAdjustError:
         return None
     text = tr(

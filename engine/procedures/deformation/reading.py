@@ -31,6 +31,7 @@ class EpochTables:
     observations: Table | None
     baselines: Table | None
     levels: Table | None
+    correlations: Table | None = None
 
     @property
     def given(self) -> list[Table]:
@@ -60,6 +61,7 @@ def read_epoch(
         observations=own.observations,
         baselines=own.baselines,
         levels=own.levels,
+        correlations=own.correlations,
         settings=replace(settings, field_map=field_map),
         log=log,
         system=system,
