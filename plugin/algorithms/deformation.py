@@ -38,6 +38,13 @@ LAYERS = (
             (inputs.LEVELS, translatable("Epoch 2: levelling")),
         )
     ),
+    *(
+        inputs.CORRELATIONS.but(name=name, label=label, advanced=True)
+        for name, label in (
+            ("CORRELATIONS", translatable("Epoch 1: correlations")),
+            ("CORRELATIONS_2", translatable("Epoch 2: correlations")),
+        )
+    ),
 )
 STABLE = Text(
     "STABLE",
