@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..maths.ellipses import bar_factor, ellipse_factor
+from ..network import Kind
 from ..network.stations import Role
 from ..results.blocks import Block, Column, Facts, Grid, Paragraph, Section
 from ..results.columns import height_label, small_column, small_lengths
@@ -106,11 +107,14 @@ def height_heading(view: SolutionView | None, units: Units) -> str:
         return tr("Given height ({unit})", unit=unit)
     if not view.has_plan:
         return tr("Levelled height ({unit})", unit=unit)
-    if not view.solution.frame.is_geodetic:
-        return tr("Height ({unit})", unit=unit)
-    if np.isnan(view.solution.geoid_m).all():
-        return tr("Ellipsoidal height ({unit})", unit=unit)
-    return tr("Orthometric height ({unit})", unit=unit)
+    if view.solution.frame.is_geodetic:
+        if np.isfinite(view.solution.geoid_m).any():
+            return tr("Orthometric height ({unit})", unit=unit)
+        # Zenith angles and levels carry on whichever kind the control has.
+        has_baselines = (view.observations.are(Kind.DX) & view.observations.in_use).any()
+        if has_baselines or view.stations.height_is_ellipsoidal.any():
+            return tr("Ellipsoidal height ({unit})", unit=unit)
+    return tr("Height ({unit})", unit=unit)
 
 
 def _basis(view: SolutionView) -> Iterator[tuple[str, str]]:

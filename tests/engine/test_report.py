@@ -243,3 +243,14 @@ def test_suspect_control_and_unchecked_stations_are_marked(procedure):
     book.truth["B"] = np.add(book.truth["B"], (0.6, -0.6))
     plan, remarks = read(procedure(*book.tables()))
     assert "Suspect control" in plan and remarks["B"] == "Suspect control"
+
+
+@pytest.mark.parametrize(
+    ("field", "heading"), [("height", "Height"), ("ell_height", "Ellipsoidal height")]
+)
+def test_heights_from_a_total_station_are_of_the_controls_kind(field, heading):
+    control = {"id": ["A"], "role": ["fixed"], "east": [2e5], "north": [5e5], field: [30]}
+    sight = {"from_id": ["A"], "to_id": ["P"], "azimuth": [9], "zenith": [88], "slope_dist": [50]}
+    tables = api.table_of("control", control), api.table_of("sights", sight)
+    page = Page(report_html(api.combined(*tables, settings=Settings(crs="EPSG:5186"))))
+    assert page.texts[page.texts.index("North (m)") + 1] == f"{heading} (m)"
