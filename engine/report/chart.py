@@ -7,12 +7,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Texts
+from ..i18n import tr
 from ..results.blocks import Figure
 from ..results.symbols import round_down
+from ..settings.units import Units
 from .svg import GREY, PALE, WIDTH, Drawing, Pen, text_width
 
 LEFT, RIGHT, TOP = 52, WIDTH - 16, 26
+MAX_NAMED = 40  # stations along an axis
 
 
 class Chart:
@@ -97,3 +100,16 @@ class Chart:
         drawing.line(Pen(GREY), (LEFT, bottom), (RIGHT, bottom))
         drawing.text((LEFT + RIGHT) / 2, bottom + 32, x_label, "middle")
         drawing.text(8, 13, y_label)
+
+
+def chart_of_shifts(names: Texts, units: Units, largest: float, is_signed: bool) -> Chart:
+    """Empty, with the stations at x = 0, 1, 2 ... and y in the small unit of length."""
+    reach = 1.15 * largest or 1.0
+    return Chart(
+        tr("Stations, in the order of the input"),
+        (-0.6, len(names) - 0.4),
+        tr("Shift ({unit})", unit=units.small_length_symbol),
+        (-reach if is_signed else 0, reach),
+        height=140,
+        categories=list(names) if len(names) <= MAX_NAMED else (),
+    )

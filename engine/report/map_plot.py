@@ -45,9 +45,8 @@ class MapPlot:
         if system is not None and not system.is_local:
             self._north_rad = -float(convergence_rad(system, centre_m[None])[0])
         # A grid of westings and southings is turned over, to have north at the top.
-        self.is_turned_over = math.cos(self._north_rad) < 0
-        sense = -1 if self.is_turned_over else 1
-        self._axes = sense * self.pixels_per_m * np.array([1, -1])
+        self.sense = -1 if math.cos(self._north_rad) < 0 else 1  # of the plane's north on the page
+        self._axes = self.sense * self.pixels_per_m * np.array([1, -1])
         self._at = (plane_m - centre_m) * self._axes + (WIDTH / 2, self._height / 2)
         self._placed = np.flatnonzero(np.isfinite(self._at).all(axis=1))
         self._units, self._drawing = units, Drawing()

@@ -7,17 +7,13 @@ import numpy as np
 from ...arrays import Bools, Floats, Texts, texts
 from ...i18n import tr, translatable
 from ...results.arrows import sizes_to_show_m, spacing_m
-from ...results.layer import Field, Layer, Shape
+from ...results.layer import Field, Layer
+from ...results.shifts import arrows_layer, bearing_field, shift_field, status_layer
 from ...results.symbols import extent_m, visible_exaggeration
 from ...settings.compare import Fit
 from .comparison import Comparison
 from .part import Part
 
-_SHIFTS = {
-    "east": translatable("Shift east ({unit})"),
-    "north": translatable("Shift north ({unit})"),
-    "height": translatable("Shift in height ({unit})"),
-}
 _SDS = {
     "east": translatable("σ of the shift east ({unit})"),
     "north": translatable("σ of the shift north ({unit})"),
@@ -64,15 +60,13 @@ def height_shifts_layer(comparison: Comparison) -> Layer:
 
 
 def compared_layer(comparison: Comparison) -> Layer:
-    """Every station of either layer, with what became of it."""
     pairs = comparison.pairs
     status = [statuses(comparison)]
     for side, name in zip(pairs.unmatched, ("input_only", "reference_only")):
         status.append(texts([name] * len(side)))
     names = np.concatenate([pairs.names, *(side.name for side in pairs.unmatched)])
     plane_m = np.vstack([pairs.plane_m, *(side.plane_m for side in pairs.unmatched)])
-    fields = [Field("id", tr("Station"), names), Field("status", tr("Status"), np.hstack(status))]
-    return comparison.canvas.points(tr("Compared stations"), fields, plane_m)
+    return status_layer(comparison.canvas, names, np.hstack(status), plane_m)
 
 
 def statuses(comparison: Comparison) -> Texts:
@@ -87,26 +81,19 @@ def drawn_shift_m(part: Part) -> Floats:
 
 
 def _part_fields(comparison: Comparison, part: Part) -> list[Field]:
-    unit = comparison.units.length_symbol
-
-    def lengths(name: str, alias: str, values_m: Floats) -> Field:
-        return Field(name, alias, comparison.units.length(part.by_pair(values_m)))
-
-    fields = [
-        lengths(f"d_{axis}", tr(_SHIFTS[axis], unit=unit), values_m)
-        for axis, values_m in zip(part.axes, part.shift_m.T)
-    ]
+    units = comparison.units
+    shift_m, sd_m = part.by_pair(part.shift_m), part.by_pair(part.sd_m)
+    fields = [shift_field(axis, values_m, units) for axis, values_m in zip(part.axes, shift_m.T)]
     if not part.is_height:
-        east_m, north_m = part.shift_m[:, comparison.canvas.axes[:2]].T
-        bearing_rad = np.where(part.length_m > 0, np.arctan2(east_m, north_m) % (2 * np.pi), np.nan)
-        alias = tr("Bearing of the shift ({unit})", unit=comparison.units.angle_symbol)
+        length_m = part.by_pair(part.length_m)
+        bearing_rad = np.arctan2(*shift_m[:, comparison.canvas.axes[:2]].T) % (2 * np.pi)
         fields += [
-            lengths("d_plan", tr("Shift in plan ({unit})", unit=unit), part.length_m),
-            Field("bearing", alias, comparison.units.angle(part.by_pair(bearing_rad))),
+            shift_field("plan", length_m, units),
+            bearing_field(np.where(length_m > 0, bearing_rad, np.nan), units),
         ]
     return fields + [
-        lengths(f"sd_{axis}", tr(_SDS[axis], unit=unit), values_m)
-        for axis, values_m in zip(part.axes, part.sd_m.T)
+        Field(f"sd_{axis}", tr(_SDS[axis], unit=units.length_symbol), units.length(values_m))
+        for axis, values_m in zip(part.axes, sd_m.T)
     ]
 
 
@@ -123,19 +110,9 @@ def _verdict_fields(
 
 
 def _arrows(comparison: Comparison, part: Part, fields: list[Field], rows: Bools) -> Layer:
-    canvas, plane_m = comparison.canvas, comparison.pairs.plane_m[rows]
-    shift_m = drawn_shift_m(part)[rows]
-    if part.is_height and canvas.output.is_mirrored:
-        shift_m = shift_m[:, ::-1]  # the map's y is then the plane's east
+    plane_m, shift_m = comparison.pairs.plane_m[rows], drawn_shift_m(part)[rows]
     scale = comparison.settings.ellipse_scale or visible_exaggeration(
         sizes_to_show_m(shift_m), spacing_m(plane_m), extent_m(plane_m)
     )
-    shift_m[~shift_m.any(axis=1)] = np.nan  # a line of no length is not a valid geometry
-    return canvas.symbols(
-        tr("Shifts in height") if part.is_height else tr("Shifts in plan"),
-        [field.take(rows) for field in fields],
-        Shape.LINE,
-        plane_m,
-        np.stack([0 * shift_m, scale * shift_m], axis=1),
-        exaggeration=scale,
-    )
+    shown = [field.take(rows) for field in fields]
+    return arrows_layer(comparison.canvas, shown, plane_m, shift_m, scale, part.is_height)

@@ -11,7 +11,7 @@ from scipy import special
 from ...arrays import Floats
 from ...i18n import tr
 from ...maths.ellipses import confidence_regions, ellipse_factor
-from ...report.chart import Chart
+from ...report.chart import chart_of_shifts
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
 from ...results.arrows import sizes_to_show_m, spacing_m
@@ -20,16 +20,14 @@ from .comparison import Comparison
 from .layers import drawn_shift_m, statuses
 from .part import Part
 
-MAX_NAMED = 40  # stations along a chart's axis
-
 
 def shift_map(comparison: Comparison, part: Part) -> Iterator[Figure]:
     pairs, shift_m = comparison.pairs, drawn_shift_m(part)
     if np.isnan(pairs.plane_m[part.sample.pair]).all():
         return
     plot = MapPlot(pairs.plane_m, comparison.units, pairs.system)
-    if part.is_height and plot.is_turned_over:
-        shift_m = -shift_m
+    if part.is_height:
+        shift_m = plot.sense * shift_m
     major_m, minor_m, azimuth_rad = _limits(comparison, part)
     # An arrow reaches only one way, and the limits may overlap for its sake.
     sizes_m = np.concatenate([sizes_to_show_m(shift_m) / 2, major_m[major_m > 0] / 3])
@@ -66,15 +64,9 @@ def shift_chart(comparison: Comparison, part: Part) -> Figure:
     units, rows = comparison.units, part.is_counted
     values = units.small_length((part.shift_m[:, 0] if part.is_height else part.length_m)[rows])
     limit = units.small_length(part.tolerance_m or 0.0)
-    reach = 1.15 * max(np.abs(values).max(), limit) or 1.0
     place, ends = np.arange(len(values), dtype=float), np.array([-0.6, len(values) - 0.4])
-    chart = Chart(
-        tr("Stations, in the order of the input"),
-        (ends[0], ends[1]),
-        tr("Shift ({unit})", unit=units.small_length_symbol),
-        (-reach if part.is_height else 0, reach),
-        height=130,
-        categories=list(part.names[rows]) if len(values) <= MAX_NAMED else (),
+    chart = chart_of_shifts(
+        part.names[rows], units, max(np.abs(values).max(), limit), part.is_height
     )
     significant = comparison.significant_in(part)[part.sample.pair][rows]
     pen = Pen(BLUE, fill=BLUE, mark="circle", size=2.5)

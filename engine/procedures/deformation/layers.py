@@ -11,6 +11,7 @@ from ...adjustment.frames import Space
 from ...arrays import Floats, texts
 from ...i18n import tr
 from ...results.layer import Field, Layer, Shape
+from ...results.shifts import arrows_layer, bearing_field, shift_field, status_layer, upright
 from ...results.symbols import ellipse_outlines
 from .view import DeformationView
 
@@ -29,19 +30,12 @@ def layers(view: DeformationView) -> dict[str, Callable[[], Layer]]:
 
 def fields(view: DeformationView) -> list[Field]:
     analysis, length, unit = view.analysis, view.units.length, view.units.length_symbol
-    east, north, height = length(view.shift_m).T
+    shifts_m = zip(("east", "north", "height", "plan"), (*view.shift_m.T, view.plan_m))
     in_plan, *in_height = map(length, view.detectable_m.values())
     return [
         Field("id", tr("Station"), view.names),
-        Field("d_east", tr("Shift east ({unit})", unit=unit), east),
-        Field("d_north", tr("Shift north ({unit})", unit=unit), north),
-        Field("d_height", tr("Shift in height ({unit})", unit=unit), height),
-        Field("d_plan", tr("Shift in plan ({unit})", unit=unit), length(view.plan_m)),
-        Field(
-            "bearing",
-            tr("Bearing of the shift ({unit})", unit=view.units.angle_symbol),
-            view.units.angle(view.bearing_rad),
-        ),
+        *(shift_field(axis, shift_m, view.units) for axis, shift_m in shifts_m),
+        bearing_field(view.bearing_rad, view.units),
         *view.precision.fields(view.units),
         Field("test", tr("Test value"), analysis.test.value),
         Field("test_limit", tr("Limit"), analysis.limit),
@@ -59,44 +53,35 @@ def fields(view: DeformationView) -> list[Field]:
 
 
 def _arrows(view: DeformationView, space: Space) -> Layer:
-    tips_m = _upright(view, view.arrows_m(space)) if space == Space.HEIGHT else view.arrows_m(space)
-    tips_m = np.where(tips_m.any(axis=1)[:, None], tips_m, np.nan)  # a line needs a length
-    title = tr("Shifts in height") if space == Space.HEIGHT else tr("Shifts in plan")
-    return _symbols(view, title, Shape.LINE, np.stack([0 * tips_m, tips_m], axis=1))
+    shift_m, is_height = view.arrows_m(space), space == Space.HEIGHT
+    return arrows_layer(
+        view.canvas, fields(view), view.plane_m, shift_m, view.exaggeration, is_height
+    )
 
 
 def _ellipses(view: DeformationView) -> Layer:
     regions = view.drawn_regions
     outlines_m = ellipse_outlines(regions.major_m, regions.minor_m, regions.azimuth_rad)
-    title, confidence = tr("Confidence ellipses of the shifts"), view.settings.confidence
-    return _symbols(view, title, Shape.POLYGON, outlines_m, confidence=confidence)
+    return _regions(view, tr("Confidence ellipses of the shifts"), Shape.POLYGON, outlines_m)
 
 
 def _bars(view: DeformationView) -> Layer:
     bar_m = view.drawn_regions.bar_m
-    ends_m = _upright(view, np.outer(np.where(bar_m > 0, bar_m, np.nan), (0, 1)))
-    title, confidence = tr("Confidence intervals of the shifts"), view.settings.confidence
-    return _symbols(view, title, Shape.LINE, np.stack([-ends_m, ends_m], 1), confidence=confidence)
+    ends_m = upright(view.canvas, np.outer(np.where(bar_m > 0, bar_m, np.nan), (0, 1)))
+    title = tr("Confidence intervals of the shifts")
+    return _regions(view, title, Shape.LINE, np.stack([-ends_m, ends_m], 1))
 
 
-def _upright(view: DeformationView, northward_m: Floats) -> Floats:
-    """In a mirrored CRS the map's y is the plane's east."""
-    return northward_m[:, ::-1] if view.canvas.output.is_mirrored else northward_m
-
-
-def _symbols(
-    view: DeformationView, title: str, shape: Shape, offsets_m: Floats, **legend: float
-) -> Layer:
+def _regions(view: DeformationView, title: str, shape: Shape, offsets_m: Floats) -> Layer:
     scale = view.exaggeration
+    legend = {"confidence": view.settings.confidence, "exaggeration": scale}
     return view.canvas.symbols(
-        title, fields(view), shape, view.plane_m, scale * offsets_m, **legend, exaggeration=scale
+        title, fields(view), shape, view.plane_m, scale * offsets_m, **legend
     )
 
 
 def _compared(view: DeformationView) -> Layer:
-    """Every station of either epoch, with what became of it."""
     names, plane_m = view.every_station
     alone = np.repeat(texts(["epoch_1", "epoch_2"]), [len(n) for n in view.single_epoch_names])
     status = np.concatenate([view.analysis.status, alone])
-    columns = [Field("id", tr("Station"), names), Field("status", tr("Status"), status)]
-    return view.canvas.points(tr("Compared stations"), columns, plane_m)
+    return status_layer(view.canvas, names, status, plane_m)

@@ -9,14 +9,13 @@ import numpy as np
 from ...adjustment.frames import Space
 from ...arrays import Ints
 from ...i18n import tr, translatable
-from ...report.chart import Chart
+from ...report.chart import chart_of_shifts
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, PALE, RED, Pen
 from ...results.arrows import spacing_m
 from ...results.blocks import Figure
 from .view import DeformationView
 
-MAX_NAMED = 40  # stations along a chart's axis
 STATUS_NAMES = {
     "stable": translatable("Stable"),
     "unmoved": translatable("No movement shown"),
@@ -53,7 +52,7 @@ def _map(view: DeformationView, space: Space) -> Figure:
         plot.ellipses(regions.major_m, regions.minor_m, regions.azimuth_rad, scale, pen, label)
     else:
         plot.bars(regions.bar_m, scale, pen, label)
-        arrows_m = -arrows_m if plot.is_turned_over else arrows_m
+        arrows_m = plot.sense * arrows_m
     for rows, pen, label in (
         (~has_moved, Pen(BLUE, 1.2), tr("Shift")),
         (has_moved, Pen(RED, 2), tr("Moved")),
@@ -81,15 +80,8 @@ def _height_chart(view: DeformationView) -> Figure:
     rise = view.units.small_length(view.shift_m[rows, 2])
     bar = view.units.small_length(view.precision.regions.bar_m[rows])
     place = np.arange(len(rise), dtype=float)
-    reach = 1.15 * np.maximum(np.abs(rise), bar).max(initial=0) or 1.0
-    chart = Chart(
-        tr("Stations, in the order of the input"),
-        (-0.6, len(rise) - 0.4),
-        tr("Shift ({unit})", unit=view.units.small_length_symbol),
-        (-reach, reach),
-        height=150,
-        categories=list(view.names[rows]) if len(rise) <= MAX_NAMED else (),
-    )
+    largest = np.maximum(np.abs(rise), bar).max(initial=0)
+    chart = chart_of_shifts(view.names[rows], view.units, largest, is_signed=True)
     chart.line(place, bar, Pen(GREY, dashed=True), _region_label(view))
     chart.line(place, -bar, Pen(GREY, dashed=True))
     for status, pen in _MARKS.items():
