@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, wrap_pi
-from ...diagnosis.misclosures.measured import Mean, Measured, walked
+from ...diagnosis.misclosures.measured import Measured, walked
 from ...errors import InputError, listed
 from ...i18n import tr
 from ...maths.graphs.paths import Pair
@@ -82,7 +82,7 @@ def _junction_sides(routes: list[Route], measured: Measured, stations: Stations)
                 rank = (-len(tied), (at, to) not in measured.azimuths, -direct)
                 ranked.append((*rank, -measured.distances[at, to].value, to))
         if ranked:
-            ties[at] = Tie(min(ranked)[-1], Mean(0.0, 0.0))
+            ties[at] = Tie(min(ranked)[-1], 0.0)
     return ties
 
 
@@ -115,7 +115,7 @@ def _with_bearings(
     step_rad, is_checked = _least_squares(ends, left_rad[:, None], table[:, 3], len(ties))
     bearing_rad = rounded((start_rad[1:] + step_rad[:, 0]) % (2 * np.pi), rounding.angle_rad)
     oriented = {
-        at: Tie(tie.to, Mean(bearing_rad[place], 0.0))
+        at: Tie(tie.to, bearing_rad[place])
         for place, (at, tie) in enumerate(ties.items())
         if part[place + 1] == 0
     }

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...diagnosis.misclosures.measured import Mean, Measured
+from ...diagnosis.misclosures.measured import Measured
 from ...errors import InputError, listed
 from ...i18n import tr
 from ...log import Log
@@ -26,7 +26,7 @@ class Tie(NamedTuple):
     """The side at a junction on whose bearing its routes close."""
 
     to: int
-    bearing: Mean
+    bearing_rad: float
 
 
 @dataclass(frozen=True)

@@ -169,7 +169,7 @@ def _with_first_leg_north(sides: Sides) -> Sides:
     known_rad[np.argmax(sides.is_leg)] = 0
     if sides.is_ring:
         known_rad[-1] = 0
-    return sides.replace(known_rad=known_rad, known_variance=known_rad.copy())
+    return sides.replace(known_rad=known_rad)
 
 
 def _refuse_missing_angles(sides: Sides, stations: Stations) -> None:

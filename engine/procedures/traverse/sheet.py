@@ -105,7 +105,7 @@ def _junctions(outcome: Outcome) -> list[Block]:
         "and its coordinates likewise, weighted by 1 / length. Each route then closes on those."
     )
     ties = [survey.computations[0].route.ties.get(each) for each in junctions]
-    bearings = [units.angle_text(tie.bearing.value) if tie else "" for tie in ties]
+    bearings = [units.angle_text(tie.bearing_rad) if tie else "" for tie in ties]
     columns = [
         Column(tr("Station"), survey.names[junctions]),
         Column(tr("To"), [survey.names[tie.to] if tie else "" for tie in ties]),

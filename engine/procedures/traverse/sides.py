@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Columns, Floats, Ints
-from ...diagnosis.misclosures.measured import NOT_MEASURED, Mean, Measured
+from ...diagnosis.misclosures.measured import NOT_MEASURED, Measured
 from ...errors import InputError
 from ...i18n import tr
 from ...network import Kind, Stations
@@ -24,11 +24,8 @@ class Sides(Columns):
     to: Ints
     is_leg: Bools
     angle_rad: Floats  # at `at`, from the side before; NaN breaks the chain of bearings
-    angle_variance: Floats
     length_m: Floats  # of a sight: from the coordinates, if there are any
-    length_variance: Floats
     known_rad: Floats  # the bearing, from control or an azimuth
-    known_variance: Floats
 
     @property
     def back(self) -> Ints:
@@ -55,11 +52,10 @@ class _Side(NamedTuple):
     at: int
     to: int
     is_leg: bool
-    known: Mean = NOT_MEASURED
+    known_rad: float = np.nan
 
 
 def sides_of(route: Route, measured: Measured, stations: Stations, rule: Rule) -> Sides:
-    """`stations.sd_m` is the precision of the control."""
     builder = _Builder(route, measured, stations)
     sides = builder.columns(builder.sides())
     if rule == Rule.KOREAN_AZIMUTH and np.isnan(sides.angle_rad).all():
@@ -82,36 +78,30 @@ class _Builder:
                 both = self._reference(at, path[place - 1], other=to)
                 both += self._reference(at, to, other=path[place - 1])
                 sides += both[:1] if len(both) == 2 and both[0].to == both[1].to else both
-            sides.append(_Side(at, to, True, self.measured.azimuths.get((at, to), NOT_MEASURED)))
+            sides.append(_Side(at, to, True, self._azimuth_rad(at, to)))
         sides += self._closing()
         # An azimuth on an end leg gives way to the sight that orients that end.
         for sight, leg in ((0, 1), (-1, -2)):
-            if not sides[sight].is_leg and np.isfinite(sides[sight].known.value):
-                sides[leg] = sides[leg]._replace(known=NOT_MEASURED)
+            if not sides[sight].is_leg and np.isfinite(sides[sight].known_rad):
+                sides[leg] = sides[leg]._replace(known_rad=np.nan)
         return list(map(self._tied, sides))
 
     def _tied(self, side: _Side) -> _Side:
         """With its bearing, if it is the side of a junction at either end."""
         for at, to, turn_rad in ((side.at, side.to, 0.0), (side.to, side.at, np.pi)):
             if (tie := self.route.ties.get(at)) and tie.to == to:
-                return side._replace(known=tie.bearing._replace(value=tie.bearing.value + turn_rad))
+                return side._replace(known_rad=tie.bearing_rad + turn_rad)
         return side
 
     def columns(self, sides: list[_Side]) -> Sides:
-        at, to, is_leg, known = (np.array(column) for column in zip(*sides))
-        lengths = np.array([self.measured.distances.get(side[:2], NOT_MEASURED) for side in sides])
+        at, to, is_leg, known_rad = (np.array(column) for column in zip(*sides))
+        read_m = [self.measured.distances.get(side[:2], NOT_MEASURED).value for side in sides]
         apart_m = np.hypot(*(self.stations.plane_m[to] - self.stations.plane_m[at]).T)
         is_base_line = ~is_leg & np.isin([at, to], list(self.route.control)).all(axis=0)
-        length_m = np.where(is_base_line, apart_m, lengths[:, 0])
-        blank = np.full(len(at), np.nan)
-        table = Sides(at, to, is_leg, blank, blank, length_m, lengths[:, 1], *known.T)
-        corners = np.array([at, table.back, to])
-        angle_rad = np.array([self.measured.angle_rad(*each) for each in corners.T.tolist()])
-        variance, has_angle = np.zeros(len(at)), np.isfinite(angle_rad)
-        variance[has_angle] = self.measured.angle_variances(*corners[:, has_angle])
-        if (at[0], to[0]) == (at[-1], to[-1]):  # an error in that bearing cancels
-            table.known_variance[[0, -1]] = 0
-        return table.replace(angle_rad=angle_rad, angle_variance=variance)
+        length_m = np.where(is_base_line, apart_m, read_m)
+        table = Sides(at, to, is_leg, np.full(len(at), np.nan), length_m, known_rad)
+        corners = np.column_stack([at, table.back, to]).tolist()
+        return table.replace(angle_rad=np.array([self.measured.angle_rad(*c) for c in corners]))
 
     def with_carried_azimuths(self, sides: Sides) -> Sides:
         """Azimuths carried on the circle, and closed on control, are angles in another form."""
@@ -122,15 +112,12 @@ class _Builder:
         if not marks or np.isnan(sides.known_rad).any():
             return sides
         mark = max(marks, key=lambda other: self._apart_m(end, other))
-        closing = self.measured.azimuths[end, mark]
-        north = _Side(start, start, False, Mean(0.0, 0.0))
+        closing_rad = self._azimuth_rad(end, mark)
+        north = _Side(start, start, False, 0.0)
         legs = [_Side(at, to, True) for at, to in zip(sides.at.tolist(), sides.to.tolist())]
-        table = self.columns([north, *legs, _Side(end, mark, False, self._known(end, mark))])
-        turns_rad = np.diff([0.0, *sides.known_rad, closing.value]) + np.pi * table.is_leg[:-1]
-        return table.replace(
-            angle_rad=np.append(np.nan, turns_rad % (2 * np.pi)),
-            angle_variance=np.array([0.0, *sides.known_variance, closing.variance]),
-        )
+        table = self.columns([north, *legs, _Side(end, mark, False, self._known_rad(end, mark))])
+        turns_rad = np.diff([0.0, *sides.known_rad, closing_rad]) + np.pi * table.is_leg[:-1]
+        return table.replace(angle_rad=np.append(np.nan, turns_rad % (2 * np.pi)))
 
     def _closing(self) -> list[_Side]:
         path, named = self.route.stations, self.route.references[1]
@@ -148,7 +135,9 @@ class _Builder:
         if tie := self.route.ties.get(at):
             is_tied = np.isfinite(self.measured.angle_rad(at, neighbour, tie.to))
             return (
-                [_Side(at, tie.to, False, tie.bearing)] if is_tied and tie.to != neighbour else []
+                [_Side(at, tie.to, False, tie.bearing_rad)]
+                if is_tied and tie.to != neighbour
+                else []
             )
         if self.route.is_loop and at == self.route.stations[0]:
             other = self.route.stations[1] + self.route.stations[-2] - neighbour
@@ -157,7 +146,7 @@ class _Builder:
             for target in ([named] if named >= 0 else self.measured.targets.get(at, []))
             if target not in (neighbour, other)
             and np.isfinite(self.measured.angle_rad(at, neighbour, target))
-            and np.isfinite(self._known(at, target).value)
+            and np.isfinite(self._known_rad(at, target))
         ]
         names = self.stations.name
         if not options and named >= 0:
@@ -171,16 +160,17 @@ class _Builder:
             )
         options.sort(key=lambda to: (-self._apart_m(at, to), names[to]))
         options.sort(key=lambda to: not self.measured.is_direct(at, neighbour, to))
-        return [_Side(at, to, False, self._known(at, to)) for to in options[:1]]
+        return [_Side(at, to, False, self._known_rad(at, to)) for to in options[:1]]
 
     def _apart_m(self, at: int, to: int) -> float:
         if not self.route.control.issuperset((at, to)):
             return 0.0
         return float(np.hypot(*(self.stations.plane_m[to] - self.stations.plane_m[at])))
 
-    def _known(self, at: int, to: int) -> Mean:
-        apart_m = self._apart_m(at, to)
-        if not apart_m:
-            return self.measured.azimuths.get((at, to), NOT_MEASURED)
-        bearing_rad = np.arctan2(*(self.stations.plane_m[to] - self.stations.plane_m[at]))
-        return Mean(bearing_rad, np.sum(self.stations.sd_m[[at, to], :2] ** 2) / 2 / apart_m**2)
+    def _known_rad(self, at: int, to: int) -> float:
+        if not self._apart_m(at, to):
+            return self._azimuth_rad(at, to)
+        return float(np.arctan2(*(self.stations.plane_m[to] - self.stations.plane_m[at])))
+
+    def _azimuth_rad(self, at: int, to: int) -> float:
+        return self.measured.azimuths.get((at, to), NOT_MEASURED).value

@@ -27,7 +27,7 @@ from .sides import Sides
 
 @dataclass(frozen=True)
 class Survey:
-    network: Network  # as read, with a precision for all control: zero where none is given
+    network: Network  # as read
     settings: Settings
     options: TraverseOptions
     frame: Frame
@@ -97,9 +97,6 @@ def compute_survey(
 ) -> Survey:
     """Reductions need positions, so the traverse is computed roughly, then better, then finally."""
     stations, read = network.stations, network.observations
-    usual_m = (settings.control_sd or 0.0) * settings.length_unit.metres
-    sd_m = np.where(stations.sd_m > 0, stations.sd_m, usual_m)
-    network = network.with_stations(stations := stations.replace(sd_m=sd_m))
     slopes = level_slopes(network, settings, log)
     share = slopes.shares(len(read))
     measured = Measured(read.replace(value=read.value * share))
