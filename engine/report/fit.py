@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 from scipy import special
@@ -37,6 +37,27 @@ def fit_section(view: SolutionView) -> Section:
     return Section(tr("Redundancy") if solution.is_plan else tr("Fit of the observations"), blocks)
 
 
+def global_test_text(passed: bool, variance_factor: float) -> str:
+    """The test is two-sided, but a fit that is too close is no failure."""
+    if passed:
+        return tr("Passed")
+    return tr("Failed") if variance_factor > 1 else tr("Closer than expected")
+
+
+def fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
+    """For adjustments side by side, each as its `fit_of`."""
+    verdicts = [global_test_text(passed, factor) if dof else "" for dof, factor, passed in fits]
+    return [
+        Column(tr("Degrees of freedom"), [fit[0] for fit in fits], 0),
+        Column(tr("Variance factor"), [fit[1] for fit in fits], 3),
+        Column(tr("Global test"), verdicts),
+    ]
+
+
+def fit_of(solution: Solution) -> tuple[int, float, bool]:
+    return solution.dof, solution.variance_factor, solution.global_test.passed
+
+
 def _counts(solution: Solution) -> Iterator[tuple[str, str]]:
     yield tr("Observations in use"), str(solution.network.observations.in_use.sum())
     yield tr("Unknowns"), str(solution.unknown_count)
@@ -58,7 +79,7 @@ def _tests(solution: Solution) -> Iterator[tuple[str, str]]:
     yield tr("Variance factor"), significant(solution.variance_factor)
     yield tr("Its {confidence} % interval", confidence=confidence), between(test.interval)
     yield tr("Accepted by the two-sided χ² test"), between(test.accepted)
-    yield tr("Global test"), tr("Passed") if test.passed else tr("Failed")
+    yield tr("Global test"), global_test_text(test.passed, solution.variance_factor)
     if np.isfinite(solution.critical_value):
         label = tr(
             "Limit of |{statistic}| at α = {alpha}",

@@ -14,7 +14,7 @@ from ..results.columns import small_lengths
 from ..results.result import Result
 from ..settings import AngleUnit
 from ..settings.units import Units
-from .fit import by_type_grid
+from .fit import by_type_grid, global_test_text
 from .lines import MAX_LINES, first_rows_text, line_columns
 from .points import Points
 from .remarks import Remarks
@@ -97,7 +97,7 @@ def _accuracy(points: Points, sections: Sequence[Section]) -> Iterator[Block]:
             [
                 (tr("Degrees of freedom"), str(dof)),
                 (tr("σ of unit weight, over its a-priori value"), f"{factor**0.5:.3f}"),
-                (tr("Global test"), tr("Passed") if result.values["TEST_PASSED"] else tr("Failed")),
+                (tr("Global test"), global_test_text(result.values["TEST_PASSED"], factor)),
             ],
             tr("Fit of the observations"),
         )

@@ -254,3 +254,11 @@ def test_heights_from_a_total_station_are_of_the_controls_kind(field, heading):
     tables = api.table_of("control", control), api.table_of("sights", sight)
     page = Page(report_html(api.combined(*tables, settings=Settings(crs="EPSG:5186"))))
     assert page.texts[page.texts.index("North (m)") + 1] == f"{heading} (m)"
+
+
+@pytest.mark.parametrize("procedure", [api.horizontal, api.traverse])
+def test_a_fit_that_is_too_close_is_not_printed_as_failed(procedure):
+    result = procedure(*connecting(3, noise=0.05)[0].tables())
+    texts = Page(report_html(result)).texts
+    assert not result.values["TEST_PASSED"]
+    assert "Closer than expected" in texts and "Failed" not in texts

@@ -12,6 +12,7 @@ from ...i18n import tr
 from ...log import Log
 from ...maths.ellipses import confidence_regions
 from ...network.stations import is_control
+from ...report.fit import fit_of
 from ...results.view import SolutionView
 from ...settings import Datum, Settings
 from ...settings.gnss import StochasticModel
@@ -57,7 +58,7 @@ def compare_cases(stages: Stages, settings: Settings, log: Log) -> list[Case]:
         is_new = ~is_control(solution.network.stations.roles[:, 1:])
         east_m, north_m, up_m = (solution.coordinates_m - final.coordinates_m).T
         shift_m = np.column_stack([np.hypot(east_m, north_m), np.abs(up_m)])
-        fit = solution.dof, solution.variance_factor, solution.global_test.passed
+        fit = fit_of(solution)
         network_m, local_m, mean_shift_m = (
             _means(m, is_new) for m in (accuracy.network_m, accuracy.local_m, shift_m)
         )

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...i18n import tr, translatable
+from ...report.fit import fit_columns
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.columns import small_lengths
 from ...settings import Datum
@@ -109,14 +110,3 @@ def accuracy_figures(accuracy: Accuracy) -> dict[str, Any]:
         for name, _, m in accuracy.stated()
         if (m > 0).any()
     }
-
-
-def fit_columns(fits: Sequence[tuple[int, float, bool]]) -> list[Column]:
-    verdicts = [
-        (tr("Passed") if passed else tr("Failed")) if dof else "" for dof, _, passed in fits
-    ]
-    return [
-        Column(tr("Degrees of freedom"), [fit[0] for fit in fits], 0),
-        Column(tr("Variance factor"), [fit[1] for fit in fits], 3),
-        Column(tr("Global test"), verdicts),
-    ]

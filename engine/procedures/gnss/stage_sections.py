@@ -11,12 +11,12 @@ from ...adjustment.solution import Solution, Status
 from ...diagnosis.hypotheses import FaultKind
 from ...findings import Finding, Severity
 from ...i18n import tr, translatable
+from ...report.fit import fit_columns, fit_of
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.residuals import with_status
 from ...results.verdict import significant
 from ...results.view import SolutionView
 from ...settings.gnss import StochasticModel
-from .sections import fit_columns
 from .stages import Stages
 from .stochastic import MODEL_FIELDS
 
@@ -64,7 +64,7 @@ def stages_section(stages: Stages) -> Section:
     names, solutions = zip(*_named_stages(stages).values())
     columns = [
         Column(tr("Stage"), [tr(name) for name in names]),
-        *fit_columns([(s.dof, s.variance_factor, s.global_test.passed) for s in solutions]),
+        *fit_columns(list(map(fit_of, solutions))),
         Column(tr("Suspect"), [len(with_status(s, Status.SUSPECT)) for s in solutions], 0),
         Column(tr("Removed"), [len(with_status(s, Status.REMOVED)) for s in solutions], 0),
     ]

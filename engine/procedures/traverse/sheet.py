@@ -10,10 +10,10 @@ from ...adjustment import Solution
 from ...arrays import Floats, Ints
 from ...i18n import tr
 from ...log import Log
+from ...report.fit import fit_columns, fit_of
 from ...results.blocks import Block, Column, Grid, Paragraph, Section
 from ...results.canvas import Canvas
 from ...results.columns import small_column
-from ...results.verdict import significant
 from .outcome import Outcome
 from .rules import Computation
 
@@ -75,25 +75,13 @@ def _fit_table(
 ) -> Grid:
     labels = (tr("Fixed control"), tr("Weighted control"))
     rows = [
-        (
-            label,
-            str(solution.dof),
-            significant(solution.variance_factor) if solution.dof else "",
-            (tr("Passed") if solution.global_test.passed else tr("Failed")) if solution.dof else "",
-            outcome.units.small_text(float(np.nanmax(distances_m)), False),
-        )
+        (label, fit_of(solution), outcome.units.small_text(float(np.nanmax(distances_m)), False))
         for label, solution, distances_m in zip(labels, solutions, apart_m)
         if solution is not None
     ]
-    headings = (
-        tr("Solution"),
-        tr("Degrees of freedom"),
-        tr("Variance factor"),
-        tr("Global test"),
-        tr("Farthest from the classical"),
-    )
-    cells = list(zip(*rows))
-    return Grid([Column(name, cells[i], numeric=i > 0) for i, name in enumerate(headings)])
+    names, fits, farthest = zip(*rows)
+    apart = Column(tr("Farthest from the classical"), farthest, numeric=True)
+    return Grid([Column(tr("Solution"), names), *fit_columns(fits), apart])
 
 
 def _junctions(outcome: Outcome) -> list[Block]:
