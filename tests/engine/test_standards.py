@@ -14,7 +14,7 @@ from netadjust.engine.settings.standards import STANDARD_NAMES
 from netadjust.engine.tables.delimited import text_table
 from support.halves import halves
 from support.tables import said
-from support.traverses import connecting
+from support.traverses import connecting, winding
 
 
 def table(text):
@@ -264,7 +264,14 @@ def test_a_route_that_lacks_an_angle_is_not_passed_over_in_silence():
     book.read("P3", "P2", "direction", 0, set_id=1)
     book.read("P3", "P4", "direction", 0, set_id=2)
     result = api.horizontal(*book.tables(), Settings(standard=Standard.KOREA_4))
-    assert "Linear misclosure of a route (1)" in told(result).text
+    assert result.values["MEETS_STANDARD"] is None
+    assert "Linear misclosure of a route (1)" in api.report_html(result)
+
+
+def test_an_open_traverse_meets_no_standard_of_misclosures():
+    book, names = winding(1)
+    result = book.run(names[:-1], "R").compute(Settings(standard=Standard.KOREA_1))
+    assert (result.values["MEETS_STANDARD"], "only in part" in told(result).text) == (None, True)
 
 
 @pytest.mark.parametrize("method", list(api.Method))

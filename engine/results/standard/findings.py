@@ -69,7 +69,7 @@ def conclusion(judgement: Judgement, earlier: Sequence[Finding]) -> tuple[bool |
             name=name,
         )
         return False, Finding(Severity.FAILED, text)
-    if partial := [each.criterion for each in tests if not each.is_complete]:
+    if partial := judgement.partial:
         text = tr(
             "The standard could be tested only in part: {name}. These tests lack observations, "
             "positions, lengths or control, or have too many pairs: {tests}.",

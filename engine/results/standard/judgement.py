@@ -21,6 +21,7 @@ from ..view import SolutionView
 from .pairs import pairs_for
 
 ROUNDING = 1e-9  # of the limit: a value that is equal to it passes
+_OF_PATHS = {*MEASURES.values(), *ANGULAR_MEASURES.values()}
 _KINDS = {  # a job that has none of these is no concern of the measure
     Measure.DISTANCE_RESIDUAL: (Kind.DISTANCE, Kind.SLOPE_DIST),
     Measure.UNIT_WEIGHT: (Kind.DIRECTION, Kind.ANGLE),
@@ -85,6 +86,17 @@ class Judgement:
                 lacking.append((criterion, left_out))
             tests += made
         return cls(standard, view, tests, lacking)
+
+    @property
+    def partial(self) -> list[Criterion]:
+        """Those without which the standard cannot be called met.
+
+        That includes its misclosures if a survey has none at all, as an open traverse has not.
+        """
+        incomplete = [each.criterion for each in self.tests if not each.is_complete]
+        if self.view.solution.is_plan or any(t.criterion.measure in _OF_PATHS for t in self.tests):
+            return incomplete
+        return incomplete + [each for each, _ in self.lacking if each.measure in _OF_PATHS]
 
     def places(self, tested: Tested, rows: Ints) -> list[str]:
         """ "A", "A – B" or the stations of a path; "" for the whole job."""
