@@ -275,3 +275,14 @@ def test_the_second_networks_codes_and_faulty_input_reach_the_result():
     assert positions(result.layer("ADJUSTED"), ["P19"], ["code"]) == "PIN"
     [row] = [row for row in result.layer("FINDINGS").records() if row["severity"] == "fail"]
     assert (row["station"], row["layer"], result.values["VERDICT"]) == ("P19", "second", "fail")
+
+
+def test_bad_control_of_a_kept_network_is_named_and_nothing_denies_it():
+    survey = halves(1, across=4, columns=5)
+    survey.fixed[0] = np.array([0, 2, 3, 5])
+    survey.truth_m[2, 0] += 0.03
+    result = survey.join(method=Method.WEIGHTED)
+    report = report_html(result)
+    assert "P2" in result.values["SUSPECT_CONTROL"] and "Suspect control" in report
+    assert "no_fault" not in [each.code for each in result.findings]
+    assert "Diagnosis</h2>\n<p>This is of the second network" in report

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from ...arrays import Bools
 from ...diagnosis.screening import Screened
+from ...i18n import tr
 from ...network.stations import is_control
+from ...results.blocks import Paragraph, Section
 from ...results.diagnosis_fields import DiagnosisView
 from ...results.layer import Layer
 from ...results.result import Result
@@ -26,6 +30,18 @@ def inherit_diagnosis(result: Result, join: Join, first: Screened) -> None:
     build = result.layers["ADJUSTED"]
     has_control = is_control(result.view.stations.role) & result.view.solution.observed[:, 0]
     result.layers["ADJUSTED"] = lambda: _with_first(build(), join, diagnosis, has_control)
+    result.sections[-1] = partial(_of_second, result.sections[-1])  # the diagnosis comes last
+    if first.causes:
+        result.findings[:] = [each for each in result.findings if each.code != "no_fault"]
+
+
+def _of_second(build: Callable[[], Section]) -> Section:
+    text = tr(
+        "This is of the second network, with the junctions as its control. The remarks beside the "
+        "coordinates allow for the first network too."
+    )
+    section = build()
+    return replace(section, blocks=[Paragraph(text), *section.blocks])
 
 
 def _with_first(adjusted: Layer, join: Join, first: DiagnosisView, has_control: Bools) -> Layer:
