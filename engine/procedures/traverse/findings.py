@@ -229,6 +229,8 @@ def _least_squares(outcome: Outcome) -> Iterator[Finding]:
             "on it. The reason: {reason}",
             reason=comparison.failure,
         )
+        if screened is not None:
+            text = f"{tr('Weighted control')}: {text}"
         yield Finding(Severity.CAUTION, text)
     if screened is None or not screened.solution.dof:
         return
