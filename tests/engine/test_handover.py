@@ -183,5 +183,5 @@ def test_korean_has_north_first_and_the_two_forms(korean, tmp_path):
 def test_korean_forms_name_the_kind_of_height_and_gather_the_checks(korean):
     assert "타원체고 (m)" in table(example(api.gnss, "gnss", "baselines"), "성과표")
     levelled = example(api.levelling, "levelling", "levels")
-    assert list(table(levelled, "성과표")) == ["측점", "역할", "표고 (m)"]
+    assert list(table(levelled, "성과표")) == ["측점", "역할", "표고 (m)", "비고"]
     assert "수준환" in api.report_html(levelled).split("정확도 관리표")[-1]
