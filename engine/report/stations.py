@@ -10,6 +10,7 @@ from ..arrays import Floats, Ints
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..maths.ellipses import bar_factor, ellipse_factor
+from ..network import Kind
 from ..network.stations import Role
 from ..results.blocks import Block, Column, Facts, Grid, Paragraph, Section
 from ..results.columns import height_label, small_column, small_lengths
@@ -20,6 +21,7 @@ from ..results.statistics import mean_standard_errors_m
 from ..results.view import SolutionView
 from ..settings.units import Units
 from .network import ROLE_NAMES, shown_roles
+from .remarks import Remarks
 
 MAX_STATIONS, LEAST_PRECISE, MAX_PAIRS = 5000, 100, 25
 MAX_FOR_RELATIVE = 100_000  # pairs; to rank more would take seconds
@@ -39,7 +41,7 @@ def precision_section(view: SolutionView) -> Section:
     return Section(tr("Precision"), blocks)
 
 
-def coordinates_section(view: SolutionView, is_full: bool) -> Section:
+def coordinates_section(view: SolutionView, remarks: Remarks, is_full: bool) -> Section:
     count = len(view.stations)
     blocks: list[Block] = []
     rows = np.arange(count)
@@ -57,15 +59,17 @@ def coordinates_section(view: SolutionView, is_full: bool) -> Section:
         *_coordinates(view, rows),
         *_standard_errors(view, rows),
         *_regions(view, view.precision, rows),
+        remarks.column(rows),
     ]
-    blocks += [Paragraph(_key(view)), Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)]
+    grid = Grid(columns, "", remarks.is_suspect[rows], "ADJUSTED", MAX_STATIONS)
+    blocks += [Paragraph(_key(view)), grid]
     return Section(tr("Coordinates") if view.has_plan else tr("Levelled heights"), blocks)
 
 
 def classical_coordinates_section(result: Result) -> Section:
     """Of a traverse, from its ADJUSTED layer."""
     layer, units = result.layer("ADJUSTED"), Units.of(result.settings)
-    remarks = {"suspect": tr("Suspect"), "unchecked": tr("Unchecked")}
+    remarks = Remarks(layer)
     columns = [
         Column(tr("Station"), layer["id"]),
         role_column(layer, False),
@@ -75,13 +79,13 @@ def classical_coordinates_section(result: Result) -> Section:
             small_lengths(heading, layer[name] * units.length_unit.metres, units)
             for heading, name in ((tr("σE"), "sd_east"), (tr("σN"), "sd_north"))
         ),
-        Column(tr("Remark"), [remarks.get(each, "") for each in layer["status"]]),
+        remarks.column(),
     ]
     text = tr(
         "By the classical rule, in {crs}. σ is that of least squares on fixed control.",
         crs=CoordinateSystem(layer.crs).name,
     )
-    grid = Grid(columns, "", layer["status"] == "suspect", "ADJUSTED", MAX_STATIONS)
+    grid = Grid(columns, "", remarks.is_suspect, "ADJUSTED", MAX_STATIONS)
     return Section(tr("Coordinates"), [Paragraph(text), grid])
 
 
@@ -103,11 +107,14 @@ def height_heading(view: SolutionView | None, units: Units) -> str:
         return tr("Given height ({unit})", unit=unit)
     if not view.has_plan:
         return tr("Levelled height ({unit})", unit=unit)
-    if not view.solution.frame.is_geodetic:
-        return tr("Height ({unit})", unit=unit)
-    if np.isnan(view.solution.geoid_m).all():
-        return tr("Ellipsoidal height ({unit})", unit=unit)
-    return tr("Orthometric height ({unit})", unit=unit)
+    if view.solution.frame.is_geodetic:
+        if np.isfinite(view.solution.geoid_m).any():
+            return tr("Orthometric height ({unit})", unit=unit)
+        # Zenith angles and levels carry on whichever kind the control has.
+        has_baselines = (view.observations.are(Kind.DX) & view.observations.in_use).any()
+        if has_baselines or view.stations.height_is_ellipsoidal.any():
+            return tr("Ellipsoidal height ({unit})", unit=unit)
+    return tr("Height ({unit})", unit=unit)
 
 
 def _basis(view: SolutionView) -> Iterator[tuple[str, str]]:
