@@ -14,15 +14,19 @@ from ...log import Log
 from ...network import Network
 from ...settings import Settings
 
+LEVEL_SITE_M = 13.0  # a range of heights that changes distances by 2 ppm
+
 
 def nominal_heights_m(
     network: Network, height_m: Floats, needed: Bools, settings: Settings, log: Log
 ) -> Floats:
     """Heights with every gap filled. A gap at a station that is `needed` gets a message."""
     missing = np.isnan(height_m)
-    chosen = settings.mean_height
+    chosen, on_site_m = settings.mean_height, height_m[needed & ~missing]
     if chosen is not None:
         fill_m = chosen * settings.length_unit.metres
+    elif len(on_site_m):  # distant control may lie far higher or lower
+        fill_m = float(on_site_m.mean())
     else:
         fill_m = 0.0 if missing.all() else float(height_m[~missing].mean())
     if (missing & needed).any():
@@ -30,7 +34,7 @@ def nominal_heights_m(
             "stations": listed(network.stations.name[missing & needed], 8),
             "height": f"{fill_m:.1f}",
         }
-        if chosen is not None:
+        if chosen is not None or (len(on_site_m) > 2 and np.ptp(on_site_m) <= LEVEL_SITE_M):
             log.note(
                 tr("Distances to {stations} are reduced from a height of {height} m.", **facts)
             )
