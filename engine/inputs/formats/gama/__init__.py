@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ....findings import Finding, Severity
 from ....i18n import tr, translatable
 from ....tables.safe_xml import Element, parse_xml
 from ..observed_control import ObservedControl
@@ -64,12 +65,11 @@ def _tell_of_settings(network: Element, survey: Survey) -> None:
                 )
             )
     if survey.crs is not None:
-        survey.log.warn(
-            tr(
-                "Gama's observations are in the plane of its coordinates. With a CRS, adjust "
-                "with SURFACE set to grid, or they are reduced again."
-            )
+        text = tr(
+            "Gama's observations are in the plane of its coordinates. With a CRS, adjust "
+            "with SURFACE set to grid, or they are reduced again."
         )
+        survey.log.report(Finding(Severity.CAUTION, text, key="gama_grid"))
         if survey.baselines:
             survey.log.warn(
                 tr(
