@@ -8,7 +8,7 @@ from qgis.PyQt.QtCore import QEventLoop
 from support.maps import legend_of
 from support.qgis_app import ROOT, TEMPORARY, Feedback, new_context, rows
 
-EXAMPLE = ROOT / "examples/densification"
+EXAMPLE, INCHEON = ROOT / "examples/densification", ROOT / "examples/incheon"
 INPUTS = {n: EXAMPLE / f"{n.lower()}.csv" for n in ("STATIONS", "BASELINES", "OBSERVATIONS")}
 
 
@@ -36,7 +36,9 @@ def test_densifying_equals_its_steps_and_loads_styled(run, project):
     results = run("densify", load=True, **INPUTS, CRS="EPSG:5186", **outputs)
     adjusted = project.mapLayer(results["horizontal:ADJUSTED"])
     assert len(legend_of(adjusted)["New"]) == 5
-    assert [text for text in results.warnings if "MEAN_HEIGHT" not in text] == []
+    assert results.warnings == []
+    # G1 to G4 lie at 119 to 130 m, and the distant control at 169 to 305 m.
+    assert any("from a height of 123.7 m" in text for text in results.notes)
 
     inputs = {name: INPUTS[name] for name in ("STATIONS", "BASELINES")}
     first = run(
@@ -56,6 +58,23 @@ def test_densifying_equals_its_steps_and_loads_styled(run, project):
     for ours, theirs in zip(rows(adjusted), rows(by_hand["ADJUSTED"])):
         for name in ("east", "north", "sd_east"):
             assert ours[name] == pytest.approx(theirs[name], abs=1e-7)
+
+
+def test_a_height_is_asked_for_unless_the_site_is_level(run, tmp_path):
+    lines = INPUTS["OBSERVATIONS"].read_text().splitlines()
+    book = tmp_path / "o.csv"  # only G2 and G3 are then reached by distances
+    book.write_text("\n".join(lines).replace(",388.030", ",").replace(",376.589", ","))
+    job = {**INPUTS, "OBSERVATIONS": book, "CRS": "EPSG:5186"}
+    job |= dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    for answer, count in (({}, 1), ({"MEAN_HEIGHT": 120}, 0), ({"CONFIRMED": "mean_height"}, 0)):
+        assert sum("No height" in w for w in run("densify", **job, **answer).warnings) == count
+
+
+def test_gamas_observations_are_spoken_of_only_where_they_would_be_reduced(run):
+    job = {"INPUT": INCHEON / "traverse.gkf", "REFERENCE": INCHEON / "rtk.csv", "CRS": "EPSG:5186"}
+    job |= {"REFERENCE_SD": 0.02, "adjust:ADJUSTED": TEMPORARY, "compare:SHIFTS": TEMPORARY}
+    assert run("adjustandcheck", **job, SURFACE=2).warnings == []
+    assert "reduced again" in run("adjustandcheck", **job, SURFACE=0).warnings[0]
 
 
 def test_a_model_runs_twice_in_the_background_as_in_the_desktop(registry):
