@@ -5,12 +5,14 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsProcessingAlgorithm
-from qgis.PyQt.QtGui import QIcon
+from qgis.PyQt.QtCore import QUrl
+from qgis.PyQt.QtGui import QDesktopServices, QIcon
 from qgis.PyQt.QtWidgets import QAction
 from qgis.utils import iface
 
 from ...engine.i18n import tr
 from .. import watching
+from ..help.manual import manual_url
 from ..installation import icon_path
 
 if TYPE_CHECKING:
@@ -25,7 +27,10 @@ class Desktop:
         icon = QIcon(icon_path("netadjust"))
         self.action = QAction(icon, tr("NetAdjust review"), iface.mainWindow())
         self.action.triggered.connect(lambda: self.session.show_panel())
-        iface.addPluginToMenu(MENU, self.action)
+        self.manual = QAction(tr("Manual"), iface.mainWindow())
+        self.manual.triggered.connect(lambda: QDesktopServices.openUrl(QUrl(manual_url())))
+        for action in (self.action, self.manual):
+            iface.addPluginToMenu(MENU, action)
         iface.addToolBarIcon(self.action)
         watching.dialog_makers.append(self._dialog)
 
@@ -38,9 +43,10 @@ class Desktop:
 
     def close(self) -> None:
         watching.dialog_makers.remove(self._dialog)
-        iface.removePluginMenu(MENU, self.action)
         iface.removeToolBarIcon(self.action)
-        self.action.deleteLater()
+        for action in (self.action, self.manual):
+            iface.removePluginMenu(MENU, action)
+            action.deleteLater()
         if self._session is not None:
             self._session.close()
 

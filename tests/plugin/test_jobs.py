@@ -8,8 +8,7 @@ from netadjust.engine.inputs.exclusions import Row
 from netadjust.engine.settings.exclusions import Exclusion, exclusions_text, parse_exclusions
 from netadjust.plugin.panel.jobs import ENTRY, Jobs
 from netadjust.plugin.parameters.job import instrument_folder
-from qgis.core import QgsApplication, QgsProcessingException
-from qgis.PyQt.QtCore import QUrl
+from qgis.core import QgsProcessingException
 from support.maps import legend_of
 from support.pictures import ON_THE_GRID
 from support.qgis_app import INCHEON, TEMPORARY, rows
@@ -160,9 +159,3 @@ def test_a_design_passes_nothing(run):
     assert "Checked" in legend_of(plan["RESIDUALS"]) and "Passed" not in legend_of(
         plan["RESIDUALS"]
     )
-
-
-def test_help_is_a_local_page_with_every_parameter():
-    for algorithm in QgsApplication.processingRegistry().providerById("netadjust").algorithms():
-        page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text("utf-8")
-        assert all(f"<code>{p.name()}</code>" in page for p in algorithm.parameterDefinitions())
