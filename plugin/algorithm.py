@@ -97,16 +97,15 @@ class Algorithm(Declaration):
         """As QGIS does, but without opening inputs: it refuses UTF-16, and scans a whole CSV."""
         for parameter in self.parameters:
             value = parameters.get(parameter.name)
-            names = {"name": parameter.name, "label": tr(parameter.label)}
             if isinstance(parameter, Input):
-                if not (parameter.optional or is_given(value)):
-                    return False, tr("{name} ({label}) is required.", **names)
-            elif not self.parameterDefinition(parameter.name).checkValueIsAcceptable(
-                value, context
-            ):
-                if not is_given(value):
-                    return False, tr("{name} ({label}) is required.", **names)
-                return False, tr("{name} ({label}) cannot be {value}.", value=value, **names)
+                is_valid = parameter.optional or is_given(value)
+            else:
+                definition = self.parameterDefinition(parameter.name)
+                is_valid = definition.checkValueIsAcceptable(value, context)
+            if not (is_valid or is_given(value)):
+                return False, tr("{name} is required.", name=parameter.full_name)
+            if not is_valid:
+                return False, tr("{name} cannot be {value}.", name=parameter.full_name, value=value)
         return True, ""
 
     def prepareAlgorithm(

@@ -68,10 +68,10 @@ def test_every_setting_is_a_parameter(provider):
 @pytest.mark.parametrize(
     ("fault", "message"),
     [
-        ({"OBSERVATIONS": None}, "OBSERVATIONS .* is required"),
-        ({"CONFIDENCE": 100}, "CONFIDENCE .* cannot be 100"),
-        ({"CONFIDENCE": "high"}, "CONFIDENCE .* cannot be high"),
-        ({"DATUM": 9}, "DATUM .* cannot be 9"),
+        ({"ADJUSTED": None}, r"“Adjusted stations” \(ADJUSTED\) is required"),
+        ({"CONFIDENCE": 100}, r"CONFIDENCE\) cannot be 100"),
+        ({"CONFIDENCE": "high"}, r"CONFIDENCE\) cannot be high"),
+        ({"DATUM": 9}, r"DATUM\) cannot be 9"),
         ({"CRS": "EPSG:51860"}, "does not know the CRS EPSG:51860"),
         ({"FIELD_MAP": "from_id"}, r"” \(FIELD_MAP\) cannot be read"),
         ({"RELATIVE_PAIRS": "A,B,C"}, "not a pair of stations"),
