@@ -77,7 +77,7 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
     caption = _caption(layer.legend)
     names = {field.name for field in layer.fields}
     left = np.ones(len(layer), bool)
-    earlier: list[str] = []
+    earlier: dict[str, str] = {}  # the field of each test
     for rank, entry in enumerate(style.classes):
         field = renamed.get(entry.field, entry.field)
         if field not in names:
@@ -86,8 +86,8 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
         if members.any() or not len(layer):  # an empty layer is there to be edited
             left &= ~members
             test = f"coalesce({_equals(field, entry.value)}, false)"
-            condition = " AND NOT ".join([test, *(t for t in earlier if field not in t)])
-            earlier.append(test)
+            condition = " AND NOT ".join([test, *(t for t in earlier if earlier[t] != field)])
+            earlier[test] = field
             drawn = symbol(entry.look, layer.shape, len(style.classes) - rank)
             label = ", ".join(filter(None, [tr(entry.label), caption]))
             root.appendChild(QgsRuleBasedRenderer.Rule(drawn, 0, 0, condition, label))

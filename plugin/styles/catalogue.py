@@ -65,9 +65,8 @@ STATIONS = Style(
     others=translatable("New"),
     label="id",
 )
-SUSPECT_CONTROL = Class(
-    "ctrl_test", "suspect", translatable("Suspect control"), Look(RED, marker="star", size=6)
-)
+SUSPECT = Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6))
+SUSPECT_CONTROL = Class("ctrl_test", "suspect", translatable("Suspect control"), SUSPECT.look)
 UNCHECKED_CONTROL = Class(
     "ctrl_test",
     "unchecked",
@@ -211,7 +210,7 @@ RUNS = Style(
 TRAVERSE = Style(
     STATIONS.look,
     [
-        Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
+        SUSPECT,
         SUSPECT_CONTROL,
         UNCHECKED_CONTROL,
         STATIONS.classes[0],
@@ -225,7 +224,7 @@ TRAVERSE = Style(
 JUNCTIONS = Style(
     QUIET,
     [
-        Class("status", "suspect", translatable("Suspect"), Look(RED, marker="star", size=6)),
+        SUSPECT,
         Class("status", "ok", translatable("Passed"), Look(GREEN, marker="hexagon", size=4)),
     ],
 )
@@ -242,6 +241,7 @@ STYLES = {
     "OBSERVATIONS": Style(Look(BLUE, 0.25)),
     "BASELINES": Style(Look(GREEN, 0.35)),
     "LEVELS": Style(Look(ORANGE, 0.35, "dash")),
+    "POSITIONS": Style(Look(PURPLE, marker="diamond", hollow=True), label="id"),
     "ELLIPSES": Style(Look(BLUE, 0.35)),
     "CIRCLES": Style(Look(GREEN, 0.35)),
     "BARS": Style(Look(PURPLE, 0.5, ends="ticks")),
