@@ -33,6 +33,7 @@ class CreateLayers(Algorithm):
         ),
         *outputs.INPUT_LAYERS,
         outputs.POSITIONS.but(ticked=False),
+        outputs.CORRELATIONS.but(ticked=False),
     )
 
     def compute(self, job: Job) -> Result:

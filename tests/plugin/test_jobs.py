@@ -147,6 +147,13 @@ def test_new_layers_snap(run, project):
     assert config.enabled() and config.individualLayerSettings(layer).enabled()
 
 
+def test_new_positions_and_correlations_serve_as_inputs(run):
+    made = run("createlayers", POSITIONS=TEMPORARY, CORRELATIONS=TEMPORARY)
+    inputs = {name: made[name] for name in ("POSITIONS", "CORRELATIONS")}
+    assert {"id_a", "type_b", "r33"} < set(made["CORRELATIONS"].fields().names())
+    assert run("horizontal", **JOB, **inputs)["VERDICT"] == "pass"
+
+
 def test_a_design_passes_nothing(run):
     stations = run("horizontal", **JOB)["ADJUSTED"]
     plan = run(

@@ -145,4 +145,6 @@ def create_layers(settings: Settings, log: Log) -> Result:
         log: Receives messages.
     """
     layers = {name: partial(empty_layer, name, settings.crs) for name in TITLES}
-    return Result("createlayers", tr("Survey network"), settings, log, layers=dict(layers))
+    result = Result("createlayers", tr("Survey network"), settings, log, layers=dict(layers))
+    result.layers["CORRELATIONS"] = lambda: named_correlations(Survey(settings, log, ImportOptions()))
+    return result
