@@ -53,6 +53,9 @@ def test_each_station_gets_one_symbol(run):
     styled = run(carrier(ADJUSTED=layer), ADJUSTED=TEMPORARY)["ADJUSTED"]
     expected = {"Fixed": [1], "Weighted": [2], "Datum": [5], "Fixed in height": [3], "New": [4]}
     assert legend_of(styled) == expected
+    layer = points(list("ab"), ctrl_test=["unchecked", ""], checked=[False, False])
+    styled = run(carrier(ADJUSTED=layer), ADJUSTED=TEMPORARY)["ADJUSTED"]
+    assert legend_of(styled) == {"Unchecked control": [1], "Unchecked": [2]}
 
 
 @pytest.mark.parametrize("suffix", ["gpkg", "shp"])
