@@ -40,6 +40,7 @@ class Subject:
         self.job, self.finding, self.origin = job, finding, origin
         self.is_station = layer_for(origin.name) == "STATIONS"
         self.station = finding.station or finding.from_id
+        self.is_setup = bool(finding.station and not (finding.type or self.is_station))
 
     @property
     def layer(self) -> QgsVectorLayer | None:
@@ -52,7 +53,7 @@ class Subject:
         number = None if layer is None else feature_id(layer, self.finding.source_row)
         if layer is None or number is None or not (feature := layer.getFeature(number)).isValid():
             return None
-        names = [] if self.finding.station and not self.is_station else stations_of(self.finding)
+        names = [] if self.is_setup else stations_of(self.finding)
         return feature if self._row(feature).is_between(names) else None
 
     @property
@@ -69,14 +70,16 @@ class Subject:
     @property
     def suspect_heading(self) -> str:
         """Of the cell that most likely needs correcting."""
-        field = FIELD_OF_CODE.get(self.finding.code) or self.finding.type
+        field = FIELD_OF_CODE.get(self.finding.code) or self.finding.type.removeprefix("pos_")
+        if field == "dh" and field not in self.origin.headings:
+            field = "dh_fore"
         field = "role" if self.is_station else self._row(self.feature).value_of(field) or field
         return self._heading(field)
 
     @property
     def can_switch(self) -> bool:
-        if self.finding.station and not self.is_station:
-            return False  # a set-up, which has no one value
+        if self.is_setup:
+            return False  # it has no one value
         if self._is_off_in_job():
             return True
         if self.is_off:
