@@ -12,7 +12,7 @@ from ..parameters.kinds import is_given
 from ..presentation import verdict_word
 from ..review import Review
 from .jobs import SavedJob
-from .results import result_layers
+from .results import stations_layer
 
 
 @dataclass(frozen=True)
@@ -30,12 +30,6 @@ class Snapshot:
             if feature.fields().indexOf("height") >= 0 and is_given(feature["height"]):
                 heights[feature["id"]] = float(feature["height"])
         return cls(job.review, points, heights)
-
-
-def stations_layer(job: SavedJob) -> QgsVectorLayer | None:
-    """In a model, that of the last step."""
-    layers = [each for name, each in result_layers(job).items() if name.endswith("ADJUSTED")]
-    return layers[-1] if layers and layers[-1].fields().indexOf("id") >= 0 else None
 
 
 def changes_since(old: Snapshot, job: SavedJob) -> str:

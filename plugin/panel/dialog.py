@@ -14,6 +14,7 @@ from qgis.PyQt.QtCore import QTimer
 from qgis.PyQt.QtWidgets import QDialogButtonBox, QProgressBar, QTextEdit
 
 from ..parameters.job import EXCLUDE, FREE_STATIONS, INSTRUMENT
+from ..parameters.options import CONFIRMED
 from ..presentation import verdict_line
 from .guessing import opening_values
 from .instruments import InstrumentButton
@@ -113,13 +114,13 @@ class JobDialog(AlgorithmDialog):
         return inputs_of(self.algorithm(), {name: self._value(name) for name in self._sources()})
 
     def _follow_inputs(self, *_: Any) -> None:
-        """Exclusions belong to the layers that they were made for."""
+        """Exclusions and confirmations belong to the layers that they were made for."""
         inputs, shown = self._inputs(), self._shown_inputs
         self._shown_inputs = inputs
         if self._is_open and not shown.items() <= inputs.items():
             job = self._jobs.with_inputs(self.algorithm().id(), inputs)
             kept = job.parameters if job else {}
-            self._set({p.name: kept.get(p.name) for p in (EXCLUDE, FREE_STATIONS)})
+            self._set({p.name: kept.get(p.name) for p in (EXCLUDE, FREE_STATIONS, CONFIRMED)})
 
     def _value(self, name: str) -> Any:
         return plain(self.mainWidget().wrappers[name].parameterValue())

@@ -19,8 +19,8 @@ from qgis.PyQt.QtGui import QColor
 
 from ...engine.findings import Finding
 from ..review import stations_of
-from .changes import stations_layer
 from .jobs import SavedJob
+from .results import stations_layer
 
 COLOUR = QColor(255, 214, 0, 150)
 WIDTH_PIXELS, RING_PIXELS = 9, 34

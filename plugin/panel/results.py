@@ -29,6 +29,16 @@ def result_layers(job: SavedJob) -> dict[str, QgsVectorLayer]:
     return {name: layer for name, layer in layers.items() if layer is not None}
 
 
+def stations_layer(job: SavedJob) -> QgsVectorLayer | None:
+    """In a model, that of the last step."""
+    layers = [
+        layer
+        for name, layer in result_layers(job).items()
+        if name.endswith(("ADJUSTED", "COMPARED")) and layer.fields().indexOf("id") >= 0
+    ]
+    return layers[-1] if layers else None
+
+
 def replace_layers(
     job: SavedJob, results: Mapping[str, Any], watch: Watch, context: QgsProcessingContext
 ) -> None:
@@ -56,9 +66,8 @@ def replace_layers(
         if node is not None and (group := node.parent()) in groups:
             group.setName(group_name(stem_of(group), written.verdict))
             group.setCustomProperty(VERDICT, verdict_word(written.verdict))
-    project.removeMapLayers(
-        [layer.id() for layer in earlier.values()]
-    )  # or they would pass for new
+    # Those that this run did not write would pass for new.
+    project.removeMapLayers([layer.id() for layer in earlier.values()])
     context.setLayersToLoadOnCompletion({})
 
 
