@@ -8,15 +8,18 @@ import sys
 import time
 import traceback
 from pathlib import Path
+from unittest import mock
 
 import netadjust
 import processing
 import qgis.utils
 from netadjust.engine.i18n import language, tr
+from netadjust.plugin.algorithms.horizontal import Horizontal
 from netadjust.plugin.panel.instruments import InstrumentButton
 from qgis.core import (
     QgsApplication,
     QgsCoordinateReferenceSystem,
+    QgsProcessingContext,
     QgsProject,
     QgsVectorFileWriter,
     QgsVectorLayer,
@@ -131,7 +134,7 @@ def from_a_csv():
     assert dialog.findChild(QProgressBar, "progressBar").format() == failed
     picture("1-dialog", dialog)
     dialog.close()
-    ids = set(project.mapLayers())
+    ids, rtk_id = set(project.mapLayers()), layers["rtk"].id()
 
     click_finding(cause=1)
     (selected,) = layers["observations"].selectedFeatures()
@@ -155,6 +158,7 @@ def from_a_csv():
     )
     assert listed in Path(panel().job.report).read_text("utf-8")
     picture("3-again")
+    cancel_a_run()
     table = iface.showAttributeTable(result("RESIDUALS"))
     table.resize(1380, 400)
     picture("4-table", table)
@@ -170,6 +174,9 @@ def from_a_csv():
     assert kept["EXCLUDE"] == "OBSERVATIONS,13,angle,3110,2324"
     assert kept["OBSERVATIONS"] == guessed["OBSERVATIONS"]
     save_an_instrument(dialog)
+    dialog.setParameters({"CONFIRMED": "xy_order"})
+    dialog.mainWidget().wrappers["OBSERVATIONS"].setParameterValue(rtk_id, QgsProcessingContext())
+    assert not any(dialog.createProcessingParameters()[name] for name in ("EXCLUDE", "CONFIRMED"))
     dialog.close()
     scripted = open_dialog("horizontal", OBSERVATIONS=kept["OBSERVATIONS"])
     assert not scripted.createProcessingParameters()["EXCLUDE"]
@@ -182,6 +189,25 @@ def from_a_csv():
     (FOLDER / "moved/observations.csv").write_text(text.replace(WRONG_ANGLE, TRUE_ANGLE), "utf-8")
     adjust_again()
     assert verdicts() == [tr("passed")] and at_2326() == PUBLISHED_2326
+
+
+def cancel_a_run():
+    def compute_until_cancelled(algorithm, job):
+        began.append(True)
+        while True:
+            job.log.check_cancelled()
+            time.sleep(0.01)
+
+    began, before = [], at_2326()
+    with mock.patch.object(Horizontal, "compute", compute_until_cancelled):
+        QTest.mouseClick(panel().again, LEFT)
+        wait_until(lambda: began)
+        assert panel().again.text() == tr("Cancel") and not panel().settings.isEnabled()
+        QTest.mouseClick(panel().again, LEFT)
+        wait_until(panel().progress.isHidden)
+    assert panel().news.text().startswith(tr("Cancelled. There are no results."))
+    assert at_2326() == before and panel().findings.count() and panel().settings.isEnabled()
+    adjust_again()
 
 
 def save_an_instrument(dialog):
