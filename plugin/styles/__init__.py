@@ -39,9 +39,10 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
     document, context = QDomDocument("qgis"), QgsReadWriteContext()
     categories = "Symbology|Labeling|Fields|Forms|AttributeTable"
     root = child(document, document, "qgis", version=Qgis.version(), styleCategories=categories)
+    is_input = key in LAYERS
     if layer.shape != Shape.NONE:
         style = STYLES.get(key, PLAIN)
-        renderer, roomy_scale = _renderer(style, layer, renamed), _roomy_scale(layer)
+        renderer, roomy_scale = _renderer(style, layer, renamed, is_input), _roomy_scale(layer)
         for rule in renderer.rootRule().children() if roomy_scale else ():
             if rule.symbol().color().name() != RED:  # a suspect must stand out in an overview
                 shrink = shrink_beyond if layer.crs else shrink_with_map
@@ -52,7 +53,7 @@ def style_qml(key: str, layer: Layer, renamed: Mapping[str, str]) -> str:
             labels = labelling(style.label, layer.shape, roomy_scale if layer.crs else 0)
             root.appendChild(labels.save(document, context))
             root.setAttribute("labelsEnabled", "1")
-    describe_fields(document, root, layer, is_input=key in LAYERS)
+    describe_fields(document, root, layer, is_input)
     geometry_type = document.createTextNode(str(GEOMETRY_TYPES[layer.shape]))
     child(document, root, "layerGeometryType").appendChild(geometry_type)
     return str(document.toString())
@@ -71,19 +72,21 @@ def _roomy_scale(layer: Layer) -> float:
     return round(1000 * layer.spacing_m / ROOM_MM) if len(layer) > CROWD else 0
 
 
-def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRuleBasedRenderer:
-    """One rule for each class that occurs. Those listed first are drawn on top."""
+def _renderer(
+    style: Style, layer: Layer, renamed: Mapping[str, str], is_input: bool
+) -> QgsRuleBasedRenderer:
+    """A rule for each class that occurs, or for all in an empty input. The first lie on top."""
     root = QgsRuleBasedRenderer.Rule(None)
     caption = _caption(layer.legend)
     names = {field.name for field in layer.fields}
-    left = np.ones(len(layer), bool)
+    left, is_template = np.ones(len(layer), bool), is_input and not len(layer)
     earlier: dict[str, str] = {}  # the field of each test
     for rank, entry in enumerate(style.classes):
         field = renamed.get(entry.field, entry.field)
         if field not in names:
             continue
         members = left & (layer[field] == entry.value)
-        if members.any() or not len(layer):  # an empty layer is there to be edited
+        if members.any() or is_template:
             left &= ~members
             test = f"coalesce({_equals(field, entry.value)}, false)"
             condition = " AND NOT ".join([test, *(t for t in earlier if earlier[t] != field)])
@@ -91,7 +94,7 @@ def _renderer(style: Style, layer: Layer, renamed: Mapping[str, str]) -> QgsRule
             drawn = symbol(entry.look, layer.shape, len(style.classes) - rank)
             label = ", ".join(filter(None, [tr(entry.label), caption]))
             root.appendChild(QgsRuleBasedRenderer.Rule(drawn, 0, 0, condition, label))
-    if left.any() or not earlier or not len(layer):
+    if left.any() or not earlier or is_template:
         label = ", ".join(filter(None, [tr(style.others) if earlier else "", caption]))
         drawn = symbol(style.look, layer.shape, 0)
         condition = "ELSE" if earlier else ""

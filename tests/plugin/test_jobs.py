@@ -154,6 +154,11 @@ def test_new_positions_and_correlations_serve_as_inputs(run):
     assert run("horizontal", **JOB, **inputs)["VERDICT"] == "pass"
 
 
+def test_only_an_empty_input_has_every_class_in_its_legend(run):
+    assert "Failure" not in legend_of(run("horizontal", **JOB, FINDINGS=TEMPORARY)["FINDINGS"])
+    assert "Weighted" in legend_of(run("createlayers", STATIONS=TEMPORARY)["STATIONS"])
+
+
 def test_a_design_passes_nothing(run):
     stations = run("horizontal", **JOB)["ADJUSTED"]
     plan = run(
