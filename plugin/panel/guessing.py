@@ -54,7 +54,8 @@ def guessed_inputs(algorithm: QgsProcessingAlgorithm, project: QgsProject) -> di
     sources = {p.name(): p for p in algorithm.parameterDefinitions() if p.type() == "source"}
     guessed: dict[str, QgsVectorLayer] = {}
     for name, source in sources.items() if algorithm.groupId() != "data" else ():
-        if name.endswith("_2") or source.flags() & compat.ADVANCED:
+        names = [name, f"{name}_2"] if f"{name}_2" in sources else [name]
+        if name.endswith("_2") or (name in COMPANIONS and names[1:]):
             continue
         kinds = KINDS.get(name, [name])
         uses_roles = algorithm.name() != "deformation"
@@ -64,7 +65,6 @@ def guessed_inputs(algorithm: QgsProcessingAlgorithm, project: QgsProject) -> di
         if name in COMPANIONS and guessed:
             groups = [_group_of(layer, project) for layer in guessed.values()]
             fitting = [layer for layer in fitting if _group_of(layer, project) in groups]
-        names = [name, f"{name}_2"] if f"{name}_2" in sources else [name]
         for key, layer in zip(names, _in_order(fitting[:2]) if names[1:] else fitting):
             guessed[key] = layer
             del free[layer]

@@ -69,7 +69,13 @@ class Session(QObject):
         if not self._is_docked:
             self._is_docked = True
             iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            QTimer.singleShot(0, self._make_room)
         self.dock.setUserVisible(True)
+
+    def _make_room(self) -> None:
+        """As a tab of the toolbox, it still shares its side of the window with the viewer."""
+        window = iface.mainWindow()
+        window.resizeDocks([self.dock], [window.height()], Qt.Orientation.Vertical)
 
     def _open_project(self, *_: Any) -> None:
         self._cancel()
