@@ -62,6 +62,8 @@ def test_the_tutorial_gives_the_figures_that_it_quotes(run, tmp_path):
         f"`{TRUE_ANGLE}` to `{WRONG_ANGLE}`",
     ):
         assert figure in tutorial
+    given = {"INPUT": adjusted["ADJUSTED"], "REFERENCE": EXAMPLE / "rtk.csv", "REFERENCE_SD": 0.02}
+    assert run("compare", **given)["SIGNIFICANT"] == 0 and "to 0.02, and press" in tutorial
     data = read(EXAMPLE / "stations.csv") + read(EXAMPLE / "observations.csv")
     shown = "".join(re.findall(r"```text\n(.*?)```", tutorial, re.DOTALL))
     assert set(shown.splitlines()) <= set(data.splitlines())
