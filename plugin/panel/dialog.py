@@ -8,14 +8,14 @@ from contextlib import suppress
 from functools import partial
 from typing import Any
 
-from processing.gui.AlgorithmDialog import AlgorithmDialog
 from qgis.core import QgsProcessingAlgorithm
 from qgis.PyQt.QtCore import QTimer
-from qgis.PyQt.QtWidgets import QDialogButtonBox, QProgressBar, QTextEdit
+from qgis.PyQt.QtWidgets import QComboBox, QDialogButtonBox, QProgressBar, QTextEdit
 
 from ..parameters.job import EXCLUDE, FREE_STATIONS, INSTRUMENT
 from ..parameters.options import CONFIRMED
 from ..presentation import verdict_line
+from .compat import AlgorithmDialog, shown_values
 from .guessing import opening_values
 from .instruments import InstrumentButton
 from .jobs import Jobs, SavedJob, inputs_of
@@ -41,7 +41,7 @@ class JobDialog(AlgorithmDialog):
         self._is_filled = self._is_open = False
         if algorithm.parameterDefinition(INSTRUMENT.name) is not None:
             # Kept, or Python frees its half of the button with the button box's.
-            self._instrument = InstrumentButton(algorithm.parameters, self._value, self._set, self)
+            self._instrument = InstrumentButton(algorithm.parameters, self._values, self._set, self)
             self.buttonBox().addButton(self._instrument, QDialogButtonBox.ButtonRole.ResetRole)
 
     def setParameters(self, parameters: dict[str, Any]) -> None:
@@ -57,8 +57,9 @@ class JobDialog(AlgorithmDialog):
             self._set(job.parameters if job else opening_values(algorithm, self._jobs))
         if not self._is_open:
             self._is_open, self._shown_inputs = True, self._inputs()
-            for name in self._sources():
-                self.mainWidget().wrappers[name].widgetValueHasChanged.connect(self._follow_inputs)
+            for chooser in self.findChildren(QComboBox):
+                if chooser.inherits("QgsMapLayerComboBox"):  # PyQt does not see that class here
+                    chooser.currentIndexChanged.connect(self._follow_inputs)
         super().showEvent(event)
 
     def runAlgorithm(self) -> None:
@@ -107,11 +108,8 @@ class JobDialog(AlgorithmDialog):
         for bar in self.findChildren(QProgressBar, "progressBar"):
             bar.setFormat(text)
 
-    def _sources(self) -> list[str]:
-        return [p.name() for p in self.algorithm().parameterDefinitions() if p.type() == "source"]
-
     def _inputs(self) -> dict[str, Any]:
-        return inputs_of(self.algorithm(), {name: self._value(name) for name in self._sources()})
+        return inputs_of(self.algorithm(), self._values())
 
     def _follow_inputs(self, *_: Any) -> None:
         """Exclusions and confirmations belong to the layers that they were made for."""
@@ -122,8 +120,8 @@ class JobDialog(AlgorithmDialog):
             kept = job.parameters if job else {}
             self._set({p.name: kept.get(p.name) for p in (EXCLUDE, FREE_STATIONS, CONFIRMED)})
 
-    def _value(self, name: str) -> Any:
-        return plain(self.mainWidget().wrappers[name].parameterValue())
+    def _values(self) -> dict[str, Any]:
+        return {name: plain(value) for name, value in shown_values(self).items()}
 
     def _set(self, values: dict[str, Any]) -> None:
         self.setParameters({name: restored(value) for name, value in values.items()})

@@ -21,13 +21,13 @@ class InstrumentButton(QPushButton):
     def __init__(
         self,
         parameters: Sequence[Parameter],
-        value_of: Callable[[str], Any],
+        get_values: Callable[[], dict[str, Any]],
         set_values: Callable[[dict[str, Any]], None],
         parent: Any,
     ) -> None:
         super().__init__(tr("Instrument"), parent)
         self._options = precision_options(parameters)
-        self._value_of, self._set_values = value_of, set_values
+        self._get_values, self._set_values = get_values, set_values
         self.setAutoDefault(False)
         self.setMenu(QMenu(self))
         self.menu().aboutToShow.connect(self._fill_menu)
@@ -49,7 +49,8 @@ class InstrumentButton(QPushButton):
             self._try(self._save, path)
 
     def _save(self, path: Path) -> None:
-        values = {option.field_name: self._value_of(option.name) for option in self._options}
+        shown = self._get_values()
+        values = {option.field_name: shown.get(option.name) for option in self._options}
         precision = {name: x for name, x in values.items() if isinstance(x, (int, float))}
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(instrument_text(precision), encoding="utf-8")
