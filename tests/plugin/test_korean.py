@@ -15,8 +15,7 @@ UNTRANSLATED = re.compile(
     r"NetAdjust.*PROJ|Korea 2000 / Central Belt 2010|KGD2002 / Central Belt 2010|netadjust:\w+"
     r"|GNU Gama \(gama-local XML\)|\S*/\S*/\S*|\S+\.(csv|gkf|gpkg)"
     r"|\b(ppm|rtk|gnss|fid|true|false)\b"
-    r"|^Results: .*|^Field name role .*|.* not compatible with scratch layers$"
-    r"|Calculated(, observations)?|^stations, baselines",
+    r"|^Results: .*|Refactored(, observations)?|^stations, baselines",
     re.ASCII,
 )
 

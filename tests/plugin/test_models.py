@@ -10,6 +10,7 @@ from support.qgis_app import ROOT, TEMPORARY, Feedback, new_context, rows
 
 EXAMPLE, INCHEON = ROOT / "examples/densification", ROOT / "examples/incheon"
 INPUTS = {n: EXAMPLE / f"{n.lower()}.csv" for n in ("STATIONS", "BASELINES", "OBSERVATIONS")}
+OUTPUTS = ("gnss:ADJUSTED", "horizontal:ADJUSTED")
 
 
 @pytest.fixture(autouse=True)
@@ -32,7 +33,7 @@ def test_every_file_is_a_valid_model_with_labels_and_help(registry):
 
 
 def test_densifying_equals_its_steps_and_loads_styled(run, project):
-    outputs = dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    outputs = dict.fromkeys(OUTPUTS, TEMPORARY)
     results = run("densify", load=True, **INPUTS, CRS="EPSG:5186", **outputs)
     adjusted = project.mapLayer(results["horizontal:ADJUSTED"])
     assert len(legend_of(adjusted)["New"]) == 5
@@ -60,12 +61,25 @@ def test_densifying_equals_its_steps_and_loads_styled(run, project):
             assert ours[name] == pytest.approx(theirs[name], abs=1e-7)
 
 
+def test_densifying_keeps_fixed_control_geoid_heights_and_codes(run, tmp_path):
+    head, *lines = INPUTS["STATIONS"].read_text().replace("weighted", "fixed").splitlines()
+    lines += [f"G{number},new,,,,,," for number in range(1, 5)]
+    (tmp_path / "s.csv").write_text(
+        "\n".join([f"{head},geoid_n,code", *(f"{line},25,PIN" for line in lines)])
+    )
+    job = {**INPUTS, "STATIONS": tmp_path / "s.csv", "CRS": "EPSG:5186"}
+    results = run("densify", **job, **dict.fromkeys(OUTPUTS, TEMPORARY))
+    found = {row["id"]: row for row in rows(results["horizontal:ADJUSTED"])}
+    assert [found[name]["role"] for name in ("C1", "G2", "T1")] == ["fixed", "weighted", "new"]
+    assert (found["G2"]["geoid_n"], found["G2"]["code"]) == (25, "PIN")
+
+
 def test_a_height_is_asked_for_unless_the_site_is_level(run, tmp_path):
     lines = INPUTS["OBSERVATIONS"].read_text().splitlines()
     book = tmp_path / "o.csv"  # only G2 and G3 are then reached by distances
     book.write_text("\n".join(lines).replace(",388.030", ",").replace(",376.589", ","))
     job = {**INPUTS, "OBSERVATIONS": book, "CRS": "EPSG:5186"}
-    job |= dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    job |= dict.fromkeys(OUTPUTS, TEMPORARY)
     for answer, count in (({}, 1), ({"MEAN_HEIGHT": 120}, 0), ({"CONFIRMED": "mean_height"}, 0)):
         assert sum("No height" in w for w in run("densify", **job, **answer).warnings) == count
 
@@ -79,7 +93,7 @@ def test_gamas_observations_are_spoken_of_only_where_they_would_be_reduced(run):
 
 def test_a_model_runs_twice_in_the_background_as_in_the_desktop(registry):
     given = {**{name: str(path) for name, path in INPUTS.items()}, "CRS": "EPSG:5186"}
-    outputs = dict.fromkeys(["gnss:ADJUSTED", "horizontal:ADJUSTED"], TEMPORARY)
+    outputs = dict.fromkeys(OUTPUTS, TEMPORARY)
     for _ in range(2):
         context, feedback, loop, results = new_context(), Feedback(), QEventLoop(), {}
         model = registry.algorithmById("netadjust:densify")
