@@ -18,6 +18,7 @@ from qgis.core import (
 
 from ..engine.i18n import tr, translatable
 from ..engine.results.layer import Shape
+from ..engine.tables.fields import LAYERS
 from . import compat
 from .styles import apply_qml
 from .styles.table import show_angles
@@ -81,7 +82,8 @@ def present(layers: Sequence[Written], context: QgsProcessingContext, snaps: boo
 def dress(layer: QgsMapLayer, written: Written) -> None:
     """Style a layer of the project, and mark it as this result."""
     apply_qml(layer, written.qml)
-    show_angles(layer, written.angles)
+    if written.name not in LAYERS:  # an input's angles must stay editable, and be read only once
+        show_angles(layer, written.angles)
     layer.setCustomProperty(OUTPUT, written.name)
     layer.triggerRepaint()
 

@@ -11,7 +11,7 @@ from netadjust.plugin.parameters.job import instrument_folder
 from qgis.core import QgsProcessingException
 from support.maps import legend_of
 from support.pictures import ON_THE_GRID
-from support.qgis_app import INCHEON, TEMPORARY, rows
+from support.qgis_app import INCHEON, ROOT, TEMPORARY, rows
 
 JOB = {**ON_THE_GRID, "ADJUSTED": TEMPORARY}
 # As version 1 of each format was written. These must open for good.
@@ -139,6 +139,12 @@ def test_a_table_shows_status_first_and_angles_as_written(run, project):
     angle, distance = rows(layer)[:2]
     assert (angle["observed_text"], distance["observed_text"]) == ("182°19′04.0″", "342.4900")
     assert angle["observed"] == pytest.approx(182 + 19 / 60 + 4 / 3600, abs=1e-12)
+
+
+def test_an_import_that_is_loaded_adjusts_without_a_caution(run):
+    outputs = dict.fromkeys(INCHEON, TEMPORARY)
+    made = run("import", load=True, INPUT=ROOT / "examples/incheon/traverse.gkf", **outputs)
+    assert run("horizontal", **JOB | {name: made[name] for name in outputs}).warnings == []
 
 
 def test_new_layers_snap(run, project):
