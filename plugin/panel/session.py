@@ -79,6 +79,7 @@ class Session(QObject):
 
     def _open_project(self, *_: Any) -> None:
         self._cancel()
+        self._withdraw_verdict()
         self.jobs = Jobs(self.project)
         self.dock.set_running(False)
         self.dock.show_jobs(self.jobs.all)
@@ -142,11 +143,14 @@ class Session(QObject):
             QTimer.singleShot(0, partial(self._announce, job))  # after QGIS's “Task complete”
 
     def _announce(self, job: SavedJob) -> None:
-        """In place of the last verdict, which no longer holds."""
+        self._withdraw_verdict()
         bar, verdict = iface.messageBar(), "" if job.error else job.review.verdict
-        with suppress(RuntimeError):  # it has timed out
-            if self._message is not None:
-                bar.popWidget(self._message)
         text = verdict_line(verdict) if verdict else tr("There is no new result.")
         self._message = bar.createMessage(job.algorithm.displayName(), text)
         bar.pushWidget(self._message, LOOKS[verdict].level, MESSAGE_SECONDS * (verdict == "pass"))
+
+    def _withdraw_verdict(self) -> None:
+        message, self._message = self._message, None
+        with suppress(RuntimeError):  # it has timed out
+            if message is not None:
+                iface.messageBar().popWidget(message)

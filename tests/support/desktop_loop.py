@@ -167,6 +167,7 @@ def from_a_csv():
     assert project.write(str(FOLDER / "job/job.qgs"))
     project.clear()
     assert panel().job is None
+    assert not any(tr("passed") in item.text() for item in iface.messageBar().items())
     assert project.read(str((FOLDER / "job").rename(FOLDER / "moved") / "job.qgs"))
     dialog = open_dialog("horizontal")
     kept = dialog.createProcessingParameters()
