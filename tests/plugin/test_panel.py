@@ -1,4 +1,4 @@
-"""What a dialog opens with, and what the panel does to a row. The widgets are in test_review_loop."""
+"""What a dialog opens with, and what the panel does to a row."""
 
 from netadjust.plugin.panel.guessing import opening_values
 from netadjust.plugin.panel.jobs import Jobs, SavedJob

@@ -146,5 +146,6 @@ def create_layers(settings: Settings, log: Log) -> Result:
     """
     layers = {name: partial(empty_layer, name, settings.crs) for name in TITLES}
     result = Result("createlayers", tr("Survey network"), settings, log, layers=dict(layers))
-    result.layers["CORRELATIONS"] = lambda: named_correlations(Survey(settings, log, ImportOptions()))
+    nothing = Survey(settings, log, ImportOptions())
+    result.layers["CORRELATIONS"] = partial(named_correlations, nothing)
     return result
