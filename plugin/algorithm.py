@@ -12,14 +12,13 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingFeedback,
 )
-from qgis.PyQt.QtGui import QIcon
 
 from ..engine.errors import Cancelled, NetAdjustError
 from ..engine.i18n import naming, tr, translatable
 from . import watching
 from .declaration import Declaration
-from .help import help_url
-from .installation import LIBRARIES, how_to_install, icon_path, missing_libraries_message
+from .entry import ToolboxEntry
+from .installation import LIBRARIES, how_to_install, missing_libraries_message
 from .parameters.kinds import Input, Values, is_given
 
 if TYPE_CHECKING:
@@ -32,17 +31,11 @@ GROUPS = {
 }
 
 
-class Algorithm(Declaration):
+class Algorithm(ToolboxEntry, Declaration):
     """Shows a Declaration in the toolbox, and runs it."""
 
     _run: Run | Exception
     _watch: watching.Watch | None
-
-    def name(self) -> str:
-        return self.key
-
-    def displayName(self) -> str:
-        return tr(self.title)
 
     def group(self) -> str:
         return tr(GROUPS[self.group_key])
@@ -54,15 +47,6 @@ class Algorithm(Declaration):
         words = f"{self.keywords},{tr(self.keywords)}".split(",")
         return list(dict.fromkeys(word.strip() for word in words if word.strip()))
 
-    def icon(self) -> QIcon:
-        return QIcon(self.svgIconPath())
-
-    def svgIconPath(self) -> str:
-        return icon_path(self.key)
-
-    def shortDescription(self) -> str:
-        return tr(self.about).split("\n\n")[0]
-
     def shortHelpString(self) -> str:
         paragraphs = [*missing_libraries_message().splitlines(), *tr(self.about).split("\n\n")]
         lines = [html.escape(paragraph, quote=False) for paragraph in paragraphs]
@@ -72,12 +56,6 @@ class Algorithm(Declaration):
             if isinstance(source, Input)
         ]
         return "\n".join(lines)
-
-    def helpUrl(self) -> str:
-        return help_url(self)
-
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        return watching.dialog_for(self)
 
     def createInstance(self) -> Algorithm:
         return type(self)()

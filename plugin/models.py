@@ -6,12 +6,11 @@ import html
 from typing import Any
 
 from qgis.core import QgsMessageLog, QgsProcessingModelAlgorithm, QgsProcessingModelChildAlgorithm
-from qgis.PyQt.QtGui import QIcon
 
 from ..engine.i18n import tr, translatable
-from . import compat, watching
-from .help import help_url
-from .installation import ROOT, icon_path
+from . import compat
+from .entry import ToolboxEntry
+from .installation import ROOT
 
 # By file name, which is also the id: the title, and the help in paragraphs.
 MODELS = {
@@ -44,7 +43,7 @@ LABELS = (
 )
 
 
-class Model(QgsProcessingModelAlgorithm):
+class Model(ToolboxEntry, QgsProcessingModelAlgorithm):
     """Finds its steps as it loads, so the provider must be in the registry by then."""
 
     def __init__(self, key: str) -> None:
@@ -80,12 +79,6 @@ class Model(QgsProcessingModelAlgorithm):
             if output := self.outputDefinition(name):
                 output.setDescription(ours.description())
 
-    def name(self) -> str:
-        return self.key
-
-    def displayName(self) -> str:
-        return tr(self.title)
-
     def group(self) -> str:
         return tr("Models")
 
@@ -97,23 +90,8 @@ class Model(QgsProcessingModelAlgorithm):
         steps = (child.algorithm() for child in self.childAlgorithms().values())
         return list(dict.fromkeys(tag for step in steps if step for tag in step.tags()))
 
-    def icon(self) -> QIcon:
-        return QIcon(self.svgIconPath())
-
-    def svgIconPath(self) -> str:
-        return icon_path(self.key)
-
-    def shortDescription(self) -> str:
-        return tr(self.about).split("\n\n")[0]
-
     def shortHelpString(self) -> str:
         return html.escape(tr(self.about), quote=False).replace("\n\n", "\n")
-
-    def helpUrl(self) -> str:
-        return help_url(self)
-
-    def createCustomParametersWidget(self, parent: Any = None) -> Any:
-        return watching.dialog_for(self)
 
     def processAlgorithm(self, parameters: Any, context: Any, feedback: Any) -> dict[str, Any]:
         results = super().processAlgorithm(parameters, context, feedback)
