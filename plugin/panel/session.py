@@ -69,10 +69,17 @@ class Session(QObject):
         if not self._is_docked:
             self._is_docked = True
             iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+            QTimer.singleShot(0, self._make_room)
         self.dock.setUserVisible(True)
+
+    def _make_room(self) -> None:
+        """As a tab of the toolbox, it still shares its side of the window with the viewer."""
+        window = iface.mainWindow()
+        window.resizeDocks([self.dock], [window.height()], Qt.Orientation.Vertical)
 
     def _open_project(self, *_: Any) -> None:
         self._cancel()
+        self._withdraw_verdict()
         self.jobs = Jobs(self.project)
         self.dock.set_running(False)
         self.dock.show_jobs(self.jobs.all)
@@ -136,11 +143,14 @@ class Session(QObject):
             QTimer.singleShot(0, partial(self._announce, job))  # after QGIS's “Task complete”
 
     def _announce(self, job: SavedJob) -> None:
-        """In place of the last verdict, which no longer holds."""
+        self._withdraw_verdict()
         bar, verdict = iface.messageBar(), "" if job.error else job.review.verdict
-        with suppress(RuntimeError):  # it has timed out
-            if self._message is not None:
-                bar.popWidget(self._message)
         text = verdict_line(verdict) if verdict else tr("There is no new result.")
         self._message = bar.createMessage(job.algorithm.displayName(), text)
         bar.pushWidget(self._message, LOOKS[verdict].level, MESSAGE_SECONDS * (verdict == "pass"))
+
+    def _withdraw_verdict(self) -> None:
+        message, self._message = self._message, None
+        with suppress(RuntimeError):  # it has timed out
+            if message is not None:
+                iface.messageBar().popWidget(message)
