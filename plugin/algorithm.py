@@ -19,11 +19,13 @@ from . import watching
 from .declaration import Declaration
 from .entry import ToolboxEntry
 from .installation import LIBRARIES, how_to_install, missing_libraries_message
+from .parameters.inputs import POSITIONS
 from .parameters.kinds import Input, Values, is_given
 
 if TYPE_CHECKING:
     from .run import Run
 
+MEASURED = ("OBSERVATIONS", "BASELINES", "LEVELS", "POSITIONS")
 GROUPS = {
     "adjust": translatable("Adjustment"),
     "analyse": translatable("Design and comparison"),
@@ -84,6 +86,10 @@ class Algorithm(ToolboxEntry, Declaration):
                 return False, tr("{name} is required.", name=parameter.full_name)
             if not is_valid:
                 return False, tr("{name} cannot be {value}.", name=parameter.full_name, value=value)
+        measured = [parameter for parameter in self.parameters if parameter.name in MEASURED]
+        if POSITIONS in measured and not any(is_given(parameters.get(p.name)) for p in measured):
+            names = ", ".join(each.full_name for each in measured)
+            return False, tr("One of these is required: {names}.", names=names)
         return True, ""
 
     def prepareAlgorithm(

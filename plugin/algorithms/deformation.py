@@ -39,7 +39,7 @@ LAYERS = (
         )
     ),
     *(
-        inputs.CORRELATIONS.but(name=name, label=label, advanced=True)
+        inputs.CORRELATIONS.but(name=name, label=label)
         for name, label in (
             ("CORRELATIONS", translatable("Epoch 1: correlations")),
             ("CORRELATIONS_2", translatable("Epoch 2: correlations")),

@@ -55,5 +55,6 @@ CORRELATIONS = Input(
         "One row per pair of correlated observations or control stations, as an import or an "
         "earlier adjustment writes them: id_a, type_a, id_b, type_b, and r11 to r33."
     ),
+    advanced=True,
     optional=True,
 )

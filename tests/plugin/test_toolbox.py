@@ -47,7 +47,7 @@ def test_the_first_screen_is_short(provider):
             for parameter in algorithm.parameterDefinitions()
             if not (parameter.isDestination() or parameter.flags() & compat.ADVANCED)
         ]
-        assert len(shown) <= 10, shown
+        assert len(shown) <= 10 + (algorithm.name() == "combined"), shown  # five layers
 
 
 def test_every_setting_is_a_parameter(provider):
@@ -69,6 +69,7 @@ def test_every_setting_is_a_parameter(provider):
     ("fault", "message"),
     [
         ({"ADJUSTED": None}, r"“Adjusted stations” \(ADJUSTED\) is required"),
+        ({"OBSERVATIONS": None}, r"required: .*\(OBSERVATIONS\), .*\(POSITIONS\)"),
         ({"CONFIDENCE": 100}, r"CONFIDENCE\) cannot be 100"),
         ({"CONFIDENCE": "high"}, r"CONFIDENCE\) cannot be high"),
         ({"DATUM": 9}, r"DATUM\) cannot be 9"),

@@ -45,7 +45,7 @@ class EllipsoidalFrame(GridFrame):
     @property
     def description(self) -> str:
         if np.isnan(self.geoid_m).all():
-            return tr("In three dimensions on the ellipsoid. Heights are ellipsoidal.")
+            return tr("In three dimensions on the ellipsoid. Heights are taken as ellipsoidal.")
         return tr("In three dimensions on the ellipsoid, with the geoid. Heights are orthometric.")
 
     def moved(self, step_m: Floats) -> Frame:
