@@ -35,8 +35,9 @@ class Register:
         """Of an array of names, adding those that are new; -1 for an empty one."""
         flat = names.ravel().tolist()
         places = np.fromiter(map(self._index.get, flat, repeat(-1)), np.int32, len(flat))
-        for row in np.flatnonzero((places < 0) & names.ravel().astype(bool)).tolist():
-            places[row] = self._index.setdefault(flat[row], len(self._index))
+        for row in np.flatnonzero(places < 0).tolist():
+            if flat[row]:
+                places[row] = self._index.setdefault(flat[row], len(self._index))
         return places.reshape(names.shape)
 
     def nearest_two(self, plane_m: Floats) -> tuple[Floats, Texts]:

@@ -65,13 +65,21 @@ def labels_of(*columns: Any) -> Ints:
     """A number from 0 up for each distinct combination of the columns' values."""
     label = np.zeros(len(columns[0]), np.int64)
     for column in columns:
+        if not (column != column[:1]).any():
+            continue
         if column.dtype == object:
             places = {word: place for place, word in enumerate(dict.fromkeys(column.tolist()))}
             column = np.fromiter(map(places.__getitem__, column), np.int64, len(column))
-        if (column != column[:1]).any():
-            distinct, place = np.unique(column, return_inverse=True)
-            label = np.unique(label * len(distinct) + place, return_inverse=True)[1]
+        place = _places(column)
+        label = _places(label * (place.max() + 1) + place) if label.any() else place
     return label
+
+
+def _places(values: Any) -> Ints:
+    """Each value's place among the distinct ones. Indices need no sorting."""
+    if values.dtype.kind == "i" and values.min() >= 0 and values.max() < 4 * len(values):
+        return (np.cumsum(np.bincount(values) > 0) - 1)[values]
+    return np.unique(values, return_inverse=True)[1]
 
 
 def _ranks(label: Ints) -> Ints:

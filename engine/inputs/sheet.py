@@ -20,6 +20,7 @@ from ..tables.cells import PLACEHOLDERS, cells_of, text_of, texts_of
 from ..tables.fields import Field, Holds
 from ..tables.headings import NO_SUCH_VALUE, place_of
 from ..tables.numbers import NumberColumn, Parsed
+from ..tables.packed import PackedColumn
 from ..tables.table import Table
 from .faults import Faults
 from .match_notes import report_matches
@@ -103,8 +104,11 @@ class Sheet:
 
     def texts(self, field: str) -> Texts:
         if field not in self:
-            return np.full(len(self), "", object)
+            return texts([""]).repeat(len(self))
         self.tick()
+        column = self._column(field)
+        if isinstance(column, PackedColumn):
+            return column.texts()
         return texts(texts_of(self.cells(field)))
 
     def choices(self, field: str) -> Ints:
@@ -236,6 +240,14 @@ class Sheet:
         else:
             assumption.report(self.settings, self.log)
 
+    def _column(self, field: str) -> Sequence[Any]:
+        """As `cells`, but still packed if it was."""
+        if field not in self._cells and not (match := self.matches[field]).is_split:
+            column = self.table.columns[match.column]
+            if isinstance(column, PackedColumn):
+                return column
+        return self.cells(field)
+
     def _text(self, where: Bools, message: str, values: dict[str, Any]) -> str:
         rows = listed(dict.fromkeys(np.asarray(self.table.row_numbers)[where].tolist()))
         return tr(message, layer=self.table.name, rows=rows, **values)
@@ -246,7 +258,7 @@ class Sheet:
         if names.strip("? →"):
             place += f" ({names})"
         if field:
-            cell = self.cells(field)[row] if field in self else None
+            cell = self._column(field)[row] if field in self else None
             place += f", {self.heading(field)}"
             place += f" “{text_of(cell)[:60]}”" if text_of(cell) else ""
         return f"{place}: {problem if isinstance(problem, str) else problem(row)}"
@@ -266,7 +278,7 @@ class Sheet:
         return self._numbers[field]
 
     def _parse(self, field: str) -> Parsed:
-        holds, cells = self.fields[field].holds, self.cells(field)
+        holds, cells = self.fields[field].holds, self._column(field)
         if holds == Holds.ANGLE:
             return parse_angles(cells, self.settings.angle_unit, self.log)
         if holds == Holds.GEOGRAPHIC:
@@ -282,7 +294,7 @@ class Sheet:
                     tr(
                         "{layer}: “{text}” in the field {field} was read as {value}.",
                         layer=self.table.name,
-                        text=self.cells(field)[row],
+                        text=self._column(field)[row],
                         field=self.heading(field),
                         value=tr("an empty cell") if np.isnan(value) else f"{value:g}",
                     )
@@ -309,7 +321,7 @@ class Sheet:
     def _numeric_columns(self) -> dict[str, NumberColumn]:
         return {
             name: NumberColumn(
-                self.cells(name),
+                self._column(name),
                 self.log,
                 match.unit or symbol_of(holds, self.settings),
                 "±" if name in SD_OF else "",

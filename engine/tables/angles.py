@@ -71,7 +71,7 @@ def parse_angles(cells: Sequence[Any], unit: AngleUnit, log: Log) -> Parsed:
             parsed.values, invalid = _unpacked(values)
             parsed.refuse(np.flatnonzero(invalid).tolist(), NOT_PACKED)
     else:
-        hyphenated = None if unit == AngleUnit.GON else _hyphenated(cells)
+        hyphenated = None if unit == AngleUnit.GON else _hyphenated(list(cells))
         parsed = hyphenated or parse_each(_as_text(cells), lambda text: _angle(text, unit), log)
     too_large = np.abs(parsed.values) > (800 if unit == AngleUnit.GON else 720)
     parsed.refuse(np.flatnonzero(too_large).tolist(), TOO_LARGE)

@@ -8,6 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from .packed import PackedColumn
+
 PLACEHOLDERS = frozenset({"-", "--", "---", "–", "—", "null", "none", "na", "n/a", "\\n", "없음"})
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\u00ad"))
@@ -28,7 +30,7 @@ def cells_of(column: Sequence[Any]) -> list[Any]:
     if isinstance(column, np.ndarray) and column.dtype == np.float32:
         column = column.astype(str).astype(float)  # 182.2, not 182.199997
     cells = column.tolist() if isinstance(column, np.ndarray) else list(column)
-    if set(map(type, cells)) <= {str, int, type(None)}:
+    if isinstance(column, PackedColumn) or set(map(type, cells)) <= {str, int, type(None)}:
         return cells
     return [_plain(cell) for cell in cells]
 

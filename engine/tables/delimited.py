@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -24,39 +24,41 @@ from .grid import (
     lacks_headings,
     tidy_table,
 )
+from .packed import MAX_PACKED_BYTES, PackedColumn, cells_at, joined
 from .table import Table
 
 DELIMITERS = ("\t", ";", ",", "|", " ")
 SAMPLE_CHARACTERS = 20_000
 LINES_PER_STEP = 200_000
+BYTES_PER_STEP = 1 << 22
 
-_BLANKS = ' \t\v\f"'  # a quoted cell may end in a line break
-
-Columns = list[list[Any]]
+Columns = list[Sequence[Any]]
 GUARDED_FORMULA = re.compile(r"''*[=+@-]")  # an apostrophe before what would be a formula
 
 
 def text_table(text: str, name: str, log: Log) -> Table:
-    lines = text.rstrip("\n").split("\n")
-    start = next((number for number, line in enumerate(lines) if line.strip()), None)
-    if start is None:
+    ink = re.search(r"\S", text)
+    if ink is None:
         raise InputError(tr("{name} is empty.", name=name))
-    bare = _delimiter_of_bare_list(lines[start : start + HEADER_WITHIN_ROWS])
-    delimiter, offset = (bare, 0) if bare else _layout(lines[start : start + HEADER_WITHIN_ROWS])
-    start += offset
-    if delimiter == "\t" and _is_lined_up_with_tabs(lines[start : start + HEADER_WITHIN_ROWS]):
+    start = text.count("\n", 0, ink.start())
+    text = text[text.rfind("\n", 0, ink.start()) + 1 :].rstrip("\n")
+    head = text.split("\n", 2 * HEADER_WITHIN_ROWS)[: 2 * HEADER_WITHIN_ROWS]
+    bare = _delimiter_of_bare_list(head[:HEADER_WITHIN_ROWS])
+    delimiter, offset = (bare, 0) if bare else _layout(head[:HEADER_WITHIN_ROWS])
+    start, text = start + offset, text.split("\n", offset)[-1]
+    if delimiter == "\t" and _is_lined_up_with_tabs(head[offset : offset + HEADER_WITHIN_ROWS]):
         delimiter = " "
     if offset:
         log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
     split = _split_bare if bare else _split
-    header, columns, numbers = split(lines[start:], delimiter, start + 1, name, log)
-    is_padded = not text.isascii() or any(blank in text for blank in _BLANKS if blank != delimiter)
+    header, columns, numbers = split(text, delimiter, start + 1, name, log)
+    has_formulas = '"' in text and '="' in text
+    has_formulas |= "'" in text and bool(GUARDED_FORMULA.search(text))
     for place, column in enumerate(columns):
-        if is_padded or delimiter == " " or not all(column):
-            columns[place] = [(cell and cell.strip()) or None for cell in column]
+        if not isinstance(column, PackedColumn):
+            cells = [(cell and cell.strip()) or None for cell in column]
+            columns[place] = list(map(_without_formula, cells)) if has_formulas else cells
         log.check_cancelled()
-    if '="' in text or GUARDED_FORMULA.search(text):
-        columns = [list(map(_without_formula, column)) for column in columns]
     table = tidy_table(name, header, columns, numbers, log)
     _refuse_surplus_cells(table, len(header))
     return replace(table, delimiter=delimiter)
@@ -72,15 +74,16 @@ def _delimiter_of_bare_list(lines: list[str]) -> str:
 
 
 def _split_bare(
-    lines: list[str], delimiter: str, first_number: int, name: str, log: Log
+    text: str, delimiter: str, first_number: int, name: str, log: Log
 ) -> tuple[list[str], Columns, Ints]:
     """As `_split`, with empty headings."""
+    lines = text.split("\n")
     numbers = np.arange(first_number, first_number + len(lines))
     if delimiter == " ":
         rows = list(map(words_of, lines))
     else:
         rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
-    columns = columns_of(name, rows, 0)
+    columns: Columns = [*columns_of(name, rows, 0)]
     return [""] * len(columns), columns, numbers
 
 
@@ -109,38 +112,52 @@ def _is_lined_up_with_tabs(lines: list[str]) -> bool:
 def _cells_of(line: str, delimiter: str) -> list[str]:
     if delimiter == " ":
         return words_of(line)
+    if '"' not in line:
+        return line.split(delimiter) if line else []
     return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
 
 
 def _split(
-    lines: list[str], delimiter: str, first_number: int, name: str, log: Log
+    text: str, delimiter: str, first_number: int, name: str, log: Log
 ) -> tuple[list[str], Columns, Ints]:
     """The headings in the first line, the columns below them and the number of each row."""
+    if delimiter != " " and '"' not in text:
+        first, _, body = f"{text}\n".partition("\n")
+        header = first.split(delimiter)
+        columns = _plain_columns(body, delimiter, len(header), name, log)
+        return header, columns, np.arange(len(columns[0])) + first_number + 1
+    lines = text.split("\n")
     numbers = np.arange(first_number, first_number + len(lines))
     if delimiter == " ":
         rows = aligned_rows(lines, numbers, name)
-    elif any(map(str.__contains__, lines, repeat('"'))):
-        rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
     else:
-        header = lines[0].split(delimiter)
-        return header, _plain_columns(lines[1:], delimiter, len(header), name, log), numbers[1:]
-    return rows[0], columns_of(name, rows[1:], len(rows[0])), numbers[1:]
+        rows, numbers = _quoted_rows(lines, delimiter, numbers, name, log)
+    return rows[0], [*columns_of(name, rows[1:], len(rows[0]))], numbers[1:]
 
 
-def _plain_columns(lines: list[str], delimiter: str, width: int, name: str, log: Log) -> Columns:
-    """Splits many lines at once, which is several times faster than the csv module."""
-    counts = list(map(str.count, lines, repeat(delimiter)))
-    width = max(width, max(counts, default=0) + 1)
-    check_size(name, len(lines), width)
-    if min(counts, default=width) < width - 1:
-        lines = [line + delimiter * (width - 1 - count) for line, count in zip(lines, counts)]
-    columns: Columns = [[] for _ in range(width)]
-    for start in range(0, len(lines), LINES_PER_STEP):
-        cells = delimiter.join(lines[start : start + LINES_PER_STEP]).split(delimiter)
-        for place, column in enumerate(columns):
-            column += cells[place::width]
-        log.progress(0.1 + 0.8 * start / len(lines))
-    return columns
+def _plain_columns(text: str, delimiter: str, width: int, name: str, log: Log) -> Columns:
+    """At least `width` columns of lines that each end in a line break and hold no quoted cell."""
+    check_size(name, 0, width)
+    parts: list[list[Any]] = [[] for _ in range(width)]
+    start = rows = 0
+    while start < len(text):
+        end = text.find("\n", start + BYTES_PER_STEP) + 1 or len(text)
+        data = text[start:end].encode() + bytes(MAX_PACKED_BYTES)
+        codes = np.frombuffer(data, np.uint8)
+        ends = np.flatnonzero((codes == ord(delimiter)) | (codes == ord("\n")))
+        starts = np.append(0, ends[:-1] + 1)
+        last = np.flatnonzero(codes[ends] == ord("\n"))  # each line's last cell
+        first = np.append(0, last[:-1] + 1)
+        width = max(width, int((last - first).max()) + 1)
+        check_size(name, rows + len(last), width)
+        parts += [[PackedColumn(np.zeros(rows, "S1"))] for _ in range(width - len(parts))]
+        for place, column in enumerate(parts):
+            cell = np.minimum(first + place, last)
+            length = (ends[cell] - starts[cell]) * (first + place <= last)
+            column.append(cells_at(data, starts[cell], length))
+        start, rows = end, rows + len(last)
+        log.progress(0.1 + 0.8 * start / len(text))
+    return [joined(column) for column in parts]
 
 
 def _quoted_rows(

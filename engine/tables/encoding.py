@@ -31,6 +31,8 @@ def decode(data: bytes, name: str, encoding: str, log: Log) -> str:
     text = text.replace("\ufeff", "").rstrip("\x1a\x00")  # DOS ends its files with Ctrl-Z
     if "\x00" in text:
         raise InputError(tr("{name} is not a text file, an XLSX or an ODS workbook.", name=name))
+    if "\r" not in text:
+        return text
     return re.sub(r"\r+\n?", "\n", text) if "\r\r\n" in text else _plain_line_ends(text)
 
 

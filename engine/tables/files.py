@@ -8,14 +8,11 @@ from pathlib import Path
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from .archive import Archive
 from .delimited import text_table
 from .encoding import decode
 from .headings import layer_of
-from .ods import ods_sheets
 from .table import Table
 from .worksheet import Sheets
-from .xlsx import xlsx_sheets
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
 SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat", *WORKBOOK_SUFFIXES)
@@ -54,7 +51,9 @@ def read_table(
         )
     if data.startswith(_ZIP_MAGIC):
         return _workbook_table(_sheets(data, path.name, log), path.name, sheet, layer, log)
-    return text_table(decode(data, path.name, encoding, log), path.name, log)
+    text = decode(data, path.name, encoding, log)
+    del data
+    return text_table(text, path.name, log)
 
 
 def read_tables(path: Path, encoding: str, log: Log) -> list[Table]:
@@ -85,6 +84,11 @@ def contents(path: Path, size: int | None = None) -> bytes:
 
 
 def _sheets(data: bytes, name: str, log: Log) -> Sheets:
+    # Imported here, so that a text file does not wait for the ZIP and XML libraries.
+    from .archive import Archive
+    from .ods import ods_sheets
+    from .xlsx import xlsx_sheets
+
     archive = Archive(data, name, log)
     return ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
 

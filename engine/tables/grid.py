@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
-from itertools import compress, zip_longest
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..log import Log
 from .aliases import TOTAL_WORDS
 from .cells import PLACEHOLDERS
 from .headings import is_known, key_of, unit_named
+from .packed import PackedColumn, taken
 from .table import Table
 
 HEADER_WITHIN_ROWS = 100
@@ -27,6 +28,8 @@ _NO_UNIT = PLACEHOLDERS | {"", "text", "name"}
 _REMARK_STARTS = ("#", "//", "--", "==", "```")
 _NUMERIC = re.compile(r"[-+]?[.,]?\d[-+eE\d.,:° '\"′″]*")
 
+Columns = Sequence[Sequence[Any]]
+
 
 def is_numeric(word: str) -> bool:
     """Whether a cell is written like a number or an angle."""
@@ -37,9 +40,10 @@ def header_score(row: Sequence[Any]) -> tuple[int, int]:
     """How much a row looks like headings: its known field names, then its width."""
     cells = [str(cell).strip() for cell in row[:MAX_COLUMNS] if cell is not None]
     words = [cell for cell in cells if not is_numeric(cell)]
-    known = len(set(filter(is_known, words)))
     numbers = len(cells) - len(words)
-    if numbers and known < max(3, numbers + 1):  # data, even if its stations are called E and N
+    needed = max(3, numbers + 1) if numbers else 2
+    known = len(set(filter(is_known, words))) if len(words) >= needed else 0
+    if numbers and known < needed:  # data, even if its stations are called E and N
         return 0, 0
     return known if known > 1 else 0, sum(map(bool, cells))
 
@@ -56,7 +60,7 @@ def header_index(rows: Sequence[Sequence[Any]]) -> int:
 
 def lacks_headings(rows: Sequence[Sequence[Any]]) -> bool:
     """Whether the rows are all data, as in a point list."""
-    return len(rows[0]) > 2 and max(map(header_score, rows[:HEADER_WITHIN_ROWS])) == (0, 0)
+    return len(rows[0]) > 2 and not any(map(any, map(header_score, rows[:HEADER_WITHIN_ROWS])))
 
 
 def check_size(name: str, rows: int, columns: int) -> None:
@@ -79,7 +83,7 @@ def columns_of(name: str, rows: Sequence[Sequence[Any]], width: int) -> list[lis
 
 
 def tidy_table(
-    name: str, header: Sequence[Any], columns: list[list[Any]], row_numbers: Ints, log: Log
+    name: str, header: Sequence[Any], columns: Columns, row_numbers: Ints, log: Log
 ) -> Table:
     """The table without blank rows, comments, totals, repeated headings and rows of units.
 
@@ -121,29 +125,31 @@ def tidy_table(
             break
         keep[first] = False
     if not keep.all():
-        wanted = keep.tolist()
-        columns = [list(compress(column, wanted)) for column in columns]
+        columns = [taken(column, np.flatnonzero(keep)) for column in columns]
     return Table(name, headings, columns, row_numbers[keep])
 
 
-def _filled_rows(columns: list[list[Any]], count: int) -> Bools:
-    blank: Sequence[int] = () if any(map(all, columns)) else range(count)
+def _filled_rows(columns: Columns, count: int) -> Bools:
+    filled = np.zeros(count, bool)
     for column in columns:
-        blank = [row for row in blank if column[row] is None]
-    filled = np.ones(count, bool)
-    filled[list(blank)] = False
+        if isinstance(column, PackedColumn):
+            filled |= column.words != b""
+        else:
+            blank = np.flatnonzero(~filled)
+            filled[blank] = [column[row] is not None for row in blank.tolist()]
     return filled
 
 
-def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
+def _remarks(header: Sequence[Any], columns: Columns) -> list[int]:
     """Rows that repeat the headings, rule them off, or hold a "# comment" and nothing else."""
     first = str(header[0]).strip() or "#"
-    starts = "\n" + "\n".join(map(str, columns[0]))
-    if not any("\n" + start in starts for start in (first, *_REMARK_STARTS)):
-        return []
+    labels, starts = columns[0], (first, *_REMARK_STARTS)
+    likely = np.arange(len(labels))
+    if isinstance(labels, PackedColumn):
+        likely = labels.starting_with(*starts)
     headings = [str(cell).strip() for cell in header if cell]
     rows = []
-    for row, cell in enumerate(columns[0]):
+    for row, cell in zip(likely.tolist(), taken(labels, likely)):
         if isinstance(cell, str) and (cell == first or cell.startswith(_REMARK_STARTS)):
             cells = [str(column[row]) for column in columns if column[row] is not None]
             is_comment = cell.startswith(("# ", "//")) or (cell[0] == "#" and len(cells) == 1)
@@ -152,14 +158,14 @@ def _remarks(header: Sequence[Any], columns: list[list[Any]]) -> list[int]:
     return rows
 
 
-def _totals(columns: list[list[Any]]) -> list[int]:
+def _totals(columns: Columns) -> list[int]:
     """Rows of a label such as "Total", some numbers and some gaps. A summit may be called SUM."""
     place = next((place for place, column in enumerate(columns) if any(column)), 0)
     start = max(0, len(columns[place]) - TOTALS_WITHIN_ROWS)
     labels, *others = (column[start:] for column in columns[place:])
     words, rows = TOTAL_WORDS.split(), []
     for row, label in enumerate(labels):
-        if isinstance(label, str) and key_of(label[:20]) in words:
+        if isinstance(label, str) and not label[-1].isdigit() and key_of(label[:20]) in words:
             cells = [column[row] for column in others]
             is_named_elsewhere = any(label in column for column in others)
             has_words = any(isinstance(c, str) and not is_numeric(c) for c in cells)

@@ -24,7 +24,7 @@ MAX_HEADING_CHARACTERS = 80
 EXACT, ALIAS, WEAK = range(3)
 NO_SUCH_VALUE = -2
 
-_EVERY_FIELD = tuple(field.name for fields in LAYERS.values() for field in fields)
+_EVERY_FIELD = tuple(dict.fromkeys(field.name for fields in LAYERS.values() for field in fields))
 _UNITS = {word: unit for unit, words in UNIT_ALIASES.items() for word in words.split()}
 _WITH_UNIT = re.compile(r"(.*?)(?:[(\[]([^()\[\]]*)[)\]]|[ _/]([^ _/()\[\]]+))")
 _WITH_GLOSS = re.compile(r"([^(]+)\(([^()]+)\)\s*")
@@ -62,12 +62,12 @@ def split_unit(heading: str) -> tuple[str, str]:
 
 
 def meaning_of(heading: str, fields: Sequence[Field]) -> Meaning | None:
-    return _meaning(heading, _vocabulary(tuple(field.name for field in fields)))
+    return _meaning(heading, tuple(field.name for field in fields))
 
 
 def is_known(heading: str) -> bool:
     """Whether a heading names a field of any layer."""
-    return _meaning(heading, _vocabulary(_EVERY_FIELD)) is not None
+    return _meaning(heading, _EVERY_FIELD) is not None
 
 
 def layer_of(headings: Iterable[str]) -> str:
@@ -90,10 +90,13 @@ def place_of(field: str, word: str) -> int:
     return next(places, NO_SUCH_VALUE)
 
 
-def _meaning(heading: str, vocabulary: dict[str, Meaning]) -> Meaning | None:
+def _meaning(heading: str, fields: tuple[str, ...]) -> Meaning | None:
     if len(heading) > MAX_HEADING_CHARACTERS:
         return None
     stem, unit = split_unit(heading)
+    if heading in fields and not unit:  # spares most jobs the making of a vocabulary
+        return Meaning(heading, EXACT)
+    vocabulary = _vocabulary(fields)
     whole = vocabulary.get(key_of(heading))
     bare = vocabulary.get(key_of(stem)) or _glossed(stem, vocabulary)
     if whole is None:
@@ -120,7 +123,7 @@ def _vocabulary(fields: tuple[str, ...]) -> dict[str, Meaning]:
             for face, words in zip((field, f"{field}_2"), FACE_WORDS):
                 meanings.update(dict.fromkeys(_in_face(field, words), Meaning(face, ALIAS)))
     for field in fields:
-        usual, weak = _aliases(field)
+        usual, weak = map(list, _aliases(field))
         for value in SD_OF.get(field, "").split():
             for name in chain([key_of(value)], *_aliases(value)):
                 usual += [key for word in SD_WORDS.split() for key in (name + word, word + name)]
@@ -136,7 +139,8 @@ def _in_face(field: str, words: str) -> list[str]:
     return [key for name in names for mark in marks for key in (name + mark, mark + name)]
 
 
-def _aliases(field: str) -> tuple[list[str], list[str]]:
+@cache
+def _aliases(field: str) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The keys of the usual and of the weak ones."""
     usual, _, weak = FIELD_ALIASES.get(field, "").partition("|")
-    return list(map(key_of, usual.split())), list(map(key_of, weak.split()))
+    return tuple(map(key_of, usual.split())), tuple(map(key_of, weak.split()))

@@ -18,6 +18,7 @@ from ..arrays import Floats
 from ..i18n import translatable
 from ..log import Log
 from .cells import PLACEHOLDERS, with_plain_signs
+from .packed import PackedColumn
 
 NOT_A_NUMBER = translatable("This is not a number.")
 AMBIGUOUS = translatable(
@@ -112,23 +113,28 @@ def simple_numbers(cells: Sequence[Any]) -> tuple[Floats | None, str]:
     """The quick way, for a column of bare numbers: its values if its one mark is decimal, and
     that mark. The values are None for any other column.
     """
-    try:
-        text, is_full = "".join(cells), "" not in cells
-    except TypeError:
-        text, is_full = "".join([cell for cell in cells if isinstance(cell, str)]), False
-    mark = "," if "," in text else "." if "." in text else ""
+    if isinstance(cells, PackedColumn):
+        data = cells.words.tobytes()
+    else:
+        data = "".join([cell for cell in cells if isinstance(cell, str)]).encode("ascii", "replace")
+    mark = "," if b"," in data else "." if b"." in data else ""
     # float() would take "nan", "inf" and "1_000".
-    if not text.isascii() or text.encode().translate(None, f"0123456789eE+- {mark}".encode()):
+    if data.translate(None, f"0123456789eE+- \0{mark}".encode()):
         return None, ""
-    if mark == ",":
-        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
-    if not is_full:
-        cells = [math.nan if cell is None or cell == "" else cell for cell in cells]
     try:
-        values = np.fromiter(map(float, cells), float, len(cells))
+        values = (
+            cells.floats(mark or ".") if isinstance(cells, PackedColumn) else _floats(cells, mark)
+        )
     except (ValueError, OverflowError):
         return None, ""
     return (None, "") if (np.abs(values) > LARGEST_NUMBER).any() else (values, mark)
+
+
+def _floats(cells: Sequence[Any], mark: str) -> Floats:
+    if mark == ",":
+        cells = [cell.replace(",", ".") if isinstance(cell, str) else cell for cell in cells]
+    cells = [math.nan if cell is None or cell == "" else cell for cell in cells]
+    return np.fromiter(map(float, cells), float, len(cells))
 
 
 def parse_each(cells: Sequence[Any], parse: Callable[[str], float], log: Log) -> Parsed:

@@ -11,6 +11,7 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import InputError
 from ..i18n import tr
+from .packed import taken
 
 
 @dataclass(frozen=True)
@@ -36,10 +37,9 @@ class Table:
 
     def take(self, rows: Ints) -> Table:
         """These rows, of which any may come more than once."""
-        places = rows.tolist()
         return replace(
             self,
-            columns=[[column[row] for row in places] for column in self.columns],
+            columns=[taken(column, rows) for column in self.columns],
             row_numbers=np.asarray(self.row_numbers)[rows],
             points=None if self.points is None else self.points[rows],
             line_ends=None if self.line_ends is None else self.line_ends[rows],

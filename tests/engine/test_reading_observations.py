@@ -339,6 +339,7 @@ def test_any_cells_give_a_sound_network_or_an_input_error():
             assert given.columns == before
         seen, sound = network.observations, sound + 1
         assert not np.isinf(seen.value).any() and not (seen.sd <= 0).any()
-        assert (seen.origin != seen.target).all() and (seen.origin >= 0).all()
+        assert ((seen.origin == seen.target) == (layer == "POSITIONS")).all()
+        assert (seen.origin >= 0).all()
         assert len(set(network.stations.name)) == len(network.stations)
     assert sound > 100

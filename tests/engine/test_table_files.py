@@ -3,11 +3,13 @@
 import csv
 import io
 import random
+import re
 
 import pytest
 from netadjust.engine.errors import InputError
 from netadjust.engine.log import Log
-from netadjust.engine.tables import read_table, table_of
+from netadjust.engine.tables import delimited, read_table, table_of
+from netadjust.engine.tables.numbers import simple_numbers
 from support.tables import lines_of, read, said
 from support.workbooks import ods_cell, ods_parts, write_zip, xlsx_parts
 
@@ -57,6 +59,42 @@ def test_every_way_of_saving_gives_the_same_cells(load):
         )
         codec = rng.choice(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-16-le", "cp949"])
         assert grid(load(text.encode(codec))) == ROWS, (text, codec)
+
+
+def test_a_long_ragged_file_is_split_as_the_csv_module_splits_it(load, monkeypatch):
+    monkeypatch.setattr(delimited, "BYTES_PER_STEP", 200)
+    rng, usual, odd = random.Random(1), ["", "7", "P12", "-0.25"], ["보1", "a b", "w" * 40]
+    rows = [
+        [f"A{n}", *rng.choices(usual + odd * (n == 150), k=rng.randint(0, 2) + (n > 99))]
+        for n in range(300)
+    ]
+    rows[150] = ["A150", *odd]
+    table = load(written([ROWS[0], *rows], lineterminator="\n"))
+    assert grid(table)[1:] == [[cell or None for cell in [*row, "", "", ""][:4]] for row in rows]
+    assert table.row_numbers.tolist() == list(range(2, 302))
+
+
+@pytest.mark.parametrize("mark", ".,")
+def test_numbers_in_a_file_have_every_bit_that_float_gives_them(load, mark):
+    rng = random.Random(2)
+    words = [f"{rng.uniform(-1, 1) * 10 ** rng.randint(-3, 8):.{n % 14}f}" for n in range(3000)]
+    words += ["1.6e-05", "+2.5", ".5", "5.", "-0", "007", "0.1", "0.1", "0.30000000000000004", ""]
+
+    def numbers(words):
+        text = "".join(f"A;{word.replace('.', mark)}\n" for word in words)
+        return simple_numbers(load("id;east\n" + text).columns[1])[0]
+
+    assert list(map(repr, numbers(words).tolist())) == [repr(float(w or "nan")) for w in words]
+    for word in ("1.2.3", "-", ".", "1-2", "--1", "1e", "1e99", "nan"):
+        assert numbers(["1.5", word]) is None
+
+
+def test_a_text_file_loads_no_library_for_other_formats(run_python, tmp_path):
+    (tmp_path / "a.csv").write_text("id,east,north\nA,1,2\n")
+    code = (
+        f"from engine import api; api.read_table({str(tmp_path / 'a.csv')!r}); print(*sys.modules)"
+    )
+    assert not re.search(r"tables\.(archive|safe_xml)|formats\.books", run_python(code))
 
 
 def test_rows_are_numbered_as_the_lines_of_the_file(load):

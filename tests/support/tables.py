@@ -19,7 +19,7 @@ def read(stations=None, *, planned=None, system=None, **given):
             return source
         return text_table(textwrap.dedent(source).lstrip("\n"), f"{name}.csv", log)
 
-    names = ("observations", "baselines", "levels")
+    names = ("observations", "baselines", "levels", "positions", "correlations")
     layers = {name: table(name, given.pop(name, None)) for name in names}
     network = read_network(
         table("stations", stations),
