@@ -7,20 +7,22 @@ from typing import Any
 import numpy as np
 
 from ..log import Log
-from ..network import Kind, Observations
+from ..network import Kind, Network, Observations
 from ..settings import Settings
 from ..tables.table import Table
+from .register import Register
 from .standard import StandardSheet
 
 
 def raw_readings(
-    table: Table | None, observed: Observations, settings: Settings, log: Log
+    table: Table | None, network: Network, settings: Settings, log: Log
 ) -> list[dict[str, Any]]:
-    """Rows in degrees, each with its `row`; none unless `observed` shows that some repeat."""
-    if table is None or not _has_repeats(observed):
+    """Rows in degrees, each with its `row`; none unless the network shows that some repeat."""
+    if table is None or not _has_repeats(network.observations):
         return []
-    columns = StandardSheet(table, "OBSERVATIONS", settings, log).columns()
-    columns["row"] = np.asarray(table.row_numbers)
+    sheet = StandardSheet(table, "OBSERVATIONS", settings, log)
+    columns = sheet.columns(Register(network.stations, network.system))
+    columns["row"] = sheet.row_numbers
     return [dict(zip(columns, cells)) for cells in zip(*(c.tolist() for c in columns.values()))]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arrays import Ints
 from ..log import Log
 from ..network import Stations
 from ..settings import Settings
@@ -15,9 +16,10 @@ from .faults import Faults
 from .field_book import carried_numbers, carried_texts, fill_stations_down
 from .level_book import BOOK_FIELDS
 from .levels import DIFFERENCES, lay_out_levels
-from .lines import END_FIELDS
+from .lines import END_FIELDS, begin_rows
 from .matching import unused_columns, words_in
 from .point_list import with_headings
+from .register import Register
 from .row_parts import VALUE_FIELDS, sighted_values, split_sightings
 from .scales import scale_of
 from .sheet import Sheet
@@ -37,8 +39,13 @@ class StandardSheet:
         columns = unused_columns(table, self._sheet.matches)
         return [table.headings[c] for c in columns if table.headings[c] and words_in(table, c)]
 
-    def columns(self) -> dict[str, Any]:
-        """With a field book's set-ups written out in every row."""
+    @property
+    def row_numbers(self) -> Ints:
+        """Of the rows of `columns`, in which one of the table's may have become two."""
+        return np.asarray(self._sheet.table.row_numbers)
+
+    def columns(self, register: Register | None = None) -> dict[str, Any]:
+        """With a field book's set-ups written out in every row. `register` names drawn lines."""
         sheet = self._sheet
         if self._layer == "OBSERVATIONS":
             supply_targets(sheet)
@@ -48,9 +55,13 @@ class StandardSheet:
         names = [name for name in sheet.matches if not (name.endswith("_2") or name in BOOK_FIELDS)]
         columns = {name: self._column(sheet.fields[name]) for name in names}
         columns.setdefault("source_file", np.full(len(sheet), sheet.table.name))
-        columns.setdefault("source_line", np.array(sheet.table.row_numbers))
+        columns.setdefault("source_line", self.row_numbers)
         if self._layer == "OBSERVATIONS":
-            sheet.stations = [columns[name] for name in END_FIELDS]
+            if register is None:
+                sheet.stations = [sheet.texts(name) for name in END_FIELDS]
+            else:
+                begin_rows(sheet, register)
+            columns.update(zip(END_FIELDS, sheet.stations))
             continues = fill_stations_down(sheet)
             for name in ("back_id", "set_id"):
                 columns[name] = carried_texts(sheet, name, continues)

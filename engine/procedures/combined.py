@@ -71,6 +71,6 @@ def combined(
     result = screened_result("combined", tr("Combined 3D network"), screened, log)
     result.options = limits
     add_standard(result, result.view, add_checks(result, screened, every, network.stations))
-    if raw := raw_readings(observations, network.observations, settings, log):
+    if raw := raw_readings(observations, network, settings, log):
         add_round_checks(result, check_rounds(readings_of(raw), limits.rounds))
     return result

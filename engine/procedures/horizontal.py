@@ -52,6 +52,6 @@ def horizontal(
     result = screened_result("horizontal", tr("Horizontal adjustment"), screened, log)
     result.options = limits
     add_standard(result, result.view, add_checks(result, screened, [], network.stations))
-    raw = raw_readings(observations, network.observations, settings, log)
+    raw = raw_readings(observations, network, settings, log)
     add_round_checks(result, check_rounds(readings_of(raw), limits))
     return result

@@ -1,5 +1,6 @@
 """The checks of rounds, against sums that can be followed on paper."""
 
+import numpy as np
 import pytest
 from netadjust.engine.procedures.combined import combined
 from netadjust.engine.procedures.horizontal import horizontal
@@ -89,6 +90,19 @@ def test_sets_in_one_face_and_angles_about_zero():
 def test_rows_that_are_switched_off_are_not_checked():
     columns = {**book(), "use": ["yes"] * 6 + ["no"] * 2}
     assert ("face_difference", "B") not in spreads(horizontal(None, table_of("book", columns)))
+
+
+@pytest.mark.parametrize("is_drawn", [False, True])
+def test_every_row_is_checked_when_the_faces_are_side_by_side(is_drawn):
+    places = {"east": [0, 0, 100, 0], "north": [0, 100, 0, -100]}
+    stations = table_of("s", {"id": list("ABCD"), "role": ["fixed"] * 2 + ["new"] * 2, **places})
+    read = {"Hz FL": [0, 90, 180], "Hz FR": [180, 270, 0.1], "distance": [100] * 3}
+    ends = np.array([[(0, 0), end] for end in zip(*places.values())][1:], float)
+    named = table_of("o", {"from": list("AAA"), "to": list("BCD"), **read})
+    result = horizontal(stations, table_of("o", read, line_ends=ends) if is_drawn else named)
+    worst = max(rows(result, "CHECKS"), key=lambda row: abs(row["spread"]))
+    assert (worst["to_id"], abs(worst["spread"])) == ("D", pytest.approx(360))
+    assert set(worst["rows"].split(", ")) == {"3"}
 
 
 def test_combined_lists_rounds_after_its_other_checks():
