@@ -10,7 +10,7 @@ from ..i18n import tr
 from ..log import Log
 from .delimited import text_table
 from .encoding import decode
-from .headings import layer_of
+from .headings import fits, key_of, layer_of
 from .table import Table
 from .worksheet import Sheets
 
@@ -36,8 +36,8 @@ def read_table(
         encoding: Of a text file; by default it is detected.
         sheet: The name of a workbook's sheet.
         log: Receives what was assumed in reading.
-        layer: Such as "STATIONS". Without `sheet`, the first sheet with that layer's headings is
-            read; else the first with content.
+        layer: Such as "STATIONS". Without `sheet`, the sheet of that name is read; else the
+            first with that layer's headings; else the first with content.
     """
     path, log = Path(path), log or Log()
     data = contents(path)
@@ -112,10 +112,12 @@ def _workbook_table(sheets: Sheets, name: str, wanted: str | None, layer: str, l
     found = dict(filled if layer else islice(filled, 1))
     if not found:
         raise InputError(tr("{name} is empty.", name=name))
-    fitting = [title for title, cells in found.items() if layer_of(cells.headings()) == layer]
+    fitting = [title for title in found if layer and key_of(title) == key_of(layer)]
+    fitting = fitting or [title for title, cells in found.items() if fits(cells.headings(), layer)]
     title = (fitting or list(found))[0]
     if len(sheets) > 1 and not wanted:
-        (log.warn if len(fitting) > 1 else log.note)(
+        is_of_another = layer and not fitting and layer_of(found[title].headings())
+        (log.warn if len(fitting) > 1 or is_of_another else log.note)(
             tr(
                 "{name}: the sheet “{sheet}” was read. Its sheets are: {sheets}.",
                 name=name,

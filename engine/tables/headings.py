@@ -18,7 +18,7 @@ from .aliases import (
     UNIT_ALIASES,
     VALUE_ALIASES,
 )
-from .fields import LAYERS, Field
+from .fields import CORRELATIONS, LAYERS, STATIONS, Field
 
 MAX_HEADING_CHARACTERS = 80
 EXACT, ALIAS, WEAK = range(3)
@@ -81,6 +81,17 @@ def layer_of(headings: Iterable[str]) -> str:
         if ("id" in fields or fields >= {"from_id", "to_id"} or is_book) and fields & telling:
             return layer
     return ""
+
+
+def fits(headings: Sequence[str], layer: str) -> bool:
+    """Whether a table may be this layer. Observed positions look like stations without roles."""
+    if layer not in ("POSITIONS", "CORRELATIONS"):
+        return layer_of(headings) == layer
+    meanings = (meaning_of(heading, STATIONS + CORRELATIONS) for heading in headings)
+    fields = {meaning.field for meaning in meanings if meaning and meaning.rank != WEAK}
+    if layer == "CORRELATIONS":
+        return fields >= {"id_a", "id_b"}
+    return layer_of(headings) == "STATIONS" and fields.isdisjoint(("role", "h_role", "fixed"))
 
 
 def place_of(field: str, word: str) -> int:

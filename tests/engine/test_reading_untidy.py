@@ -136,3 +136,18 @@ def test_each_layer_finds_its_sheet(tmp_path):
     assert not log.warnings
     assert read_table(path, log=log, layer="OBSERVATIONS").name == "job.xlsx [Day1]"
     assert said(log.warnings, "Day2")
+
+
+def test_positions_and_correlations_are_not_read_from_the_sheet_of_control(tmp_path):
+    fix = [["id", "east", "north", "sd_east", "sd_north"], ["A", 1, 2, 0.01, 0.01]]
+    sheets = {"Control": [[*fix[0], "role"], [*fix[1], "weighted"]], "Cover": [["Job"]]}
+
+    def chosen(layer):
+        path, log = write_zip(tmp_path / "job.xlsx", xlsx_parts(sheets)), Log()
+        return read_table(path, log=log, layer=layer).name[9:], bool(log.warnings)
+
+    assert chosen("POSITIONS") == ("[Control]", True)
+    sheets |= {"RTK": fix, "r": [["id_a", "type_a", "id_b", "type_b", "r11"]]}
+    assert (chosen("POSITIONS"), chosen("CORRELATIONS")) == (("[RTK]", False), ("[r]", False))
+    sheets["Positions"] = fix
+    assert chosen("POSITIONS") == ("[Positions]", False)
