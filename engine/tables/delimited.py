@@ -17,11 +17,12 @@ from ..log import Log
 from .aligned import aligned_rows, words_of
 from .grid import (
     HEADER_WITHIN_ROWS,
+    bare_list_start,
     check_size,
     columns_of,
     header_index,
     header_score,
-    lacks_headings,
+    note_titles,
     tidy_table,
 )
 from .packed import MAX_PACKED_BYTES, PackedColumn, cells_at, joined
@@ -43,12 +44,14 @@ def text_table(text: str, name: str, log: Log) -> Table:
     start = text.count("\n", 0, ink.start())
     text = text[text.rfind("\n", 0, ink.start()) + 1 :].rstrip("\n")
     head = text.split("\n", 2 * HEADER_WITHIN_ROWS)[: 2 * HEADER_WITHIN_ROWS]
-    bare = _delimiter_of_bare_list(head[:HEADER_WITHIN_ROWS])
-    delimiter, offset = (bare, 0) if bare else _layout(head[:HEADER_WITHIN_ROWS])
+    bare = _bare_layout(head[:HEADER_WITHIN_ROWS])
+    delimiter, offset = bare or _layout(head[:HEADER_WITHIN_ROWS])
     start, text = start + offset, text.split("\n", offset)[-1]
     if delimiter == "\t" and _is_lined_up_with_tabs(head[offset : offset + HEADER_WITHIN_ROWS]):
         delimiter = " "
-    if offset:
+    if offset and bare:
+        note_titles(name, start + 1, log)
+    elif offset:
         log.note(tr("{layer}: the headings are in row {row}.", layer=name, row=start + 1))
     split = _split_bare if bare else _split
     header, columns, numbers = split(text, delimiter, start + 1, name, log)
@@ -64,13 +67,17 @@ def text_table(text: str, name: str, log: Log) -> Table:
     return replace(table, delimiter=delimiter)
 
 
-def _delimiter_of_bare_list(lines: list[str]) -> str:
-    """For a list that has no headings; else ""."""
-    lines = [line[:SAMPLE_CHARACTERS] for line in lines if line.strip()]
+def _bare_layout(lines: list[str]) -> tuple[str, int] | None:
+    """The delimiter and the first line of a list that has no headings."""
+    last = next((line for line in reversed(lines) if line.strip()), "")
     for delimiter in DELIMITERS:
-        if len(_cells_of(lines[0], delimiter)) > 2:
-            return delimiter * lacks_headings([_cells_of(line, delimiter) for line in lines])
-    return ""
+        if any(
+            len(_cells_of(line[:SAMPLE_CHARACTERS], delimiter)) > 2 for line in (lines[0], last)
+        ):
+            rows = [_cells_of(line[:SAMPLE_CHARACTERS].rstrip(" "), delimiter) for line in lines]
+            start = bare_list_start(rows, is_spaced=delimiter == " ")
+            return None if start is None else (delimiter, start)
+    return None
 
 
 def _split_bare(

@@ -58,9 +58,29 @@ def header_index(rows: Sequence[Sequence[Any]]) -> int:
     return scores.index((0, widest))
 
 
-def lacks_headings(rows: Sequence[Sequence[Any]]) -> bool:
-    """Whether the rows are all data, as in a point list."""
-    return len(rows[0]) > 2 and not any(map(any, map(header_score, rows[:HEADER_WITHIN_ROWS])))
+def bare_list_start(rows: Sequence[Sequence[Any]], is_spaced: bool = False) -> int | None:
+    """The first row of a list without headings, such as one of points; None for any other table.
+
+    A title above it has too few cells to be its headings. Words say little where spaces separate
+    the cells, since an angle or a description has several.
+    """
+    rows = rows[:HEADER_WITHIN_ROWS]
+    start = None
+    for index, row in enumerate(rows):
+        known, width = header_score(row)
+        if known or (width and start is not None):
+            return None
+        if start is None and not width and any(cell not in (None, "") for cell in row):
+            start = index
+    if start is None or len(rows[start]) < 3:
+        return None
+    narrower = 0 if is_spaced else sum(cell not in (None, "") for cell in rows[start])
+    are_titles = all(header_score(row)[1] < 3 or len(row) < narrower for row in rows[:start])
+    return start if are_titles else None
+
+
+def note_titles(name: str, first_row: int, log: Log) -> None:
+    log.note(tr("{layer}: the list begins in row {row}, below a title.", layer=name, row=first_row))
 
 
 def check_size(name: str, rows: int, columns: int) -> None:

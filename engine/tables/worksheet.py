@@ -14,10 +14,11 @@ from ..i18n import tr
 from ..log import Log
 from .grid import (
     HEADER_WITHIN_ROWS,
+    bare_list_start,
     check_size,
     columns_of,
     header_index,
-    lacks_headings,
+    note_titles,
     tidy_table,
 )
 from .headings import unit_named
@@ -60,8 +61,11 @@ class Worksheet:
         numbers = np.array(sorted(self.rows))
         copies = self._spread_merged_cells(numbers)
         rows = [self.rows[number] for number in numbers.tolist()]
-        if lacks_headings(rows):
-            return tidy_table(name, [""], columns_of(name, rows, self.width), numbers, log)
+        if (start := bare_list_start(rows)) is not None:
+            if start:
+                note_titles(name, numbers[start], log)
+            columns = columns_of(name, rows[start:], 0)
+            return tidy_table(name, [""], columns, numbers[start:], log)
         start = header_index(rows) + 1
         columns = columns_of(name, rows[start:], self.width)
         if start < len(rows):  # a heading merged over the row of units is no data

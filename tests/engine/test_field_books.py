@@ -247,6 +247,29 @@ def test_a_point_list_without_headings(text):
     assert (network.stations.role == Role.FIXED).all() and len(findings(log)) == 1
 
 
+@pytest.mark.parametrize(
+    ("title", "gap"),
+    [
+        ("Control of site 7", ","),
+        ("Port, north quay, 7th job\n", ","),
+        ("기준점;;;;", ";"),
+        ("My points", " "),
+    ],
+)
+def test_a_title_above_a_point_list_without_headings(title, gap):
+    points = "1,20.5,10.5,3.5,nail\n2,40,30,4,pin".replace(",", gap)
+    network, log = read(f"{title}\n{points}", point_order=PointOrder.PNEZD)
+    assert network.stations.given_m.tolist() == [[10.5, 20.5, 3.5], [30, 40, 4]]
+    assert network.stations.row[0] == 2 + title.count("\n") and "below a title" in log.notes[0]
+
+
+def test_unknown_headings_are_not_taken_for_a_title():
+    names = {"id": "Nr", "east": "Rechts", "north": "Hoch"}
+    for text in ("Nr,Rechts,Hoch\n1,20.5,10.5", "Nr Rechts Hoch\n1 20.5 10.5"):
+        network, _ = read(text, point_order=PointOrder.PNEZD, field_map=names)
+        assert network.stations.plane_m.tolist() == [[20.5, 10.5]]
+
+
 @pytest.mark.parametrize("units", ["-,-,mm,", "[-],[-],[mm],[-]", "--,--,MM,text", ",,(mm),–"])
 def test_a_row_of_units_with_gaps(units):
     network, _ = read(observations=f"from,to,distance,remark\n{units}\nA,B,1500,ok")
