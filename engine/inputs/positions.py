@@ -24,7 +24,7 @@ from .coordinates import (
     grid_columns,
 )
 from .sheet import Sheet
-from .typed_control import compare_with_geometry
+from .typed_control import compare_geodetic, compare_with_geometry
 
 
 @dataclass(frozen=True)
@@ -56,6 +56,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None, crs: Any = Non
     grid = grid_columns(sheet, with_xy=not height_is_z)
     unplaced = np.isnan(points[:, 0]) & np.isnan(grid[:, 0])
     lon_lat_deg = geographic_columns(sheet, unplaced)
+    is_only_drawn, typed_xyz_m = ~unplaced & np.isnan(grid[:, 0]), xyz_m.copy()
     xyz_m[~unplaced | np.isfinite(lon_lat_deg[:, 0])] = np.nan
 
     if crs is None and not (np.isnan(lon_lat_deg).all() and np.isnan(xyz_m).all()):
@@ -70,6 +71,9 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None, crs: Any = Non
     check_stated_unit(sheet, own)
     geometry = in_crs(points[:, :2], drawn_in, own, sheet.log, geometry_height_m)
     compare_with_geometry(sheet, own, grid, [geometry, points[:, :2]])
+    _compare_geodetic(
+        sheet, is_only_drawn, typed_xyz_m, [(own, geometry), (drawn_in, points[:, :2])]
+    )
     xy = np.where(np.isnan(points[:, :1]), grid, geometry)
     ellipsoidal_m = _add_geodetic(own, xy, np.radians(lon_lat_deg), xyz_m)
     ellipsoidal_m = np.where(np.isnan(ellipsoidal_m), geometry_height_m, ellipsoidal_m)
@@ -103,6 +107,22 @@ def in_crs(
     if not are_related(source, target) or not np.isfinite(xy).all(axis=1).any():
         return xy
     return Transformation(source, target, xy, log)(xy, height_m)
+
+
+def _compare_geodetic(
+    sheet: Sheet, rows: Bools, xyz_m: Floats, drawn: list[tuple[CoordinateSystem, Floats]]
+) -> None:
+    """The points of these rows against their lon and lat, or else their geocentric fields."""
+    is_typed = rows & (sheet.written("lon") | np.isfinite(xyz_m[:, 0])) if rows.any() else rows
+    drawn = [(system, xy) for system, xy in drawn if is_typed.any() and not system.is_local]
+    if not drawn:
+        return
+    typed_rad = np.radians(np.column_stack([sheet.numbers("lon"), sheet.numbers("lat")]))
+    from_xyz = np.isnan(typed_rad[:, 0]) & np.isfinite(xyz_m[:, 0])
+    if from_xyz.any():
+        typed_rad[from_xyz] = drawn[0][0].ellipsoid.from_geocentric(xyz_m[from_xyz])[0]
+    typed_rad[~is_typed] = np.nan
+    compare_geodetic(sheet, typed_rad, [system.geodetic_of(xy) for system, xy in drawn])
 
 
 def _tell_of_old_datum(

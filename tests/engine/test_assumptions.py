@@ -162,6 +162,36 @@ def test_typed_coordinates_against_the_point(role, east, severity):
     assert told == ([(severity, "K7", pytest.approx(east - 100))] if severity else [])
 
 
+@pytest.mark.parametrize("drawn_in", ["EPSG:5186", "EPSG:4737"])
+@pytest.mark.parametrize(
+    ("digits", "clicked_m", "fails"),
+    [
+        (9, 0, False),
+        (9, 2.5, True),
+        (5, 0, False),
+        (5, 2.5, True),
+        (None, 0, False),
+        (None, 2.5, True),
+    ],
+)
+def test_typed_geographic_and_geocentric_coordinates_against_the_point(
+    drawn_in, digits, clicked_m, fails
+):
+    def to(crs, east):
+        change = pyproj.Transformer.from_crs(pyproj.CRS(5186).to_3d(), crs, always_xy=True)
+        return change.transform(east, 550_123.456, 30)
+
+    if digits:
+        typed = {f: [round(v, digits)] for f, v in zip(("lon", "lat"), to("EPSG:4737", 170_000))}
+    else:
+        typed = {f"ecef_{a}": [v] for a, v in zip("xyz", to("EPSG:4926", 170_000))}
+    point = np.array([to(drawn_in, 170_000 + clicked_m)])
+    table = table_of("s", {"id": ["K7"], "role": ["fixed"], **typed}, points=point, crs=drawn_in)
+    told = [(f.severity, f.station, f.size) for f in read(table, crs="EPSG:5186")[1].findings]
+    size = pytest.approx(2.5, abs=0.7 if digits == 5 else 0.02)
+    assert told == [(Severity.FAILED, "K7", size)] * fails
+
+
 @pytest.mark.parametrize("in_plan", [False, True])
 def test_curvature_without_a_crs_agrees_with_sights_on_a_sphere(in_plan):
     radius_m, true = 6_371_000, {"A": (0.0, 0.0, -40.0), "B": (0.0, 80.0, -40.0)}
