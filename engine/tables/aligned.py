@@ -107,7 +107,9 @@ def _under_headings(spans: list[list[int]], header: str) -> list[list[int]]:
 
 
 def _are_single(headings: list[str]) -> bool:
-    """Whether no heading is two fields run together."""
+    """Whether no heading is two fields run together, or the whole line."""
+    if len(headings) == 1 and " " in headings[0]:
+        return is_known(headings[0])
     return all(
         " " not in heading or is_known(heading) or not any(map(is_known, heading.split()))
         for heading in headings
