@@ -167,9 +167,16 @@ def test_observed_coordinates_become_weighted_control(gama):
     assert got == pytest.approx([2, 0.003, 0.002, 1e-6, 0.004])
     first, second = rows(result, "POSITIONS")
     assert [first["sd_height"], second["height"]] == pytest.approx([0.005, 14.01])
+    assert (second["source_file"], second["source_line"] - first["source_line"]) == ("net.dat", 2)
     (pair,) = rows(result, "CORRELATIONS")
     assert (pair["id_a"], pair["type_a"], pair["id_b"]) == ("B", "control", first["corr_id"])
     assert pair["r33"] == pytest.approx(2 / 20)
+
+
+def test_coordinates_come_in_the_unit_of_the_crs(gama):
+    assert by_id(gama("", crs="EPSG:2229"))["B"]["north"] == pytest.approx(100 * 3937 / 1200)
+    with pytest.raises(InputError, match="projected CRS"):
+        gama("", crs="EPSG:4326")
 
 
 def test_what_is_left_out_is_counted_and_named(gama):

@@ -94,6 +94,12 @@ def test_the_foot_is_named_and_can_be_chosen(gsi):
     assert "0.30480061" in warnings_of(result)
 
 
+def test_heights_that_state_no_unit_are_in_the_feet_of_the_distances(gsi):
+    words = ("22.322", 10**7), ("31..01", 100_000), ("87....", 5000), ("88....", 4000)
+    (row,) = rows(gsi(STATION, sighting("A", 0, *words)), "OBSERVATIONS")
+    assert (row["target_h"], row["inst_h"]) == pytest.approx((1.524, 1.2192))
+
+
 def test_a_simulated_survey_in_two_faces_returns_to_the_truth(gsi):
     truth = {"A": (1000, 2000, 50), "B": (1080, 2030, 53), "C": (1020, 2110, 47)}
     blocks = []

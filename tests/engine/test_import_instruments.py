@@ -2,6 +2,7 @@
 
 import cmath
 import math
+import re
 
 import pytest
 from netadjust.engine.errors import InputError
@@ -139,6 +140,13 @@ def test_deleted_and_offset_sightings_are_switched_off(read, writer, marker, cha
     ("writer", "old", "new", "words"),
     [
         (books.sdr, " 113111", " 513111", "unit of angle"),
+        (books.sdr, "01NM", "13DU3:US Feet:\r\n01NM", "different units"),
+        (
+            books.gts6,
+            "_'1003",
+            "_+9_ ?+00010000f0900000+0000000d+00010000t_'1003",
+            "metres and feet",
+        ),
         (books.gts7, "M,D", "M,X", "unit of angle"),
         (books.nikon, "Metres", "Chains", "Chains"),
         (books.m5, "DMS", "xyz", "xyz"),
@@ -168,6 +176,22 @@ def test_a_record_that_is_not_read_is_named(read, writer, record):
     text = text_of(writer) + record + "\r\n"
     assert f"{record[:2]}" in warnings_of(read(text)).partition("not read")[2]
     assert f"in line {len(text.splitlines())})" in warnings_of(read(text))
+
+
+@pytest.mark.parametrize(
+    "writer", [books.sdr, books.gts7, books.gts6, books.nikon, books.rw5, books.landxml]
+)
+def test_an_instrument_height_that_the_file_lacks_is_asked_for(read, writer):
+    text = re.sub(r"(?<![\d.])1\.550*(?!\d)", lambda height: " " * len(height[0]), text_of(writer))
+    result = read(text)
+    assert not any("inst_h" in row for row in rows(result, "OBSERVATIONS"))
+    assert "inst_h is empty" in warnings_of(adjusted(result, "combined"))
+
+
+def test_azimuths_without_a_backsight_are_named_and_brought_to_face_one(read):
+    result = read("MO,AD0,UN1\nOC,OP1\nSS,OP1,FP2,AZ0.0000,ZE270.0000,SD10.000,--\n")
+    assert rows(result, "OBSERVATIONS")[0]["azimuth"] == 180
+    assert "no backsight record" in warnings_of(result)
 
 
 def test_stored_coordinates_catch_a_wrong_distance_and_a_wrong_height(read):
@@ -230,6 +254,7 @@ def test_real_offsets_are_not_taken_for_moves(shared):
     [
         ("DX922.22079", "DX922.32079", "Baselines disagree"),
         ("G2,", "--STATUS:FLOAT\nG2,", "not fixed"),
+        ("LS,", "--LS,", "rover's antenna height"),
     ],
 )
 def test_doubtful_vectors_are_named(shared, read, old, new, words):

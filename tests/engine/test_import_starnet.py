@@ -202,7 +202,7 @@ def test_an_included_file_keeps_its_options_to_itself(job, tmp_path):
         ("TB 1\nT 2 10-00-00 5", "no TE"),
         (".PRISM 30", "not read"),
         (".ALIAS NAME 1 2", "not read"),
-        (".UNITS Feet", "FEETUS, FEETINT"),
+        (".UNITS Fee", "FEETUS, FEETINT"),
         (".INCLUDE job.dat", "read already"),
         (".INCLUDE ../job.dat", "same folder"),
         ("G1 A-B 1 2 3\nG2 1e-6 1e-6 1e-6\nG3 1e-7 0 0", "GPS WEIGHT"),
@@ -226,3 +226,9 @@ def test_a_held_axis_keeps_its_own_coordinates_among_several_files(job, tmp_path
 def test_a_table_whose_stations_are_named_like_codes_is_a_table(job):
     result = job("id east north\nC 1 2\nE 3 4\nP 5 6", head="")
     assert list(by_id(result)) == ["C", "E", "P"]
+
+
+def test_feet_that_are_not_named_follow_the_setting(job):
+    result = job(".UNITS Feet\n.2D\nD A-B 1000")
+    assert rows(result, "OBSERVATIONS")[0]["distance"] == pytest.approx(304.8, abs=1e-9)
+    assert "which foot" in warnings_of(result)

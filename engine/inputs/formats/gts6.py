@@ -26,10 +26,11 @@ _START = re.compile(r"[\s\x02]*_('[^_\n]*_\(|\+[^_\n]*_ [?R<Wx])")
 _FIELD = re.compile(r"_(?=['()+*, ])")
 _ANGLES = r"(?P<v>\d{7,8})(?P<h>[+-]\d{7,8})"
 _DISTANCES = re.compile(
-    rf"(?P<mode>[?R])\+(?P<first>\d{{8}})[mf]{_ANGLES}(?P<unit>[dgm])(?P<second>[+-]\d{{8}}).*"
+    rf"(?P<mode>[?R])\+(?P<first>\d{{8}})(?P<length>[mf]){_ANGLES}(?P<unit>[dgm])(?P<second>[+-]\d{{8}}).*"
 )
 _ANGLES_ONLY = re.compile(rf"<{_ANGLES}(?:[+-][\d*]{{4,5}}|\*+)?(?P<unit>[dgm]).*")
 _COORDINATE = re.compile(r"([xyz])([+-]\d{8,10})")
+_HAS_UNIT = re.compile(r"_ [?R]\+\d{8}[mf]")
 _IN_FEET = re.compile(r"_ [?R]\+\d{8}f")
 
 
@@ -43,6 +44,8 @@ def read(source: Source, survey: Survey) -> None:
             if place == len(records) - 1 and not _is_whole(stream, fields):
                 raise cut_short()
             _read_record(fields, line, units, book, survey)
+    if not _HAS_UNIT.search(stream):
+        survey.assume_units(source, "m")
     book.finish()
 
 
@@ -91,7 +94,7 @@ def _read_record(
         raise Fault(tr("{kind} does not follow a record that names its target.", kind="_,"))
     if "'" in values:
         book.set_up(values["'"], line, code=values.get("(", ""))
-        book.inst_h_m = units.length_m(values.get(")", ""), tr("The instrument height")) or 0.0
+        book.inst_h_m = units.length_m(values.get(")", ""), tr("The instrument height"))
         return
     name, code = station_name(values.get("+", ""), tr("The point")), values.get("*", "")
     book.set_heights(None, units.length_m(values.get(",", ""), tr("The target height")))
@@ -122,6 +125,10 @@ def _sighting(each: Sighting, data: str, units: Units, survey: Survey) -> Sighti
         f"{horizontal[: digits + 1]}.{horizontal[digits + 1 :]}", "H"
     )
     if data[0] != "<":
+        if (found["length"] == "f") == (units.unit_m == 1):
+            raise Fault(
+                tr("The file mixes metres and feet, so its heights could be in either. Split it.")
+            )
         first_m, second_m = (int(found[key]) / 1000 * units.unit_m for key in ("first", "second"))
         if found["mode"] == "R":
             each.distance_m = first_m

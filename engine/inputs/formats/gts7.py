@@ -8,9 +8,9 @@ from dataclasses import replace
 from ...i18n import tr, translatable
 from .books.field_book import FieldBook
 from .books.records import Backsight, Position, Sighting
-from .books.units import Circle, Units, chosen, unstated_foot_m
+from .books.units import Circle, Units, unstated_foot_m
 from .registry import Format
-from .source import Fault, Source, station_name
+from .source import Fault, Source, chosen, station_name
 from .survey import Survey
 
 CIRCLES = {"D": Circle.PACKED, "G": Circle.GON, "M": Circle.MIL}
@@ -19,8 +19,8 @@ MEASURES = {"HV": 2, "SD": 3, "HD": 3}  # and how many values each has
 NO_MEASUREMENT = {"JOB", "DATE", "NAME", "INST", "SCALE", "ATMOS", "TEMP", "NOTE", "CTL", "MLM"}
 NO_MEASUREMENT |= {"PTL_OFF", "GTS-700"}
 
-_TELLING = re.compile(r"^(UNITS +[A-Z]+ *,|STN +[^,\n]+,)", re.MULTILINE)
-_KNOWN = re.compile(r"^(JOB|INST|XYZ|BKB|BS|FS|SS|HV|SD|HD) +\S", re.MULTILINE)
+_TELLING = re.compile(r"^(UNITS[ \t]+[A-Z]+ *,|STN[ \t]+[^,\n]+,)", re.MULTILINE)
+_KNOWN = re.compile(r"^(JOB|INST|XYZ|BKB|BS|FS|SS|HV|SD|HD)[ \t]+\S", re.MULTILINE)
 
 
 class Reader:
@@ -82,7 +82,7 @@ class Reader:
 
     def _set_up(self, name: str, height: str, code: str, line: int) -> None:
         self._book.set_up(name, line, code=code)
-        self._book.inst_h_m = self._units.length_m(height, tr("The instrument height")) or 0.0
+        self._book.inst_h_m = self._units.length_m(height, tr("The instrument height"))
         resection, self._resection, self._backsight = self._resection, [], ""
         for sighting in resection:
             self._book.sight(sighting)

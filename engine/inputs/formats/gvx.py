@@ -14,7 +14,7 @@ from ...tables.safe_xml import Element, parse_xml
 from . import clusters
 from . import vector_files as files
 from .registry import Format
-from .source import Fault, Source, bad_value, number, station_name, whole
+from .source import Fault, Source, bad_value, not_one_of, number, station_name, whole
 from .survey import Row, Survey, line_name
 
 UNITS = {"LINEAR_UNIT": ("meters", "metres"), "ANGULAR_UNIT": ("decimal degrees",)}
@@ -73,8 +73,7 @@ class _Reader:
         for tag, allowed in UNITS.items():
             for unit in record.find_all(tag):
                 if unit.text_of("NAME").lower() not in allowed:
-                    expected = tr("Use one of: {choices}.", choices=", ".join(allowed))
-                    raise bad_value(f"<{tag}>", unit.text_of("NAME"), expected)
+                    raise not_one_of(allowed, unit.text_of("NAME"), f"<{tag}>")
 
     def _point(self, record: Element) -> None:
         key = _new_id(record, self._points)

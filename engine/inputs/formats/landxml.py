@@ -9,9 +9,9 @@ from ...i18n import tr, translatable
 from ...tables.safe_xml import Element, parse_xml
 from .books.field_book import FieldBook
 from .books.records import Backsight, Position, Sighting
-from .books.units import FOOT_M, US_FOOT_M, Circle, Units, chosen
+from .books.units import FOOT_M, US_FOOT_M, Circle, Units
 from .registry import Format
-from .source import Fault, Source, bad_value, is_number, station_name
+from .source import Fault, Source, bad_value, chosen, is_number, station_name
 from .survey import Survey
 
 LENGTHS = {"meter": 1.0, "millimeter": 0.001, "centimeter": 0.01, "kilometer": 1000.0}
@@ -111,9 +111,7 @@ class Reader:
         book.set_up(station_name(name, "stationName"), setup.line, self._position(point))
         if book.setups[-1].position.plan_m is None and name in book.points.given:
             book.place_station(book.points.given[name])
-        book.inst_h_m = (
-            self._units.length_m(setup.get("instrumentHeight"), "instrumentHeight") or 0.0
-        )
+        book.inst_h_m = self._units.length_m(setup.get("instrumentHeight"), "instrumentHeight")
         raw = {_name(each.find("TargetPoint")) for each, _ in entries if each.tag == RAW}
         for begins_set, each in _with_sets(entries):
             with self._source.at(each.line):
@@ -145,7 +143,7 @@ class Reader:
         )
         each.azimuth_deg = self._azimuths.angle_deg(element.get("azimuth"), "azimuth")
         height = element.get("targetHeight") or (target.get("targetHeight") if target else "")
-        each.target_h_m = units.length_m(height, "targetHeight") or 0.0
+        each.target_h_m = units.length_m(height, "targetHeight")
         each.face = {"true": 1, "1": 1, "false": 2, "0": 2}.get(element.get("directFace"))
         each.stored = self._position(point)
         if point and point.get("desc") != each.target:

@@ -8,9 +8,9 @@ from statistics import fmean
 from ...i18n import tr, translatable
 from .books.field_book import FieldBook
 from .books.records import Backsight, Position, Sighting, within
-from .books.units import FOOT_M, US_FOOT_M, Circle, Units, chosen, unstated_foot_m, zenith_of
+from .books.units import FOOT_M, US_FOOT_M, Circle, Units, unstated_foot_m, zenith_of
 from .registry import Format
-from .source import Fault, Source, station_name
+from .source import Fault, Source, chosen, station_name
 from .survey import Survey, in_line
 
 CIRCLES = {
@@ -113,7 +113,7 @@ class Reader:
         self._orient_faces()
         book, units = self._book, self._units
         book.set_up(cells[1] or cells[2], line)
-        book.inst_h_m = units.length_m(cells[5], tr("The instrument height")) or 0.0
+        book.inst_h_m = units.length_m(cells[5], tr("The instrument height"))
         azimuth_deg, circle_deg = (
             units.angle_deg(text, tr("The backsight")) for text in cells[6:8]
         )

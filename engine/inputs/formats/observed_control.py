@@ -28,8 +28,11 @@ class ObservedControl:
         for place, (name, own) in enumerate(zip(names, values)):
             own_m2 = np.diag(variance_m2[place])
             own_m2[0, 1] = cov_en_m2[3 * place]
-            cells = {field: value for field, value in zip(COORDINATES, own) if np.isfinite(value)}
-            members.append(Member("position", {"id": name, **cells, **precision_cells(own_m2)}))
+            cells: Row = {
+                field: value for field, value in zip(COORDINATES, own) if np.isfinite(value)
+            }
+            cells.update(precision_cells(own_m2), **self._survey.origin)
+            members.append(Member("position", {"id": name, **cells}))
         self._members += members
         correlate(self._survey, members, covariance_m2)
 

@@ -170,7 +170,7 @@ def _epoch(text: str, form: str, base_m: Floats) -> _Epoch:
 
 
 def _horizon(xyz_m: Floats) -> Floats:
-    return np.asarray(local_axes(files.WGS84.from_geocentric(xyz_m[None])[0])[0])
+    return np.asarray(local_axes(files.GRS80.from_geocentric(xyz_m[None])[0])[0])
 
 
 def _check_at_rest(

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import re
+from itertools import takewhile
 
 from ...i18n import tr, translatable
 from .books.columns import cell, in_bytes
 from .books.field_book import FieldBook
 from .books.records import Backsight, Position, Sighting
-from .books.units import FOOT_M, US_FOOT_M, Circle, Units, chosen, unstated_foot_m, zenith_of
+from .books.units import FOOT_M, US_FOOT_M, Circle, Units, unstated_foot_m, zenith_of
 from .registry import Format
-from .source import Fault, Source, station_name, whole
+from .source import Fault, Source, chosen, station_name, whole
 from .survey import Survey
 
 CIRCLES = {"1": Circle.DEGREES, "2": Circle.GON, "3": Circle.MIL}
 NOTED_UNITS = {"1": 1.0, "2": FOOT_M, "3": US_FOOT_M}
+NOTE_WITHIN_LINES = 12  # of its header
 YES = {"1": False, "2": True}
 FACES = {"F1": 1, "F2": 2, "MD": None}
 # For each type, how many names and numbers it begins with.
@@ -41,7 +43,9 @@ class Reader:
             text = text.lstrip("\x02")
             with self._source.at(line):
                 if text.startswith("00"):
-                    self._read_header(text, [text for _, text in lines[place + 1 : place + 4]])
+                    self._read_header(
+                        text, [text for _, text in lines[place + 1 : place + NOTE_WITHIN_LINES]]
+                    )
                 elif text.strip() and not text.startswith("\x03"):
                     self._read_record(text, line)
             if self._units is None and text.startswith("00"):
@@ -54,8 +58,11 @@ class Reader:
         if not (len(text.rstrip()) > 40 and flags.isdigit()):
             raise Fault(tr("The header does not end in the six digits that give the units."))
         is_in_feet = chosen(YES, flags[1], tr("The unit of length"))
-        noted = [each[4:5] for each in following if each.startswith("13DU")]
+        own = takewhile(lambda each: not each.lstrip("\x02").startswith("00"), following)
+        noted = [each[4:5] for each in own if each.startswith("13DU")]
         unit_m = chosen(NOTED_UNITS, noted[0], "13DU") if noted else 1.0
+        if noted and is_in_feet == (unit_m == 1):
+            raise Fault(tr("The header and the note 13DU give different units of length."))
         if is_in_feet and not noted:
             unit_m = unstated_foot_m(self._survey)
         self._is_east_first = chosen(YES, flags[4], tr("The order of the coordinates"))
@@ -111,7 +118,7 @@ class Reader:
         name = station_name(names[0], tr("The point"))
         if kind == "02":
             book.set_up(name, line, self._position(units, numbers), code)
-            book.inst_h_m = units.length_m(numbers[3], tr("The instrument height")) or 0.0
+            book.inst_h_m = units.length_m(numbers[3], tr("The instrument height"))
             self._raw_targets, self._bad_count = set(), 0
         elif kind == "08":
             self._add_position(name, line, origin, self._position(units, numbers))

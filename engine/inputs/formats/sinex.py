@@ -18,7 +18,7 @@ from ...settings.importing import SinexAs
 from . import clusters
 from . import vector_files as files
 from .registry import Format
-from .source import Fault, Source, bad_value, number, whole
+from .source import Fault, Source, not_one_of, number, whole
 from .survey import Member, Survey
 
 ESTIMATES, MATRIX, SITES = "SOLUTION/ESTIMATE", "SOLUTION/MATRIX_ESTIMATE", "SITE/ID"
@@ -134,7 +134,7 @@ def _sites(block: _Block, source: Source, survey: Survey) -> tuple[dict[str, _Si
                 count(tr("Parameters other than coordinates were left out."), kind)
                 continue
             if unit != "m":
-                raise bad_value("UNIT", unit, tr("Use one of: {choices}.", choices="m"))
+                raise not_one_of(["m"], unit, "UNIT")
             order = whole(solution.strip("-") or "0", "SOLN")
             site = marks[code, point].setdefault(order, _Site(line, epoch))
             if kind in site.axes:
@@ -188,7 +188,7 @@ def _covariance(block: _Block, wanted: list[int], indices: set[int], source: Sou
     """Of the wanted parameters. Either triangle may be given, and zeros may be omitted."""
     kind = block.words[-1]
     if kind not in MATRIX_TYPES:
-        raise bad_value(MATRIX, kind, tr("Use one of: {choices}.", choices=", ".join(MATRIX_TYPES)))
+        raise not_one_of(MATRIX_TYPES, kind, MATRIX)
     # An information matrix must be inverted whole.
     kept = wanted + sorted(indices.difference(wanted)) if kind == "INFO" else wanted
     clusters.check_cluster_size(len(kept))
@@ -273,7 +273,7 @@ def _add_control(
     if not is_weighted.any():
         return
     kept, rows = np.repeat(is_weighted, 3), [row for row in rows if row["role"] == "weighted"]
-    axes = local_axes(files.WGS84.from_geocentric(xyz_m[is_weighted])[0])
+    axes = local_axes(files.GRS80.from_geocentric(xyz_m[is_weighted])[0])
     axes = axes[:, [1, 0, 2]] if CoordinateSystem(survey.crs).is_mirrored else axes
     local_m2 = clusters.propagated(axes, covariance_m2[kept][:, kept])
     for row, own_m2 in zip(rows, clusters.own_covariances(rows, local_m2)):

@@ -7,15 +7,14 @@ from collections import deque
 
 from ...arrays import Floats
 from ...i18n import tr, translatable
-from ...settings import LengthUnit
 from . import vector_files as files
+from .books.units import FOOT_M, US_FOOT_M, unstated_foot_m
 from .clusters import add_baselines, baseline_row, symmetric
 from .registry import Format
-from .source import Fault, Source, bad_value, positive
+from .source import Fault, Source, bad_value, chosen, positive
 from .survey import Row, Survey
 
-US_FOOT_M, FOOT_M = LengthUnit.US_FOOT.metres, LengthUnit.FOOT.metres
-UNITS_M = {"m": 1.0, "fts": US_FOOT_M, "ftus": US_FOOT_M, "fti": FOOT_M, "ft": FOOT_M}
+UNITS_M = {"m": 1.0, "fts": US_FOOT_M, "ftus": US_FOOT_M, "fti": FOOT_M, "ft": None}
 LABELS = {"@1": "code", "@2": "description"}
 # A position's covariance and ellipse; antenna heights; times; notes and attributes.
 UNUSED = ("@&", "@E", "@:", "@;", "@*", "@3", "@4", "@A")
@@ -69,10 +68,7 @@ class _Reader:
 
     def _heading(self, key: str, value: str) -> None:
         if key == "unit":
-            if value.lower() not in UNITS_M:
-                expected = tr("Use one of: {choices}.", choices=", ".join(UNITS_M))
-                raise bad_value("@%Unit", value, expected)
-            self._unit_m = UNITS_M[value.lower()]
+            self._unit_m = chosen(UNITS_M, value, "@%Unit") or unstated_foot_m(self._survey)
             if self._unit_m != 1:
                 self._survey.log.warn(tr("The covariances were taken to be in square feet."))
         elif key == "coordinate type" and value.lower() != "cartesian":

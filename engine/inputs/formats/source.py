@@ -5,10 +5,11 @@ from __future__ import annotations
 import codecs
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from ...i18n import tr
 from ...log import Log
@@ -16,6 +17,7 @@ from ...tables.encoding import decode
 from ...tables.files import contents
 from ..faults import Faults
 
+T = TypeVar("T")
 HEAD_BYTES = 1 << 16
 LARGEST_NUMBER = 1e15  # beyond any measurement, and small enough to square
 SHOWN_CHARACTERS = 40
@@ -170,6 +172,24 @@ def station_name(text: str, field: str) -> str:
     if not text.strip():
         raise bad_value(field, text, tr("Name the station."))
     return text.strip()
+
+
+def chosen(choices: Mapping[str, T], text: str, field: str) -> T:
+    """What a setting in the file stands for. One that is not known is never guessed."""
+    found = {key.lower(): value for key, value in choices.items()}
+    if text.strip().lower() not in found:
+        raise not_one_of(choices, text, field)
+    return found[text.strip().lower()]
+
+
+def not_one_of(choices: Iterable[str], text: str, field: str) -> Fault:
+    return bad_value(field, text, tr("Use one of: {choices}.", choices=", ".join(choices)))
+
+
+def packed_deg(text: str, field: str, shown: str = "") -> float:
+    """Degrees from DDD.MMSSs. A fault quotes `shown`, or else the text."""
+    degrees, _, digits = f"{number(text, field):.12f}".partition(".")
+    return sexagesimal(degrees, digits[:2], f"{digits[2:4]}.{digits[4:]}", field, shown or text)
 
 
 def sexagesimal(degrees: str, minutes: str, seconds: str, field: str, text: str) -> float:

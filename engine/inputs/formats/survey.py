@@ -69,6 +69,7 @@ class Survey:
     clusters: list[Cluster] = field(default_factory=list)
     local_names: set[str] = field(default_factory=set)  # of points that no other file can mean
     checked: int = 0  # measurements compared with coordinates that the instrument stored
+    origin: Row = field(default_factory=dict)  # the file and line of the latest `record`
     _losses: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
     _remarks: dict[str, list[str]] = field(default_factory=lambda: defaultdict(list))
 
@@ -77,6 +78,7 @@ class Survey:
         """`source.at`, which also gives the file and line to new rows that have none."""
         layers: list[Any] = [self.stations.values(), self.observations, self.baselines, self.levels]
         before = [len(rows) for rows in layers]
+        self.origin = source.origin(line)
         with source.at(line):
             yield
         for rows, count in zip(layers, before):
@@ -94,10 +96,11 @@ class Survey:
                 if row.get(end) and row[end] not in self.stations:
                     self.station(row[end])
 
-    def add_baseline(self, row: Row, vector_m: Floats, covariance_m2: Floats) -> None:
+    def add_baseline(self, row: Row, vector_m: Floats, covariance_m2: Floats | None = None) -> None:
         row.update(zip(("dx", "dy", "dz"), vector_m.tolist()))
-        (xx, xy, xz), (_, yy, yz), (*_, zz) = covariance_m2.tolist()
-        row.update(zip(COVARIANCE_FIELDS, (xx, xy, xz, yy, yz, zz)))
+        if covariance_m2 is not None:
+            (xx, xy, xz), (_, yy, yz), (*_, zz) = covariance_m2.tolist()
+            row.update(zip(COVARIANCE_FIELDS, (xx, xy, xz, yy, yz, zz)))
         self.baselines.append(row)
 
     def tally(self, sentence: str, example: str) -> None:

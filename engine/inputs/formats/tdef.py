@@ -7,13 +7,14 @@ import re
 import numpy as np
 
 from ...i18n import tr, translatable
-from .books.points import Points, geocentric_m
+from .books.points import Points
 from .books.records import Position
-from .books.units import FOOT_M, US_FOOT_M, Units, chosen, unstated_foot_m
+from .books.units import FOOT_M, US_FOOT_M, Units, unstated_foot_m
 from .books.vectors import Vector, add_vector
 from .registry import Format
-from .source import Fault, Source, bad_value, number, station_name
+from .source import Fault, Source, bad_value, chosen, number, station_name
 from .survey import Row, Survey
+from .vector_files import geocentric_m, tell_of_marks
 
 FIELD_COUNTS = {"Station": 9, "Vector": 24, "LevelObs": 11}  # up to the last that is read
 LENGTHS = {"meters": 1.0, "metres": 1.0, "feet": None, "international feet": FOOT_M, "ift": FOOT_M}
@@ -83,7 +84,7 @@ class Reader:
         self._points.name(name, line, "".join(cells[12:13]))
         ellipsoidal_m = heights.length_m(cells[5], tr("A coordinate"))
         if cells[3] and cells[4] and ellipsoidal_m is not None:
-            xyz_m = geocentric_m(_degrees(cells[4]), _degrees(cells[3]), ellipsoidal_m)
+            xyz_m = geocentric_m(_degrees(cells[3]), _degrees(cells[4]), ellipsoidal_m, name)
             self._points.geocentric_m[name] = xyz_m
 
     def _read_vector(
@@ -98,12 +99,7 @@ class Reader:
             each.covariance_m2 = [number(text, "Vector") * unit_m**2 for text in cells[7:13]]
         each.stored_m = self._points.geocentric_m.get(rover)
         add_vector(each, self._points, self._source, self._survey, AGREES_WITHIN_M)
-        self._survey.log.note(
-            tr(
-                "{name}: the vectors run from mark to mark, so no antenna height was applied.",
-                name=self._source.name,
-            )
-        )
+        tell_of_marks(self._survey)
 
     def _read_level(self, start: str, end: str, cells: list[str], line: int, is_used: bool) -> None:
         """Its standard deviation is in no unit that the file names, and is not read."""

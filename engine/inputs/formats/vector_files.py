@@ -1,4 +1,4 @@
-"""What the readers of GNSS processors' files share."""
+"""What the readers of GNSS vectors and positions share."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from .clusters import symmetric
 from .source import Fault, number
 from .survey import Row, Survey, line_name
 
-WGS84 = Ellipsoid(6_378_137.0, 6_356_752.314245)
+GRS80 = Ellipsoid(6_378_137.0, 6_356_752.314140)  # WGS 84 is within 0.1 mm of it
 EARTH_RADII_M = (6.33e6, 6.40e6)
 
 
@@ -41,7 +41,7 @@ def on_earth(xyz_m: Floats, name: str) -> Floats:
 def geocentric_m(lat_deg: float, lon_deg: float, height_m: float, name: str) -> Floats:
     if abs(lat_deg) > 90 or abs(lon_deg) > 360:
         raise Fault(tr("The latitude or longitude of {name} is out of range.", name=name))
-    xyz_m = WGS84.to_geocentric(np.radians([[lon_deg, lat_deg]]), np.array([height_m]))
+    xyz_m = GRS80.to_geocentric(np.radians([[lon_deg, lat_deg]]), np.array([height_m]))
     return on_earth(xyz_m[0], name)
 
 
@@ -86,7 +86,7 @@ def tell_of_frames(survey: Survey, frames: Iterable[str]) -> None:
 
 
 def add_without_covariance(survey: Survey, row: Row, vector_m: Floats) -> None:
-    survey.baselines.append({**row, **dict(zip(("dx", "dy", "dz"), vector_m.tolist()))})
+    survey.add_baseline(row, vector_m)
     survey.tally(
         tr("Baselines without a covariance will be weighted by the instrument parameters."),
         line_name(row),

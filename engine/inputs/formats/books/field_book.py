@@ -25,7 +25,9 @@ class FieldBook:
         self._source, self._survey = source, survey
         self.points = Points(source, survey)
         self.setups: list[Setup] = []
-        self.inst_h_m = self.target_h_m = 0.0
+        # None while the file has not said. The cell stays empty, so that the adjustment asks.
+        self.inst_h_m: float | None = None
+        self.target_h_m: float | None = None
         self.says_corrections = False  # whether the reader tells of the prism constant itself
         self._keyed_azimuths: list[Row] = []
 
@@ -149,7 +151,7 @@ class FieldBook:
 
     def _find_zenith(self, each: Sighting) -> None:
         rise_m = each.rise_m
-        if rise_m is None and each.inst_h_m == each.target_h_m:
+        if rise_m is None and (each.inst_h_m or 0.0) == (each.target_h_m or 0.0):
             rise_m = each.dh_m
         if each.zenith_deg is not None or (rise_m is None and each.dh_m is None):
             return
@@ -250,9 +252,18 @@ class FieldBook:
 
     def _values(self, each: Sighting) -> Row:
         """Empty if nothing was measured."""
-        azimuth_deg = each.azimuth_deg and each.azimuth_deg - 180 * each.is_face_two
-        angles = {"direction": each.direction_deg, "azimuth": azimuth_deg}
-        values: Row = {field: a % 360 for field, a in angles.items() if a is not None}
+        values: Row = {}
+        if each.direction_deg is not None:
+            values["direction"] = each.direction_deg % 360
+        if each.azimuth_deg is not None:
+            values["azimuth"] = (each.azimuth_deg - 180 * each.is_face_two) % 360
+            self._survey.tally(
+                tr(
+                    "Azimuths that no backsight record relates to the circle are taken as true to "
+                    "the grid. If the instrument was not oriented so, move them to direction."
+                ),
+                in_line(each.target, each.line),
+            )
         is_flat = not each.has_heights and each.zenith_deg is not None
         if is_flat:
             values["distance"] = each.horizontal_m or None

@@ -8,21 +8,14 @@ from functools import cached_property
 import numpy as np
 
 from ....arrays import Floats
-from ....geodesy.ellipsoid import Ellipsoid
 from ....geodesy.system import CoordinateSystem
 from ....i18n import tr
-from ..source import Fault, Source
+from ..source import Source
 from ..survey import Row, Survey
+from ..vector_files import GRS80
 from .records import Position
 
-GRS80 = Ellipsoid(6_378_137.0, 6_356_752.314140)
 SAME_WITHIN_M = 0.002
-
-
-def geocentric_m(lon_deg: float, lat_deg: float, height_m: float) -> Floats:
-    if abs(lat_deg) > 90 or abs(lon_deg) > 360 or abs(height_m) > 1e5:
-        raise Fault(tr("The latitude, longitude and height are not those of a place on Earth."))
-    return GRS80.to_geocentric(np.radians([[lon_deg, lat_deg]]), np.array([height_m]))[0]
 
 
 class Points:

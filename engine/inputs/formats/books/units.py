@@ -3,18 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from enum import Enum
-from typing import TypeVar
 
-from ....errors import listed
 from ....i18n import tr
 from ....settings import LengthUnit, Settings
-from ..source import bad_value, number, sexagesimal
+from ..source import bad_value, number, packed_deg
 from ..survey import Survey
 
-T = TypeVar("T")
 FOOT_M, US_FOOT_M = LengthUnit.FOOT.metres, LengthUnit.US_FOOT.metres
 MAX_LENGTH_M = 1e8  # beyond any coordinate
 MAX_ANGLE_DEG = 360.001  # a full circle in radians is rounded up
@@ -48,23 +44,13 @@ class Units:
     def angle_deg(self, text: str, field: str) -> float | None:
         if not text.strip():
             return None
-        value = number(text, field)
         if self.circle.value is None:
-            degrees, _, rest = f"{value:.12f}".partition(".")
-            angle = sexagesimal(degrees, rest[:2], f"{rest[2:4]}.{rest[4:]}", field, text)
+            angle = packed_deg(text, field)
         else:
-            angle = value * 360 / self.circle.value
+            angle = number(text, field) * 360 / self.circle.value
         if abs(angle) > MAX_ANGLE_DEG:
             raise bad_value(field, text, tr("It is more than a full circle."))
         return round(angle, 12)
-
-
-def chosen(choices: Mapping[str, T], text: str, field: str) -> T:
-    """What a setting in the file stands for. One that is not known is never guessed."""
-    found = {key.lower(): value for key, value in choices.items()}
-    if text.strip().lower() not in found:
-        raise bad_value(field, text, tr("Use one of: {choices}.", choices=listed(choices)))
-    return found[text.strip().lower()]
 
 
 def foot_m(settings: Settings) -> float:

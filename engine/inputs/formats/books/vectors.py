@@ -10,9 +10,11 @@ import numpy as np
 from ....arrays import Floats
 from ....geodesy.ellipsoid import local_axes
 from ....i18n import tr
+from ..clusters import add_baselines, baseline_row, symmetric
 from ..source import Fault, Source
-from ..survey import Row, Survey, in_line, is_positive_definite
-from .points import GRS80, Points
+from ..survey import Survey, in_line
+from ..vector_files import GRS80
+from .points import Points
 
 AGREES_WITHIN_M = 0.02
 
@@ -33,20 +35,13 @@ class Vector:
 def add_vector(
     each: Vector, points: Points, source: Source, survey: Survey, slack_m: float = AGREES_WITHIN_M
 ) -> None:
-    if each.base == each.rover:
-        raise Fault(tr("Both ends of the baseline are station {name}.", name=each.base))
+    row = {**baseline_row(each.base, each.rover), **source.origin(each.line)}
     vector_m = _between_marks(each, points, source, survey)
-    row: Row = {"from_id": each.base, "to_id": each.rover, **source.origin(each.line)}
     row["use"] = "yes" if each.is_used else "no"
     if each.covariance_m2:
-        covariance_m2 = np.array(each.covariance_m2)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
-        if each.is_used and not is_positive_definite(covariance_m2):
-            raise Fault(
-                tr("The covariance matrix of {name} is not positive definite.", name=each.rover)
-            )
-        survey.add_baseline(row, vector_m, covariance_m2)
+        add_baselines(survey, [row], [vector_m], symmetric(*each.covariance_m2))
     else:
-        survey.baselines.append({**row, **dict(zip(("dx", "dy", "dz"), vector_m.tolist()))})
+        survey.add_baseline(row, vector_m)
         survey.mention(
             tr("Baselines with no covariance get the precision that is set in the adjustment."),
             each.rover,

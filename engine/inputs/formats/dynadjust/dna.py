@@ -15,8 +15,8 @@ from ..clusters import symmetric
 from ..source import (
     Fault,
     Source,
-    bad_value,
     is_number,
+    not_one_of,
     number,
     positive,
     sexagesimal,
@@ -96,11 +96,10 @@ def _read(source: Source, assumed_version: str) -> File:
 def _layout(header: str, lines: deque[Line]) -> tuple[Columns, bool]:
     version, kind = header[6:12].strip(), header[12:15].upper()
     if version not in VERSIONS:
-        choices = ", ".join(VERSIONS)
-        raise bad_value(tr("The version"), version, tr("Use one of: {choices}.", choices=choices))
+        raise not_one_of(VERSIONS, version, tr("The version"))
     kind = kind or ("STN" if lines and _STATION.match(lines[0][1]) else "MSR")
     if kind not in ("STN", "MSR"):
-        raise bad_value(tr("The file type"), kind, tr("Use one of: {choices}.", choices="STN, MSR"))
+        raise not_one_of(("STN", "MSR"), kind, tr("The file type"))
     return VERSIONS[version], kind == "STN"
 
 

@@ -10,7 +10,16 @@ from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element, parse_xml
 from ..clusters import symmetric
-from ..source import Source, bad_value, number, positive, station_name, whole
+from ..source import (
+    Source,
+    bad_value,
+    not_one_of,
+    number,
+    packed_deg,
+    positive,
+    station_name,
+    whole,
+)
 from . import records
 from .records import File, Frame, Measurement
 
@@ -32,10 +41,7 @@ def read_dynaml(source: Source) -> File:
             elif record.tag == "DnaMeasurement":
                 file.add(_measurements(record))
             else:
-                choices = "DnaStation, DnaMeasurement"
-                raise bad_value(
-                    tr("An element"), record.tag, tr("Use one of: {choices}.", choices=choices)
-                )
+                raise not_one_of(("DnaStation", "DnaMeasurement"), record.tag, tr("An element"))
 
     root = parse_xml(source.data(), source.name, source.log, source.encoding, take)
     source.refuse_if_faulty()
@@ -85,7 +91,7 @@ def _check_total(record: Element, found: int) -> None:
 
 
 def _scalar(element: Element, shared: Measurement) -> Measurement:
-    read_value = records.packed if shared.kind in records.ANGULAR else number
+    read_value = packed_deg if shared.kind in records.ANGULAR else number
     read_sd = number if shared.is_ignored else positive
     return replace(
         shared,

@@ -10,7 +10,7 @@ import numpy as np
 
 from ....arrays import Floats
 from ....i18n import tr
-from ..source import Fault, Source, bad_value, is_number, number, sexagesimal
+from ..source import Fault, Source, bad_value, not_one_of, number, packed_deg
 
 ANGULAR, LINEAR, GEOGRAPHIC, GNSS = "ABDKVZ", "CEHLMRS", "IJPQ", "GXY"
 ONE_STATION = "HIJPQRY"
@@ -70,9 +70,7 @@ def measurement_kind(text: str) -> str:
     kind = text.strip().upper()
     kinds = sorted(ANGULAR + LINEAR + GEOGRAPHIC + GNSS)
     if kind not in kinds:
-        raise bad_value(
-            tr("The measurement type"), text, tr("Use one of: {choices}.", choices=", ".join(kinds))
-        )
+        raise not_one_of(kinds, text, tr("The measurement type"))
     return kind
 
 
@@ -83,11 +81,7 @@ def station_count(kind: str) -> int:
 def coordinate_type(text: str) -> str:
     kind = text.strip() if text.strip() == "LLh" else text.strip().upper()
     if kind not in COORDINATE_TYPES:
-        raise bad_value(
-            tr("The coordinate type"),
-            text,
-            tr("Use one of: {choices}.", choices=", ".join(COORDINATE_TYPES)),
-        )
+        raise not_one_of(COORDINATE_TYPES, text, tr("The coordinate type"))
     return kind
 
 
@@ -95,7 +89,10 @@ def coordinates(kind: str, texts: list[str]) -> tuple[float, float, float]:
     if not kind.startswith("LL"):
         x, y, z = (number(text, tr("A coordinate")) for text in texts)
         return x, y, z
-    latitude, longitude = packed(texts[0], tr("Latitude")), packed(texts[1], tr("Longitude"))
+    latitude, longitude = (
+        packed_deg(texts[0], tr("Latitude")),
+        packed_deg(texts[1], tr("Longitude")),
+    )
     if abs(latitude) > 90:
         raise bad_value(tr("Latitude"), texts[0], tr("It must lie between -90° and 90°."))
     return latitude, longitude, number(texts[2], tr("Height"))
@@ -115,18 +112,6 @@ def _zone(text: str) -> int:
     if parts is None or not 1 <= int(parts[2]) <= 60:
         raise bad_value(tr("The UTM zone"), text, tr("Write 1 to 60, after N if in the north."))
     return int(parts[2]) * (1 if "N" in (parts[1], parts[3]) else -1)
-
-
-def packed(text: str, field: str) -> float:
-    """Degrees from DDD.MMSSsss, read from the digits."""
-    digits = text.strip()
-    if "e" in digits.lower() and is_number(digits):
-        digits = f"{float(digits):.12f}"
-    number(digits, field)
-    degrees, _, fraction = digits.partition(".")
-    fraction = fraction.ljust(4, "0")
-    degrees = degrees if degrees.strip("+-") else f"{degrees}0"
-    return sexagesimal(degrees, fraction[:2], f"{fraction[2:4]}.{fraction[4:]}", field, text)
 
 
 def variance_scales(texts: list[str]) -> tuple[float, ...]:

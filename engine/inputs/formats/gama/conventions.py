@@ -10,7 +10,7 @@ import numpy as np
 from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element
-from ..source import Source, bad_value, is_number, number, positive, sexagesimal
+from ..source import Source, bad_value, is_number, not_one_of, number, positive, sexagesimal
 from ..survey import face_one_zenith_deg
 
 AXES = ("ne", "sw", "es", "wn", "en", "nw", "se", "ws")
@@ -97,5 +97,5 @@ def _one_of(element: Element, attribute: str, choices: tuple[str, ...]) -> str:
     """The first choice is the default."""
     value = element.get(attribute, choices[0]).strip()
     if value not in choices:
-        raise bad_value(attribute, value, tr("Use one of: {choices}.", choices=", ".join(choices)))
+        raise not_one_of(choices, value, attribute)
     return value

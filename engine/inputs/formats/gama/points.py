@@ -7,9 +7,10 @@ import re
 import numpy as np
 
 from ....arrays import Floats
+from ....geodesy.system import CoordinateSystem
 from ....i18n import tr
 from ....tables.safe_xml import Element
-from ..source import Source, bad_value, number, station_name
+from ..source import Fault, Source, bad_value, not_one_of, number, station_name
 from ..survey import Row, Survey, line_name
 from .conventions import Conventions
 
@@ -34,6 +35,7 @@ class Points:
         self, network: Element, conventions: Conventions, source: Source, survey: Survey
     ) -> None:
         self.conventions, self.source, self.survey = conventions, source, survey
+        self._system = CoordinateSystem(survey.crs)
         self._active: set[tuple[str, str]] = set()
         for point in network.iter("point"):
             with survey.record(source, point.line):
@@ -45,7 +47,9 @@ class Points:
         if not (point.get("x").strip() or point.get("y").strip()):
             return None
         xy = np.array([number(point.get("x"), "x"), number(point.get("y"), "y")])
-        return self.conventions.to_east_north_up[:2, :2] @ xy
+        if self._system.is_geographic:
+            raise Fault(tr("Grid coordinates need a projected CRS, or none. Change CRS."))
+        return self.conventions.to_east_north_up[:2, :2] @ xy / self._system.unit_m
 
     def are_active(self, names: list[str], roles: tuple[str, ...]) -> bool:
         return all((name, role) in self._active for name in names for role in roles)
@@ -113,8 +117,4 @@ def check_attributes(element: Element) -> None:
     """A misspelt stdev or fix would otherwise pass for an absent one."""
     known = ATTRIBUTES.get(element.tag, SIGHTING_ATTRIBUTES)
     for attribute in element.attributes.keys() - known:
-        raise bad_value(
-            tr("An attribute of <{tag}>", tag=element.tag),
-            attribute,
-            tr("Use one of: {choices}.", choices=", ".join(sorted(known))),
-        )
+        raise not_one_of(sorted(known), attribute, tr("An attribute of <{tag}>", tag=element.tag))

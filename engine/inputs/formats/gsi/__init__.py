@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 from ....i18n import translatable
 from ..books.field_book import FieldBook
 from ..books.level_book import LevelBook
@@ -18,12 +20,14 @@ CARRIED_WORDS = {"87", "88"}  # the heights, for which an earlier line's would p
 
 def read(source: Source, survey: Survey) -> None:
     blocks = _blocks(source, survey)
-    is_in_feet = any(block.is_in_feet for block in blocks)
+    if any(block.is_in_feet for block in blocks):
+        unit_m = unstated_foot_m(survey)
+        blocks = [replace(block, unmarked_m=unit_m) for block in blocks]
     is_level = any(map(is_level_block, blocks))
     has_angles = any(block.has("21", "22", "31") for block in blocks)
     field_book = FieldBook(source, survey)
     level_book = LevelBook(source, survey, field_book.points)
-    total_station = TotalStation(field_book, survey, unstated_foot_m(survey) if is_in_feet else 1.0)
+    total_station = TotalStation(field_book, survey)
     for block in blocks:
         with source.at(block.line):
             # A line with a name and a height alone is the level's, unless it is a station's.

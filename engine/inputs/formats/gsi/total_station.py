@@ -21,8 +21,8 @@ RESECTION_FITS_M, RESECTION_FITS_SHARE = 0.1, 0.002
 
 
 class TotalStation:
-    def __init__(self, book: FieldBook, survey: Survey, code_unit_m: float) -> None:
-        self._book, self._survey, self._code_unit_m = book, survey, code_unit_m
+    def __init__(self, book: FieldBook, survey: Survey) -> None:
+        self._book, self._survey = book, survey
         codes = re.findall(r"[^,;\s]+", survey.options.station_codes.upper())
         self._station_codes = {code.lstrip("0") or "0" for code in codes}
         self._record_line = 0  # of the latest station record
@@ -86,9 +86,9 @@ class TotalStation:
         code = block.text(CODE)
         if code.upper() in self._station_codes:
             self._set_up(_name(block, "42"), block)
-            self._book.set_heights(*(block.length_m(i, self._code_unit_m) for i in ("43", "44")))
+            self._book.set_heights(block.length_m("43"), block.length_m("44"))
         elif code == TARGET_HEIGHT_CODE:
-            self._book.set_heights(None, block.length_m("42", self._code_unit_m))
+            self._book.set_heights(None, block.length_m("42"))
         else:
             self._survey.tally(
                 tr(
@@ -100,7 +100,7 @@ class TotalStation:
 
     def _set_up(self, name: str, block: Block) -> None:
         if name != self._book.station or not name:
-            self._book.inst_h_m = 0.0
+            self._book.inst_h_m = None
         self._book.set_up(name, block.line, _position(block, STATION_COORDINATES))
         self._record_line = block.line
 

@@ -10,7 +10,7 @@ import re
 from dataclasses import dataclass
 
 from ....i18n import tr
-from ..source import Fault, bad_value, sexagesimal
+from ..source import Fault, bad_value, packed_deg
 
 # Elsewhere a third digit belongs to the block number or the flags.
 THREE_DIGIT_FAMILIES = ("33", "37", "39", "53", "56", "57", "59", "91")
@@ -18,7 +18,7 @@ LENGTH_DECIMALS = {".": 3, "0": 3, "1": 3, "6": 4, "7": 4, "8": 5}
 FOOT_UNITS = ("1", "7")
 ANGLE_UNITS = {"2": (5, 0.9), "3": (5, 1.0), "5": (4, 360 / 6400)}  # decimals, and degrees in one
 SEXAGESIMAL_UNIT = "4"
-LENGTH_WORDS = ("31", "32", "81", "83", "84", "330", "331", "332")
+LENGTH_WORDS = ("31", "32", "81", "83", "84", "87", "88", "330", "331", "332")
 
 _WORD = {width: re.compile(rf"[0-9]{{2}}[0-9. ]{{4}}[+-].{{{width}}} ?") for width in (8, 16)}
 _START = re.compile(r"^\s*\*?[0-9]{2}[0-9.]{4}[+-]\S.{7}(.{8})?(\s|$)", re.MULTILINE)
@@ -31,6 +31,7 @@ class Block:
     line: int
     words: dict[str, str]  # by word index
     foot_m: float
+    unmarked_m: float = 1.0  # the unit of a word that states none, as in a code block
 
     @property
     def is_in_feet(self) -> bool:
@@ -53,15 +54,14 @@ class Block:
         data = self.words.get(index, "")[7:].strip()
         return data.lstrip("0") or data[:1]
 
-    def length_m(self, index: str, unmarked_m: float = 1.0) -> float | None:
-        """`unmarked_m` is the unit of a word that states none, as in a code block."""
+    def length_m(self, index: str) -> float | None:
         word = self.words.get(index)
         if word is None or not _is_measured(word):
             return None
         unit = word[5]
         if unit not in LENGTH_DECIMALS:
             raise _bad_word(word, tr("Its sixth character is not a unit of length."))
-        unit_m = self.foot_m if unit in FOOT_UNITS else unmarked_m if unit == "." else 1.0
+        unit_m = self.foot_m if unit in FOOT_UNITS else self.unmarked_m if unit == "." else 1.0
         return _value(word, LENGTH_DECIMALS[unit]) * unit_m
 
     def angle_deg(self, index: str) -> float | None:
@@ -69,9 +69,7 @@ class Block:
         if word is None or not _is_measured(word):
             return None
         if word[5] == SEXAGESIMAL_UNIT:
-            degrees, _, rest = f"{_value(word, 5):.7f}".partition(".")
-            seconds = f"{rest[2:4]}.{rest[4:]}"
-            angle = sexagesimal(degrees, rest[:2], seconds, _field(word), word)
+            angle = packed_deg(f"{_value(word, 5):.7f}", _field(word), word)
         elif word[5] in ANGLE_UNITS:
             decimals, unit_deg = ANGLE_UNITS[word[5]]
             angle = round(_value(word, decimals) * unit_deg, 12)

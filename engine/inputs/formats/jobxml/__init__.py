@@ -8,10 +8,9 @@ from ....i18n import tr, translatable
 from ....tables.safe_xml import Element, parse_xml
 from ..books.field_book import FieldBook
 from ..books.records import Backsight, Position, Sighting
-from ..books.units import chosen
 from ..books.vectors import Vector, add_vector, switch_off_unfixed
 from ..registry import Format
-from ..source import Source, number, station_name
+from ..source import Source, chosen, number, station_name
 from ..survey import Survey
 from .values import Links, angle_deg, is_true, length_m, numbers, place_m
 

@@ -7,9 +7,9 @@ import numpy as np
 from ....arrays import Floats
 from ....i18n import tr
 from ....tables.safe_xml import Element
-from ..books.points import geocentric_m
 from ..books.units import Units
 from ..source import Fault, bad_value, number
+from ..vector_files import geocentric_m
 
 
 def length_m(element: Element, tag: str) -> float | None:
@@ -36,7 +36,7 @@ def place_m(point: Element) -> Floats | None:
     if place is None or not place.text_of("Latitude"):
         return None
     lon_deg, lat_deg = numbers(place, "Longitude", "Latitude")
-    return geocentric_m(lon_deg, lat_deg, length_m(place, "Height") or 0.0)
+    return geocentric_m(lat_deg, lon_deg, length_m(place, "Height") or 0.0, point.text_of("Name"))
 
 
 class Links:

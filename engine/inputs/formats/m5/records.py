@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 from ....i18n import tr
 from ..books.columns import in_bytes
-from ..books.units import Circle, Units, chosen, unstated_foot_m
-from ..source import Fault, number
+from ..books.units import Circle, Units, unstated_foot_m
+from ..source import Fault, chosen, number
 from ..survey import Survey
 
 INFORMATION_WIDTH = 27

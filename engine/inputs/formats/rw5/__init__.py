@@ -7,9 +7,9 @@ import re
 from ....i18n import tr, translatable
 from ..books.field_book import FieldBook
 from ..books.records import Backsight, Sighting
-from ..books.units import FOOT_M, US_FOOT_M, Circle, Units, chosen, zenith_of
+from ..books.units import FOOT_M, US_FOOT_M, Circle, Units, zenith_of
 from ..registry import Format
-from ..source import Fault, Source, bad_value, number
+from ..source import Fault, Source, bad_value, chosen, number
 from ..survey import Survey
 from .gnss import KINDS, Gnss
 from .records import NOTE, Record, read_record
@@ -120,7 +120,7 @@ class Reader:
         each.azimuth_deg = (
             self._bearing(record) if "BR" in record.fields else self._azimuth(record, "AZ")
         )
-        if "VA" in record.fields:
+        if record.fields.get("VA"):
             each.zenith_deg = zenith_of(record.angle_deg("VA"), each.face)
         back = self._book.setups[-1].backsight
         for label, (start_deg, sense) in TURNED.items():

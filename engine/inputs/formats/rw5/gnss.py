@@ -9,11 +9,10 @@ import numpy as np
 from ....arrays import Floats
 from ....i18n import tr
 from ..books.field_book import FieldBook
-from ..books.points import geocentric_m
-from ..books.units import Circle, Units
 from ..books.vectors import Vector, add_vector, switch_off_unfixed
-from ..source import Fault, Source, number
+from ..source import Fault, Source, number, packed_deg
 from ..survey import Survey, in_line
+from ..vector_files import geocentric_m
 from .records import Record
 
 KINDS = ("BP", "GPS", "G1", "G2", "G3")
@@ -74,7 +73,8 @@ class Gnss:
         self._book.points.name(name, record.line, *record.labels)
 
     def _add_position(self, record: Record) -> None:
-        self._position = record.name("PN"), record.line, _mark_m(record, self._book.target_h_m)
+        mark_m = _mark_m(record, self._book.target_h_m or 0.0)
+        self._position = record.name("PN"), record.line, mark_m
         self._book.points.name(record.name("PN"), record.line, *record.labels)
 
     def _begin_vector(self, record: Record) -> None:
@@ -82,7 +82,12 @@ class Gnss:
         vector_m = np.array([number(record.fields.get(f, ""), f) for f in ("DX", "DY", "DZ")])
         if base not in self._base_heights_m:
             raise Fault(tr("No BP record gives the antenna height of the base {name}.", name=base))
-        heights_m = self._base_heights_m[base], self._book.target_h_m
+        if self._book.target_h_m is None:
+            self._survey.tally(
+                tr("No LS record gives the rover's antenna height, so it was taken as 0."),
+                in_line(rover, record.line),
+            )
+        heights_m = self._base_heights_m[base], self._book.target_h_m or 0.0
         self._vector = Vector(base, rover, record.line, vector_m, (), *heights_m)
         if self._position and self._position[0] == rover:
             self._vector.stored_m, self._position = self._position[2], None
@@ -100,7 +105,6 @@ class Gnss:
 
 
 def _mark_m(record: Record, antenna_h_m: float) -> Floats:
-    lon, lat, height_m = (number(record.fields.get(f, ""), f) for f in ("LN", "LA", "EL"))
-    packed = Units(Circle.PACKED)
-    lon_deg, lat_deg = packed.angle_deg(repr(lon), "LN"), packed.angle_deg(repr(lat), "LA")
-    return geocentric_m(lon_deg or 0.0, lat_deg or 0.0, height_m - antenna_h_m)
+    lat_deg, lon_deg = (packed_deg(record.fields.get(f, ""), f) for f in ("LA", "LN"))
+    height_m = number(record.fields.get("EL", ""), "EL") - antenna_h_m
+    return geocentric_m(lat_deg, lon_deg, height_m, record.name("PN"))

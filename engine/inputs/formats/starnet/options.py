@@ -8,7 +8,8 @@ from typing import Any
 
 from ....i18n import tr
 from ....settings import LengthUnit
-from ..source import Fault, bad_value, is_number, positive
+from ..books.units import unstated_foot_m
+from ..source import Fault, bad_value, is_number, not_one_of, positive
 from ..survey import Survey
 
 UNITS_M = {
@@ -88,7 +89,7 @@ def keyword(word: str, choices: Iterable[str], field: str) -> str:
     found = [text] if text in names else [name for name in names if text and name.startswith(text)]
     if len(found) == 1 or (found[:1] == ["METERS"] and text != "MI"):
         return found[0]
-    raise bad_value(field, word, tr("Use one of: {choices}.", choices=", ".join(found or names)))
+    raise not_one_of(found or names, word, field)
 
 
 def option_name(word: str) -> str:
@@ -104,6 +105,8 @@ def changed(
     label = f".{name}"
     if name in KEYWORDS:
         table = KEYWORDS[name]
+        if name == "UNITS" and "FEET" in map(str.upper, words):
+            table = {**table, "FEET": {"unit_m": unstated_foot_m(survey)}}
         chosen = [table[keyword(word, table, label)] for word in words]
         defaults = {field: getattr(project, field) for fields in table.values() for field in fields}
         given = {field: value for fields in chosen for field, value in fields.items()}

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ....i18n import tr, translatable
 from ....settings import AngleUnit, LengthUnit
-from ..source import Fault, Source, bad_value, is_number, number, positive, sexagesimal
+from ..source import Fault, Source, bad_value, is_number, number, packed_deg, positive, sexagesimal
 from ..survey import Survey
 from .options import Options
 
@@ -159,8 +159,6 @@ def dms_deg(text: str, name: str) -> float:
     """From D-M-S, or from the digits of DDD.MMSS."""
     if parts := _DASHED.fullmatch(text):
         return sexagesimal(parts[1], parts[2], parts[3] or "0", name, text)
-    degrees, _, digits = text.partition(".")
-    digits = digits.ljust(4, "0")
     if not re.fullmatch(r"[-+]?[0-9]+\.?[0-9]*", text):
-        degrees = ""
-    return sexagesimal(degrees, digits[:2], f"{digits[2:4]}.{digits[4:]}", name, text)
+        return sexagesimal("", "", "", name, text)  # which says how to write it
+    return packed_deg(text, name)
