@@ -1,4 +1,4 @@
-"""Baselines that were processed in another reference frame than the job's."""
+"""BASELINES that were processed in another reference frame than the job's."""
 
 from __future__ import annotations
 

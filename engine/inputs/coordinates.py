@@ -1,4 +1,4 @@
-"""The coordinate columns of STATIONS: grid, geographic and geocentric."""
+"""The coordinate columns of STATIONS and POSITIONS: grid, geographic and geocentric."""
 
 from __future__ import annotations
 

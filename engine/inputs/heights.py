@@ -13,28 +13,28 @@ from ..geodesy.geoid import is_impossible
 from ..i18n import tr, translatable
 from ..network.stations import is_control
 from ..tables.headings import key_of, split_unit
-from .positions import Positions
+from .placement import Placement
 from .sheet import Sheet
 
 SAME_WITHIN_M = 0.001
 ABOVE_SEA_LEVEL = "orthometric_height elevation elev reduced_level rl 표고 정표고 지반고"
 
 
-def geoid_heights(sheet: Sheet, positions: Positions) -> Floats:
+def geoid_heights(sheet: Sheet, placement: Placement) -> Floats:
     geoid_m, geoid = sheet.numbers("geoid_n").copy(), sheet.settings.geoid
     sheet.refuse(
         is_impossible(geoid_m),
         "geoid_n",
         tr("No geoid height on Earth is below -107 m or above 86 m. Leave an unknown one empty."),
     )
-    wanted = np.isnan(geoid_m) & np.isfinite(positions.plane_m).all(axis=1)
+    wanted = np.isnan(geoid_m) & np.isfinite(placement.plane_m).all(axis=1)
     if geoid is None or not wanted.any():
         return geoid_m
-    positions.system.require_projection()
-    if positions.system.is_local:
+    placement.system.require_projection()
+    if placement.system.is_local:
         sheet.faults.add(tr("The geoid {name} needs a CRS. Set CRS.", name=geoid.name))
         return geoid_m
-    geoid_m[wanted] = geoid.heights_m(positions.system, positions.plane_m[wanted], sheet.log)
+    geoid_m[wanted] = geoid.heights_m(placement.system, placement.plane_m[wanted], sheet.log)
     uncovered = wanted & np.isnan(geoid_m)
     if uncovered.any():
         sheet.log.warn(
@@ -48,24 +48,24 @@ def geoid_heights(sheet: Sheet, positions: Positions) -> Floats:
 
 
 def read_heights(
-    sheet: Sheet, positions: Positions, geoid_m: Floats, layers: Collection[str]
+    sheet: Sheet, placement: Placement, geoid_m: Floats, layers: Collection[str]
 ) -> tuple[Floats, Bools]:
     """Each row's height, and whether it is ellipsoidal. `layers` are those of the job.
 
     A row takes the height field; else an ellipsoidal height; else the geometry's Z. Where no
     geoid relates the two kinds, baselines want the ellipsoidal one, and the rest one kind.
     """
-    height_m = np.where(positions.height_is_z, np.nan, sheet.numbers("height"))
-    _check_unit(sheet, positions, height_m)
-    geocentric = np.isfinite(positions.ellipsoidal_m)
-    ellipsoidal_m = np.where(geocentric, positions.ellipsoidal_m, sheet.numbers("ell_height"))
-    z_m = _geometry_heights(sheet, positions, np.isnan(height_m) & np.isnan(ellipsoidal_m))
-    if positions.vertical.is_ellipsoidal:
+    height_m = np.where(placement.height_is_z, np.nan, sheet.numbers("height"))
+    _check_unit(sheet, placement, height_m)
+    geocentric = np.isfinite(placement.ellipsoidal_m)
+    ellipsoidal_m = np.where(geocentric, placement.ellipsoidal_m, sheet.numbers("ell_height"))
+    z_m = _geometry_heights(sheet, placement, np.isnan(height_m) & np.isnan(ellipsoidal_m))
+    if placement.vertical.is_ellipsoidal:
         ellipsoidal_m = np.where(np.isnan(z_m), ellipsoidal_m, z_m)
     else:
         height_m = np.where(np.isnan(z_m), height_m, z_m)
 
-    unplaced = np.isnan(positions.plane_m[:, 0])  # a raster is read for these once they are placed
+    unplaced = np.isnan(placement.plane_m[:, 0])  # a raster is read for these once they are placed
     unrelated = np.isnan(geoid_m) & ~(unplaced & (sheet.settings.geoid is not None))
     held = _held(sheet, np.isfinite(height_m) | np.isfinite(ellipsoidal_m))
     if "BASELINES" in layers:
@@ -74,9 +74,9 @@ def read_heights(
         overruled = differs & (geocentric | all_have_both)
         _tell_of_overruled(sheet, overruled & geocentric, overruled & ~geocentric & held)
         height_m[overruled] = np.nan
-        is_orthometric = (differs & ~overruled).any() or is_above_sea_level(sheet, positions)
+        is_orthometric = (differs & ~overruled).any() or is_above_sea_level(sheet, placement)
         mistaken = held & unrelated & np.isfinite(height_m)
-        if is_orthometric and mistaken.any() and not positions.system.is_local:
+        if is_orthometric and mistaken.any() and not placement.system.is_local:
             _tell_of_missing_geoid(sheet, mistaken)
     elif len(layers) > 1 and np.isfinite(height_m[held]).any():
         left_out = unrelated & ~geocentric & np.isnan(height_m) & np.isfinite(ellipsoidal_m)
@@ -86,11 +86,11 @@ def read_heights(
     return np.where(is_ellipsoidal, ellipsoidal_m, height_m), is_ellipsoidal
 
 
-def _geometry_heights(sheet: Sheet, positions: Positions, wanted: Bools) -> Floats:
-    from_z = wanted & np.isfinite(positions.z_m)
+def _geometry_heights(sheet: Sheet, placement: Placement, wanted: Bools) -> Floats:
+    from_z = wanted & np.isfinite(placement.z_m)
     if "height" in sheet:  # formats with Z store an unknown one as 0
-        from_z &= positions.z_m != 0
-    elif from_z.any() and not positions.z_m[from_z].any():
+        from_z &= placement.z_m != 0
+    elif from_z.any() and not placement.z_m[from_z].any():
         sheet.log.warn(
             tr(
                 "{layer} has no height field and the Z of every point is 0, so every height is "
@@ -98,7 +98,7 @@ def _geometry_heights(sheet: Sheet, positions: Positions, wanted: Bools) -> Floa
                 layer=sheet.table.name,
             )
         )
-    return np.where(from_z, positions.z_m, np.nan)
+    return np.where(from_z, placement.z_m, np.nan)
 
 
 def _held(sheet: Sheet, has_height: Bools) -> Bools:
@@ -108,13 +108,13 @@ def _held(sheet: Sheet, has_height: Bools) -> Bools:
     return held if held.any() else has_height
 
 
-def is_above_sea_level(sheet: Sheet, positions: Positions) -> bool:
+def is_above_sea_level(sheet: Sheet, placement: Placement) -> bool:
     heading = key_of(split_unit(sheet.heading("height"))[0])
-    return bool(positions.vertical.datum) or heading in map(key_of, ABOVE_SEA_LEVEL.split())
+    return bool(placement.vertical.datum) or heading in map(key_of, ABOVE_SEA_LEVEL.split())
 
 
-def _check_unit(sheet: Sheet, positions: Positions, height_m: Floats) -> None:
-    own_m, read_m = positions.vertical.unit_m, sheet.settings.length_unit.metres
+def _check_unit(sheet: Sheet, placement: Placement, height_m: Floats) -> None:
+    own_m, read_m = placement.vertical.unit_m, sheet.settings.length_unit.metres
     if own_m is None or np.isnan(height_m).all() or sheet.matches["height"].unit:
         return
     if abs(abs(own_m) / read_m - 1) > 1e-3:

@@ -7,11 +7,11 @@ import numpy as np
 from ..arrays import Bools, Floats
 from ..i18n import tr, translatable
 from ..network import Kind, Observations
-from .level_book import lengths_m, read_level_book
 from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
 from .register import Register
 from .row_parts import split_unused_values
 from .sheet import Sheet
+from .staff_readings import lengths_m, supply_sections
 
 DIFFERENCES = ("dh", "dh_fore", "dh_back")
 CLEARLY_SIGNED_M = 0.05  # on level ground both runs may honestly have the same sign
@@ -58,7 +58,7 @@ def read_levels(sheet: Sheet, register: Register, is_plan: bool) -> Observations
 def lay_out_levels(sheet: Sheet) -> None:
     """Makes each row one section, with one use."""
     split_unused_values(sheet, DIFFERENCES)
-    read_level_book(sheet)
+    supply_sections(sheet)
 
 
 def _differences(sheet: Sheet) -> tuple[Floats, Floats]:

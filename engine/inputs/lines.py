@@ -10,7 +10,7 @@ from ..arrays import Bools, Columns, Floats, Ints, Texts
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..network import Kind, Observations, Use
-from .positions import in_crs
+from .placement import in_crs
 from .register import Register
 from .sheet import Sheet
 

@@ -1,4 +1,4 @@
-"""Observed positions that are in another CRS, reference frame or epoch than the job's."""
+"""POSITIONS that are in another CRS, reference frame or epoch than the job's."""
 
 from __future__ import annotations
 
@@ -13,18 +13,18 @@ from ..geodesy.system import CoordinateSystem, horizontal_crs
 from ..i18n import tr, translatable
 from ..settings.project import split_epoch
 from .heights import SAME_WITHIN_M, is_above_sea_level
-from .positions import Positions, centre_of, read_positions
+from .placement import Placement, centre_of, read_placement
 from .sheet import Sheet
 
 GEOID_ACCURACY_M = 0.01  # of the best models
 
 
-def read_in_job_frame(sheet: Sheet, system: CoordinateSystem | None) -> Positions:
+def read_in_job_frame(sheet: Sheet, system: CoordinateSystem | None) -> Placement:
     """`system` is that of the stations, or None if they have no coordinates."""
     settings = sheet.settings
     if settings.position_crs is None and settings.position_epoch is None:
-        return read_positions(sheet, system)
-    read = read_positions(sheet, None, _source_crs(sheet))
+        return read_placement(sheet, system)
+    read = read_placement(sheet, None, _source_crs(sheet))
     source, placed = read.system, np.isfinite(read.plane_m).all(axis=1)
     target = system or CoordinateSystem(settings.crs or source.definition, project=settings.project)
     target.require_projection()
@@ -97,7 +97,7 @@ def _source_crs(sheet: Sheet) -> str:
     return f"{definition}@{epoch}" if epoch else str(definition)
 
 
-def _heights_m(sheet: Sheet, read: Positions) -> tuple[Floats, Bools]:
+def _heights_m(sheet: Sheet, read: Placement) -> tuple[Floats, Bools]:
     """Each row's ellipsoidal height, or else what is nearest to it; and which it is."""
     z_m = np.where(read.z_m == 0, np.nan, read.z_m)  # formats with Z store an unknown one as 0
     height_m = np.where(
@@ -109,7 +109,7 @@ def _heights_m(sheet: Sheet, read: Positions) -> tuple[Floats, Bools]:
     return np.where(np.isnan(height_m), rough_m, height_m), np.isfinite(height_m)
 
 
-def _tell_of_kept_heights(sheet: Sheet, read: Positions, rise_m: Floats) -> None:
+def _tell_of_kept_heights(sheet: Sheet, read: Placement, rise_m: Floats) -> None:
     """A plain height may be of either kind, and only an ellipsoidal one changes with the frame."""
     if sheet.settings.geoid is not None or is_above_sea_level(sheet, read):
         return

@@ -15,7 +15,13 @@ from ..tables.aliases import HORIZONTAL_WORDS
 from ..tables.angles import look_packed
 from ..tables.headings import key_of
 from .bearings import plane_bearings
-from .field_book import (
+from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
+from .matching import MAPPED
+from .plumb import are_plumb, with_plumb_sights
+from .register import Register
+from .repeats import KINDS, Readings, combine_repeats, labels_of
+from .row_parts import VALUE_FIELDS, sighted_values, split_sightings
+from .setups import (
     carried_numbers,
     carried_texts,
     fill_stations_down,
@@ -23,12 +29,6 @@ from .field_book import (
     warn_of_gaps,
     warn_of_shared_sets,
 )
-from .lines import begin_rows, finish_rows, has_ends, is_drawn_or_named, standard_deviations
-from .matching import MAPPED
-from .plumb import are_plumb, with_plumb_sights
-from .register import Register
-from .repeats import KINDS, Readings, combine_repeats, labels_of
-from .row_parts import VALUE_FIELDS, sighted_values, split_sightings
 from .sheet import Sheet
 from .traverse_book import supply_targets, with_backsights
 

@@ -13,8 +13,6 @@ from ..settings import Settings
 from ..tables.fields import LAYERS, Field, Holds
 from ..tables.table import Table
 from .faults import Faults
-from .field_book import carried_numbers, carried_texts, fill_stations_down
-from .level_book import BOOK_FIELDS
 from .levels import DIFFERENCES, lay_out_levels
 from .lines import END_FIELDS, begin_rows
 from .matching import unused_columns, words_in
@@ -22,7 +20,9 @@ from .point_list import with_headings
 from .register import Register
 from .row_parts import VALUE_FIELDS, sighted_values, split_sightings
 from .scales import scale_of
+from .setups import carried_numbers, carried_texts, fill_stations_down
 from .sheet import Sheet
+from .staff_readings import BOOK_FIELDS
 from .traverse_book import supply_targets, with_backsights
 
 

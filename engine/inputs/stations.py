@@ -14,8 +14,8 @@ from ..network.stations import is_control
 from ..settings import Datum
 from .axis_order import supply_xy_precision
 from .heights import geoid_heights, read_heights
+from .placement import Placement, read_placement
 from .point_list import supply_roles
-from .positions import Positions, read_positions
 from .sheet import Sheet
 
 SD_FIELDS = ("sd_east", "sd_north", "sd_height")
@@ -32,9 +32,9 @@ def read_stations(
     names = _names(sheet, is_plan)
     sheet.stations = [names]
     supply_roles(sheet, is_adjusted=len(others) > 1)
-    positions = read_positions(sheet, system)
-    geoid_m = geoid_heights(sheet, positions)
-    height_m, is_ellipsoidal = read_heights(sheet, positions, geoid_m, others)
+    placement = read_placement(sheet, system)
+    geoid_m = geoid_heights(sheet, placement)
+    height_m, is_ellipsoidal = read_heights(sheet, placement, geoid_m, others)
     has_height = _planned_heights(sheet, height_m) if is_plan else np.isfinite(height_m)
     role, h_role = _roles(sheet, has_height, "BASELINES" in others or "LEVELS" in others)
     sheet.mention(
@@ -47,27 +47,27 @@ def read_stations(
             "benchmarks."
         ),
     )
-    supply_xy_precision(sheet, positions.height_is_z)
+    supply_xy_precision(sheet, placement.height_is_z)
     sd_m, cov_en_m2 = _precision(sheet, np.column_stack([role, role, h_role]))
     stations = Stations.named(
         names,
         role=role,
         h_role=h_role,
-        plane_m=positions.plane_m,
+        plane_m=placement.plane_m,
         height_m=height_m,
         height_is_ellipsoidal=is_ellipsoidal,
-        sd_m=sd_m[:, [1, 0, 2]] if positions.system.is_mirrored else sd_m,
+        sd_m=sd_m[:, [1, 0, 2]] if placement.system.is_mirrored else sd_m,
         cov_en_m2=cov_en_m2,
         geoid_m=geoid_m,
         deflection_rad=np.column_stack([sheet.numbers("defl_east"), sheet.numbers("defl_north")]),
         row=np.asarray(sheet.table.row_numbers),
-        held_axis=_held_axes(sheet, positions),
+        held_axis=_held_axes(sheet, placement),
     )
     named = names != ""
     if "id" in sheet:
         has_data = np.isfinite(stations.given_m).any(axis=1) | (role != Role.NEW)
         sheet.refuse(has_data & ~named, "id", tr("The station has no name."))
-    return stations.take(named & _first_listings(sheet, stations)), positions.system
+    return stations.take(named & _first_listings(sheet, stations)), placement.system
 
 
 def _names(sheet: Sheet, is_plan: bool) -> Texts:
@@ -80,11 +80,11 @@ def _names(sheet: Sheet, is_plan: bool) -> Texts:
     return names
 
 
-def _held_axes(sheet: Sheet, positions: Positions) -> Ints:
+def _held_axes(sheet: Sheet, placement: Placement) -> Ints:
     axis = sheet.choices("held_axis")
-    unplaced = (axis >= 0) & np.isnan(positions.plane_m[:, 0]) & ~sheet.faulty
+    unplaced = (axis >= 0) & np.isnan(placement.plane_m[:, 0]) & ~sheet.faulty
     sheet.refuse(unplaced, "held_axis", tr("This needs a position. Give east and north."))
-    return np.where(positions.system.is_mirrored & (axis >= 0), 1 - axis, axis)
+    return np.where(placement.system.is_mirrored & (axis >= 0), 1 - axis, axis)
 
 
 def _planned_heights(sheet: Sheet, height_m: Floats) -> Bools:

@@ -11,7 +11,7 @@ from ...geodesy.system import CoordinateSystem
 from ...i18n import tr
 from ...inputs import read_network
 from ...inputs.matching import field_map_for
-from ...inputs.positions import in_crs
+from ...inputs.placement import in_crs
 from ...log import Log
 from ...network import Network, Stations
 from ...settings import Settings

@@ -15,6 +15,7 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 
 from ....i18n import tr
+from ...level_run import Run
 from ..source import Fault, Source
 from ..survey import Row, Survey, in_line
 from .points import Points
@@ -62,19 +63,8 @@ class LevelSetup:
         )
 
 
-@dataclass(frozen=True)
-class Run:
-    """The way from the last named point to the staff."""
-
-    start: str
-    dh_m: float = 0.0
-    length_m: float = 0.0
-    setups: int = 0
-
-    def extended(self, back: Staff, fore: Staff) -> Run:
-        dh_m = self.dh_m + back.reading_m - fore.reading_m
-        length_m = self.length_m + back.distance_m + fore.distance_m
-        return Run(self.start, dh_m, length_m, self.setups + 1)
+def _onward(run: Run, back: Staff, fore: Staff) -> Run:
+    return run.extended(back.reading_m - fore.reading_m, back.distance_m + fore.distance_m, 1)
 
 
 class LevelBook:
@@ -174,7 +164,7 @@ class LevelBook:
         for setup in self._cancelled:
             back, fore = setup.mean(BACKS), setup.mean(FORES)
             if back and fore and back.name != fore.name and not {back.name, fore.name} & {*UNNAMED}:
-                self._add_row(Run(back.name).extended(back, fore), fore, setup.route, use="no")
+                self._add_row(_onward(Run(back.name), back, fore), fore, setup.route, use="no")
         names = self._point_names()
         for row, staff in self._rows:
             for end in ("from_id", "to_id"):
@@ -205,14 +195,14 @@ class LevelBook:
             if back:
                 way = run if run and back.name in UNNAMED else Run(back.name or "0")
                 for side in setup.sides:
-                    self._add_row(way.extended(back, side), side, route)
+                    self._add_row(_onward(way, back, side), side, route)
             if not (back and fore):
                 for staff in setup.readings.values():
                     self.leave_out(staff)
                 continue
             self._check(setup, stored, back, fore)
             stored = None if setup.stored_m is None else (fore.name, setup.stored_m)
-            run = way.extended(back, fore)
+            run = _onward(way, back, fore)
             if fore.name not in UNNAMED:
                 self._visit(run, fore, route)
                 self._add_row(run, fore, route)

@@ -1,4 +1,4 @@
-"""Field books, which write the instrument station and its set-up only on their first row."""
+"""OBSERVATIONS kept as a field book, which writes a set-up only on its first row."""
 
 from __future__ import annotations
 

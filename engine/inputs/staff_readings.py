@@ -1,8 +1,6 @@
-"""Level books: staff readings, or rises and falls, with a row for each section or each point."""
+"""LEVELS kept as a level book: staff readings, or rises and falls, by section or by point."""
 
 from __future__ import annotations
-
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -12,8 +10,9 @@ from ..network import Use
 from ..settings.units import Units
 from ..tables.aliases import TOTAL_WORDS
 from ..tables.headings import WEAK, key_of
-from .field_book import require_order
+from .level_run import Run
 from .matching import MAPPED
+from .setups import require_order
 from .sheet import Sheet
 
 READINGS = ("backsight", "intermediate", "foresight")
@@ -24,22 +23,7 @@ MAX_READING_M = 10.0
 AGREES_WITHIN_M = 0.0011
 
 
-@dataclass(frozen=True)
-class _Run:
-    """From the last named point to the staff, or to the line of sight."""
-
-    origin: str
-    dh_m: float = 0.0
-    length_m: float = 0.0
-    setups: int = 0
-    is_off: bool = False
-
-    def extended(self, dh_m: float, length_m: float, setups: int = 0, is_off: bool = False) -> _Run:
-        sums = self.dh_m + dh_m, self.length_m + length_m, self.setups + setups
-        return _Run(self.origin, *sums, self.is_off or is_off)
-
-
-def read_level_book(sheet: Sheet) -> None:
+def supply_sections(sheet: Sheet) -> None:
     """Gives a book the fields from_id, to_id and dh, with a row for each section."""
     if not any(field in sheet for field in (*READINGS, "rise", "fall")):
         return
@@ -111,8 +95,7 @@ def _by_section(sheet: Sheet, *ends: Texts) -> None:
         worked_m,
         translatable(
             "{layer}: in rows {rows} the height difference, which is used, does not follow from "
-            "the "
-            "readings."
+            "the readings."
         ),
     )
     sheet.supply("dh", np.where(np.isnan(worked_m), back_m - fore_m, worked_m))
@@ -150,7 +133,7 @@ def _by_point(sheet: Sheet, name_field: str) -> None:
     else:  # as if each point were a change point, and the rise the only reading
         back_m, fore_m = np.where(np.isfinite(rise_m) | (names != ""), 0.0, np.nan), -rise_m
     runs = _runs(sheet, names.tolist(), back_m, fore_m)
-    for row in [row for row, run in runs.items() if run.origin == names[row]]:
+    for row in [row for row, run in runs.items() if run.start == names[row]]:
         text = tr(
             "{layer}, row {row}: a loop from {name} names no other point. It closes to {size}.",
             layer=sheet.table.name,
@@ -161,7 +144,7 @@ def _by_point(sheet: Sheet, name_field: str) -> None:
         sheet.log.warn(text)
     sheet.take(np.array(list(runs), np.intp))
     sheet.supply("to_id", sheet.stations[0].tolist())
-    sheet.supply("from_id", [run.origin for run in runs.values()])
+    sheet.supply("from_id", [run.start for run in runs.values()])
     sheet.supply(
         "use", ["no" if run.is_off else use for run, use in zip(runs.values(), sheet.cells("use"))]
     )
@@ -196,12 +179,12 @@ def _check_change_points(sheet: Sheet) -> None:
     )
 
 
-def _runs(sheet: Sheet, names: list[str], back_m: Floats, fore_m: Floats) -> dict[int, _Run]:
+def _runs(sheet: Sheet, names: list[str], back_m: Floats, fore_m: Floats) -> dict[int, Run]:
     """By the row of each named point that is sighted: the run that reaches it."""
     behind_m, ahead_m = _sight_lengths_m(sheet)
-    runs: dict[int, _Run] = {}
-    sight: _Run | None = None
-    staff: _Run | None = None
+    runs: dict[int, Run] = {}
+    sight: Run | None = None
+    staff: Run | None = None
     is_lost = np.zeros(len(names), bool)
     for row, name in enumerate(names):
         is_named, is_off = key_of(name) not in TURNING_POINTS, bool(sheet.excused[row])
@@ -209,9 +192,9 @@ def _runs(sheet: Sheet, names: list[str], back_m: Floats, fore_m: Floats) -> dic
             is_lost[row] = sight is None
             staff = sight and sight.extended(-fore_m[row], ahead_m[row], is_off=is_off)
             if staff and is_named:
-                runs[row], staff = staff, _Run(name)
+                runs[row], staff = staff, Run(name)
         elif is_named and np.isfinite(back_m[row]):
-            staff = _Run(name)
+            staff = Run(name)
         if np.isfinite(back_m[row]):
             is_lost[row] |= staff is None
             is_off &= bool(np.isnan(fore_m[row]))

@@ -1,4 +1,4 @@
-"""Where the stations are: from geometry or columns, in any CRS, to the working plane."""
+"""Where the rows of STATIONS or POSITIONS lie: from geometry or columns to the working plane."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ from .typed_control import compare_geodetic, compare_with_geometry
 
 
 @dataclass(frozen=True)
-class Positions:
+class Placement:
     system: CoordinateSystem
     plane_m: Floats
     z_m: Floats  # of the geometry
@@ -37,7 +37,7 @@ class Positions:
     vertical: Vertical  # of the layer's CRS, or else the job's
 
 
-def read_positions(sheet: Sheet, system: CoordinateSystem | None, crs: Any = None) -> Positions:
+def read_placement(sheet: Sheet, system: CoordinateSystem | None, crs: Any = None) -> Placement:
     """Row by row: the geometry; else east, north; else x, y; else lon, lat; else geocentric."""
     table, settings = sheet.table, sheet.settings
     crs = crs or settings.crs or table.crs or (system.definition if system else None)
@@ -93,7 +93,7 @@ def read_positions(sheet: Sheet, system: CoordinateSystem | None, crs: Any = Non
     if vertical.unit_m is None:
         vertical = vertical_of(crs)
     z_m = points[:, 2] * (vertical.unit_m or settings.length_unit.metres)
-    return Positions(system, plane_m, z_m, ellipsoidal_m, height_is_z, vertical)
+    return Placement(system, plane_m, z_m, ellipsoidal_m, height_is_z, vertical)
 
 
 def in_crs(
