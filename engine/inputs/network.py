@@ -96,7 +96,7 @@ def read_network(
     if paired is not None:
         every, observed = read_correlations(paired, sheets, every, observed)
         faults.raise_any()
-    elif not is_plan:
+    if not is_plan and (paired is None or not any(paired.texts("id_a"))):
         warn_of_missing_correlations(sheets)
     warn_outside_area(every, system, log)
     log.check_cancelled()

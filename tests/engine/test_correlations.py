@@ -43,6 +43,7 @@ def test_a_row_that_is_filtered_out_or_a_table_that_is_forgotten_is_told():
     assert result.layer("ADJUSTED")["sd_height"][1] == pytest.approx(0.002 / 2**0.5)
     assert "two – one" in " ".join(result.log.warnings)
     assert "have a corr_id" in " ".join(levelled(RUNS, None).log.warnings)
+    assert "have a corr_id" in " ".join(levelled(RUNS, ",,,,,").log.warnings)
 
 
 @pytest.mark.parametrize(
