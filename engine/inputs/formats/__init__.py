@@ -1,4 +1,4 @@
-"""Other programs' and instruments' files, read into the four input layers.
+"""Other programs' and instruments' files, read into the input layers.
 
 To add a format, add a module here that defines `FORMAT`: see registry.py.
 """
