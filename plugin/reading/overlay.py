@@ -113,6 +113,7 @@ def _differ(one: Any, other: Any) -> bool:
 
 
 def _taken(cells: Sequence[Any], rows: Ints) -> list[Any]:
+    cells = list(cells)  # a packed column is slow to index cell by cell
     return [cells[row] if row >= 0 else None for row in rows.tolist()]
 
 
