@@ -96,7 +96,7 @@ def taken(column: Sequence[Any], rows: Ints) -> Sequence[Any]:
 def cells_at(data: bytes, starts: Ints, lengths: Ints) -> Sequence[Any]:
     """Packed, or else strings. `data` is UTF-8, with MAX_PACKED_BYTES to spare at its end."""
     width = max(int(lengths.max()), 1)
-    if width > MAX_PACKED_BYTES:
+    if width > min(MAX_PACKED_BYTES, 8 + 8 * lengths.mean()):  # a list holds gaps in less room
         spans = zip(starts.tolist(), (starts + lengths).tolist())
         return [data[start:end].decode() for start, end in spans]
     codes = sliding_window_view(np.frombuffer(data, np.uint8), width)[starts]
