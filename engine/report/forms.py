@@ -14,9 +14,10 @@ from ..results.columns import small_lengths
 from ..results.result import Result
 from ..settings import AngleUnit
 from ..settings.units import Units
-from .fit import by_type_grid
+from .fit import by_type_grid, global_test_text
 from .lines import MAX_LINES, first_rows_text, line_columns
 from .points import Points
+from .remarks import Remarks
 from .stations import height_heading, position_columns, role_column
 from .verdict import headline
 
@@ -51,7 +52,7 @@ def korean_forms(
 
 def _results(points: Points, is_full: bool) -> Iterator[Block]:
     result, layer, system = points.result, points.layer, points.system
-    is_levelled = points.is_levelled
+    is_levelled, remarks = points.is_levelled, Remarks(layer)
     columns = [Column(tr("Station"), layer["id"]), role_column(layer, is_levelled)]
     scale = np.full(len(layer), np.nan)
     if not (system.is_local or is_levelled):
@@ -71,8 +72,9 @@ def _results(points: Points, is_full: bool) -> Iterator[Block]:
     columns += [
         Column(heading, layer["height"], 4 if is_levelled else 3),
         Column(tr("Scale factor"), scale, 6),
+        remarks.column(),
     ]
-    yield Grid(columns, layer="ADJUSTED", most_rows=MAX_STATIONS)
+    yield Grid(columns, "", remarks.is_suspect, "ADJUSTED", MAX_STATIONS)
     if result.lines is not None and len((lines := result.lines()).pairs):
         both = np.vstack([lines.pairs, lines.pairs[:, ::-1]])
         both = both[np.argsort(both[:, 0], kind="stable")][: None if is_full else 2 * MAX_LINES]
@@ -84,6 +86,7 @@ def _results(points: Points, is_full: bool) -> Iterator[Block]:
 
 def _accuracy(points: Points, sections: Sequence[Section]) -> Iterator[Block]:
     result, layer = points.result, points.layer
+    yield from (Paragraph(each.text) for each in result.findings if each.code == "standard")
     for section in sections:
         for grid in (block for block in section.blocks if isinstance(block, Grid)):
             if any(column.heading.split(" (")[0] == tr("Limit") for column in grid.columns):
@@ -94,7 +97,7 @@ def _accuracy(points: Points, sections: Sequence[Section]) -> Iterator[Block]:
             [
                 (tr("Degrees of freedom"), str(dof)),
                 (tr("σ of unit weight, over its a-priori value"), f"{factor**0.5:.3f}"),
-                (tr("Global test"), tr("Passed") if result.values["TEST_PASSED"] else tr("Failed")),
+                (tr("Global test"), global_test_text(result.values["TEST_PASSED"], factor)),
             ],
             tr("Fit of the observations"),
         )

@@ -10,7 +10,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
-from netadjust.engine import i18n
+from netadjust.engine import api, i18n
 from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.arrays import texts
 from netadjust.engine.findings import Finding, Severity
@@ -26,7 +26,9 @@ from netadjust.engine.settings import AngleUnit, Settings
 from netadjust.engine.settings.units import Units
 from support.figures import Figure, mesh
 from support.results import baseline_figure, level_figure, plane_figure, result_of, with_error
+from support.traverses import connecting
 
+ROLES = (["New"], ["Fixed"])
 AWKWARD_NAMES = ["<b>1</b>", "</table>&amp;", "\"a\" 'b'", "{name} %s", "도근점 7", "=1+1", "001"]
 
 
@@ -73,7 +75,7 @@ def awkward():
 def test_report_states_what_the_layers_hold():
     result = result_of(plane_figure().network())
     page, adjusted = Page(report_html(result)), result.layer("ADJUSTED")
-    cells = [float(cell) for cell in page.row("P5", "New")[2:]]
+    cells = [float(cell) for cell in page.row("P5", "New")[2:-1]]
     assert cells[:2] == pytest.approx([adjusted["east"][5], adjusted["north"][5]], abs=5e-5)
     millimetres = [1000 * adjusted[name][5] for name in ("sd_east", "sd_north", "ell_major")]
     assert cells[2:5] == pytest.approx(millimetres, abs=0.05)
@@ -222,3 +224,41 @@ def test_plot_is_to_the_scale_of_its_bars():
     assert "50 mm" in Page(svg).texts
     assert np.ptp(bar[:, 0]) == pytest.approx(np.ptp(line[:, 0]) * 50 / 500, abs=0.2)
     assert arrow[1] - arrow[0] == pytest.approx([0, -np.ptp(bar[:, 0]) * 20 / 50], abs=0.2)
+
+
+@pytest.mark.parametrize("procedure", [api.horizontal, api.traverse])
+def test_suspect_control_and_unchecked_stations_are_marked(procedure):
+    book = connecting(3)[0]
+    book.truth["SPUR"] = np.add(book.truth["P3"], (40, 30))
+    book.run(["P3", "SPUR"], "P2")
+
+    def read(result):
+        markup = report_html(result)
+        plan = Page(re.search("<svg.*?</svg>", markup)[0]).texts
+        return plan, {row[0]: row[-1] for row in Page(markup).rows if row[1:2] in ROLES}
+
+    plan, remarks = read(procedure(*book.tables()))
+    assert "Unchecked station" in plan and "Suspect control" not in plan
+    assert [remarks[name] for name in ("SPUR", "A", "P3")] == ["Unchecked station", "", ""]
+    book.truth["B"] = np.add(book.truth["B"], (0.6, -0.6))
+    plan, remarks = read(procedure(*book.tables()))
+    assert "Suspect control" in plan and remarks["B"] == "Suspect control"
+
+
+@pytest.mark.parametrize(
+    ("field", "heading"), [("height", "Height"), ("ell_height", "Ellipsoidal height")]
+)
+def test_heights_from_a_total_station_are_of_the_controls_kind(field, heading):
+    control = {"id": ["A"], "role": ["fixed"], "east": [2e5], "north": [5e5], field: [30]}
+    sight = {"from_id": ["A"], "to_id": ["P"], "azimuth": [9], "zenith": [88], "slope_dist": [50]}
+    tables = api.table_of("control", control), api.table_of("sights", sight)
+    page = Page(report_html(api.combined(*tables, settings=Settings(crs="EPSG:5186"))))
+    assert page.texts[page.texts.index("North (m)") + 1] == f"{heading} (m)"
+
+
+@pytest.mark.parametrize("procedure", [api.horizontal, api.traverse])
+def test_a_fit_that_is_too_close_is_not_printed_as_failed(procedure):
+    result = procedure(*connecting(3, noise=0.05)[0].tables())
+    texts = Page(report_html(result)).texts
+    assert not result.values["TEST_PASSED"]
+    assert "Closer than expected" in texts and "Failed" not in texts

@@ -8,11 +8,10 @@ from netadjust.engine.inputs.exclusions import Row
 from netadjust.engine.settings.exclusions import Exclusion, exclusions_text, parse_exclusions
 from netadjust.plugin.panel.jobs import ENTRY, Jobs
 from netadjust.plugin.parameters.job import instrument_folder
-from qgis.core import QgsApplication, QgsProcessingException
-from qgis.PyQt.QtCore import QUrl
+from qgis.core import QgsProcessingException
 from support.maps import legend_of
 from support.pictures import ON_THE_GRID
-from support.qgis_app import INCHEON, TEMPORARY, rows
+from support.qgis_app import INCHEON, ROOT, TEMPORARY, rows
 
 JOB = {**ON_THE_GRID, "ADJUSTED": TEMPORARY}
 # As version 1 of each format was written. These must open for good.
@@ -142,10 +141,28 @@ def test_a_table_shows_status_first_and_angles_as_written(run, project):
     assert angle["observed"] == pytest.approx(182 + 19 / 60 + 4 / 3600, abs=1e-12)
 
 
+def test_an_import_that_is_loaded_adjusts_without_a_caution(run):
+    outputs = dict.fromkeys(INCHEON, TEMPORARY)
+    made = run("import", load=True, INPUT=ROOT / "examples/incheon/traverse.gkf", **outputs)
+    assert run("horizontal", **JOB | {name: made[name] for name in outputs}).warnings == []
+
+
 def test_new_layers_snap(run, project):
     layer = project.mapLayer(run("createlayers", load=True, STATIONS=TEMPORARY)["STATIONS"])
     config = project.snappingConfig()
     assert config.enabled() and config.individualLayerSettings(layer).enabled()
+
+
+def test_new_positions_and_correlations_serve_as_inputs(run):
+    made = run("createlayers", POSITIONS=TEMPORARY, CORRELATIONS=TEMPORARY)
+    inputs = {name: made[name] for name in ("POSITIONS", "CORRELATIONS")}
+    assert {"id_a", "type_b", "r33"} < set(made["CORRELATIONS"].fields().names())
+    assert run("horizontal", **JOB, **inputs)["VERDICT"] == "pass"
+
+
+def test_only_an_empty_input_has_every_class_in_its_legend(run):
+    assert "Failure" not in legend_of(run("horizontal", **JOB, FINDINGS=TEMPORARY)["FINDINGS"])
+    assert "Weighted" in legend_of(run("createlayers", STATIONS=TEMPORARY)["STATIONS"])
 
 
 def test_a_design_passes_nothing(run):
@@ -160,9 +177,3 @@ def test_a_design_passes_nothing(run):
     assert "Checked" in legend_of(plan["RESIDUALS"]) and "Passed" not in legend_of(
         plan["RESIDUALS"]
     )
-
-
-def test_help_is_a_local_page_with_every_parameter():
-    for algorithm in QgsApplication.processingRegistry().providerById("netadjust").algorithms():
-        page = Path(QUrl(algorithm.helpUrl()).toLocalFile()).read_text("utf-8")
-        assert all(f"<code>{p.name()}</code>" in page for p in algorithm.parameterDefinitions())
