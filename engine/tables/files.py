@@ -8,14 +8,11 @@ from pathlib import Path
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
-from .archive import Archive
 from .delimited import text_table
 from .encoding import decode
-from .headings import layer_of
-from .ods import ods_sheets
+from .headings import fits, key_of, layer_of
 from .table import Table
 from .worksheet import Sheets
-from .xlsx import xlsx_sheets
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".ods")
 SUFFIXES = (".csv", ".tsv", ".txt", ".prn", ".dat", *WORKBOOK_SUFFIXES)
@@ -39,8 +36,8 @@ def read_table(
         encoding: Of a text file; by default it is detected.
         sheet: The name of a workbook's sheet.
         log: Receives what was assumed in reading.
-        layer: Such as "STATIONS". Without `sheet`, the first sheet with that layer's headings is
-            read; else the first with content.
+        layer: Such as "STATIONS". Without `sheet`, the sheet of that name is read; else the
+            first with that layer's headings; else the first with content.
     """
     path, log = Path(path), log or Log()
     data = contents(path)
@@ -54,7 +51,9 @@ def read_table(
         )
     if data.startswith(_ZIP_MAGIC):
         return _workbook_table(_sheets(data, path.name, log), path.name, sheet, layer, log)
-    return text_table(decode(data, path.name, encoding, log), path.name, log)
+    text = decode(data, path.name, encoding, log)
+    del data
+    return text_table(text, path.name, log)
 
 
 def read_tables(path: Path, encoding: str, log: Log) -> list[Table]:
@@ -85,6 +84,11 @@ def contents(path: Path, size: int | None = None) -> bytes:
 
 
 def _sheets(data: bytes, name: str, log: Log) -> Sheets:
+    # Imported here, so that a text file does not wait for the ZIP and XML libraries.
+    from .archive import Archive
+    from .ods import ods_sheets
+    from .xlsx import xlsx_sheets
+
     archive = Archive(data, name, log)
     return ods_sheets(archive) if "content.xml" in archive else xlsx_sheets(archive)
 
@@ -108,10 +112,12 @@ def _workbook_table(sheets: Sheets, name: str, wanted: str | None, layer: str, l
     found = dict(filled if layer else islice(filled, 1))
     if not found:
         raise InputError(tr("{name} is empty.", name=name))
-    fitting = [title for title, cells in found.items() if layer_of(cells.headings()) == layer]
+    fitting = [title for title in found if layer and key_of(title) == key_of(layer)]
+    fitting = fitting or [title for title, cells in found.items() if fits(cells.headings(), layer)]
     title = (fitting or list(found))[0]
     if len(sheets) > 1 and not wanted:
-        (log.warn if len(fitting) > 1 else log.note)(
+        is_of_another = layer and not fitting and layer_of(found[title].headings())
+        (log.warn if len(fitting) > 1 or is_of_another else log.note)(
             tr(
                 "{name}: the sheet “{sheet}” was read. Its sheets are: {sheets}.",
                 name=name,
