@@ -229,7 +229,9 @@ class Rows:
 
     def _huge(self, case: Case) -> Line:
         ours = self.measurements.engine(case)
-        return Line(ours, target=f"< {HUGE_GB} GB", verdict=verdict(ours.peak_bytes < 1e9 * HUGE_GB))
+        return Line(
+            ours, target=f"< {HUGE_GB} GB", verdict=verdict(ours.peak_bytes < 1e9 * HUGE_GB)
+        )
 
 
 GROUPS: dict[str, Callable[[Rows], Iterator[Row]]] = {
