@@ -113,7 +113,7 @@ class Reliability:
             faults = sparse.csr_matrix(
                 (np.ones(len(columns)), (columns % model.raw.shape[1], np.arange(len(columns)))),
                 (model.raw.shape[1], len(columns)),
-            ) @ sparse.block_diag(roots)
+            ) @ sparse.bsr_matrix((roots, count, np.arange(len(some) + 1)))
             shifts = np.vstack([model.shifts(faults.tocsc()), np.zeros(len(columns))])
             shifts_m = shifts[self.solution.equations.unknowns.of_coordinate]
             shifts_m = shifts_m.reshape(len(every), 3, len(some), 3).transpose(2, 0, 3, 1)

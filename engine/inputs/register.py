@@ -14,6 +14,7 @@ from ..errors import listed
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr
 from ..log import Log
+from ..maths.neighbours import kd_tree
 from ..network import Observations, Stations
 from ..tables.headings import key_of
 
@@ -101,10 +102,8 @@ class Register:
 
     @cached_property
     def _tree(self) -> tuple[Any, Texts]:
-        from scipy.spatial import cKDTree  # slow to import, and seldom needed
-
         placed = self.listed.take(np.isfinite(self.listed.plane_m).all(axis=1))
-        return cKDTree(placed.plane_m), np.append(placed.name, "")
+        return kd_tree(placed.plane_m), np.append(placed.name, "")
 
 
 def _loosely(name: str) -> str:

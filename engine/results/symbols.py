@@ -1,4 +1,4 @@
-"""The outlines of error ellipses, and how much to exaggerate them."""
+"""The outlines of error ellipses, and how much to exaggerate them and arrows."""
 
 from __future__ import annotations
 
@@ -37,6 +37,17 @@ def extent_m(plane_m: Floats) -> float:
     """The longer side of the box around the stations that have a position."""
     placed_m = plane_m[np.isfinite(plane_m).all(axis=1)]
     return float(np.ptp(placed_m, axis=0).max()) if len(placed_m) else 0.0
+
+
+def even_spacing_m(plane_m: Floats) -> float:
+    """Between the stations, were they spread evenly over a square."""
+    return extent_m(plane_m) / math.sqrt(max(np.isfinite(plane_m).all(axis=1).sum(), 1))
+
+
+def sizes_to_show_m(shift_m: Floats) -> Floats:
+    """Lengths to scale arrows by, so that the longest stays near the map."""
+    length_m = np.hypot(*shift_m[np.isfinite(shift_m).all(axis=1)].T)
+    return np.maximum(length_m, length_m.max(initial=0) / 3)
 
 
 def visible_exaggeration(sizes_m: Floats, spacing_m: float, map_m: float = 0.0) -> float:

@@ -17,7 +17,7 @@ from ..network.observations import COORDINATES
 from ..settings.units import Units
 from .canvas import Canvas, convergence_rad, turned
 from .precision import Precision, turned_covariance
-from .symbols import extent_m, visible_exaggeration
+from .symbols import even_spacing_m, extent_m, visible_exaggeration
 
 if TYPE_CHECKING:
     from ..adjustment.solution import Solution
@@ -137,9 +137,7 @@ class SolutionView:
 
     @cached_property
     def mean_spacing_m(self) -> float:
-        """Between the stations, were they spread evenly over a square."""
-        placed = np.isfinite(self.drawn_m).all(axis=1).sum()
-        return extent_m(self.drawn_m) / float(np.sqrt(max(placed, 1)))
+        return even_spacing_m(self.drawn_m)
 
     def exaggeration(self, sizes_m: Floats) -> float:
         """ELLIPSE_SCALE, or a factor that makes figures of these sizes visible on the map."""

@@ -6,10 +6,9 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Texts, texts
 from ...i18n import tr, translatable
-from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.layer import Field, Layer
 from ...results.shifts import arrows_layer, bearing_field, shift_field, status_layer
-from ...results.symbols import extent_m, visible_exaggeration
+from ...results.symbols import even_spacing_m, extent_m, sizes_to_show_m, visible_exaggeration
 from ...settings.compare import Fit
 from .comparison import Comparison
 from .part import Part
@@ -112,7 +111,7 @@ def _verdict_fields(
 def _arrows(comparison: Comparison, part: Part, fields: list[Field], rows: Bools) -> Layer:
     plane_m, shift_m = comparison.pairs.plane_m[rows], drawn_shift_m(part)[rows]
     scale = comparison.settings.ellipse_scale or visible_exaggeration(
-        sizes_to_show_m(shift_m), spacing_m(plane_m), extent_m(plane_m)
+        sizes_to_show_m(shift_m), even_spacing_m(plane_m), extent_m(plane_m)
     )
     shown = [field.take(rows) for field in fields]
     return arrows_layer(comparison.canvas, shown, plane_m, shift_m, scale, part.is_height)

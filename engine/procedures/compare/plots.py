@@ -14,8 +14,8 @@ from ...maths.ellipses import confidence_regions, ellipse_factor
 from ...report.chart import chart_of_shifts
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, RED, Pen
-from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.blocks import Figure
+from ...results.symbols import even_spacing_m, sizes_to_show_m
 from .comparison import Comparison
 from .layers import drawn_shift_m, statuses
 from .part import Part
@@ -31,7 +31,7 @@ def shift_map(comparison: Comparison, part: Part) -> Iterator[Figure]:
     major_m, minor_m, azimuth_rad = _limits(comparison, part)
     # An arrow reaches only one way, and the limits may overlap for its sake.
     sizes_m = np.concatenate([sizes_to_show_m(shift_m) / 2, major_m[major_m > 0] / 3])
-    scale = plot.exaggeration(sizes_m, spacing_m(pairs.plane_m))
+    scale = plot.exaggeration(sizes_m, even_spacing_m(pairs.plane_m))
     pen, label = Pen(GREY, 0.8), tr("Limit of significance")
     if part.is_height:
         plot.bars(major_m, scale, pen, label)

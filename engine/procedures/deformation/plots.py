@@ -12,8 +12,8 @@ from ...i18n import tr, translatable
 from ...report.chart import chart_of_shifts
 from ...report.map_plot import MapPlot
 from ...report.svg import AMBER, BLUE, GREEN, GREY, INK, PALE, RED, Pen
-from ...results.arrows import spacing_m
 from ...results.blocks import Figure
+from ...results.symbols import even_spacing_m
 from .view import DeformationView
 
 STATUS_NAMES = {
@@ -45,7 +45,7 @@ def _map(view: DeformationView, space: Space) -> Figure:
     plot, regions = MapPlot(view.plane_m, view.units, view.system), view.drawn_regions
     first, second = _observed_lines(view)
     plot.lines(first, second, Pen(PALE, 0.8))
-    scale = plot.exaggeration(view.drawn_sizes_m(space), spacing_m(view.plane_m))
+    scale = plot.exaggeration(view.drawn_sizes_m(space), even_spacing_m(view.plane_m))
     arrows_m, has_moved = view.arrows_m(space), view.analysis.has_moved
     pen, label = Pen(GREY, 0.8), _region_label(view)
     if space == Space.PLAN:

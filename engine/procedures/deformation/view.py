@@ -13,11 +13,10 @@ from ...arrays import Floats, Ints, Texts
 from ...geodesy.scale import ground_stretch
 from ...log import Log
 from ...maths.ellipses import Regions, confidence_regions
-from ...results.arrows import sizes_to_show_m, spacing_m
 from ...results.axes import propagated, stating_matrices
 from ...results.canvas import Canvas, convergence_rad
 from ...results.precision import Precision
-from ...results.symbols import extent_m, visible_exaggeration
+from ...results.symbols import even_spacing_m, extent_m, sizes_to_show_m, visible_exaggeration
 from ...settings import Settings
 from ...settings.units import Units
 from .analysis import Analysis
@@ -141,7 +140,7 @@ class DeformationView:
         """One for every layer, so that arrows and regions can be set against each other."""
         sizes_m = np.concatenate([self.drawn_sizes_m(space) for space in self.detectable_m])
         return self.settings.ellipse_scale or visible_exaggeration(
-            sizes_m, spacing_m(self.plane_m), extent_m(self.plane_m)
+            sizes_m, even_spacing_m(self.plane_m), extent_m(self.plane_m)
         )
 
     @property

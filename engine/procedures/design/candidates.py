@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...arrays import Ints
 from ...errors import InputError, listed
 from ...i18n import tr
 from ...inputs import read_network
 from ...log import Log
+from ...maths.neighbours import kd_tree
 from ...network import Kind, Network, Observations, Use
 from ...network.observations import BASELINE, NONLINEAR
 from ...settings import Settings
@@ -115,7 +115,7 @@ def _pairs_in_range(plan: Network, settings: Settings, options: DesignOptions, l
     else:
         range_m = options.candidate_range * unit_m
     placed = np.flatnonzero(np.isfinite(plane_m[:, 0]))
-    tree = cKDTree(plane_m[placed])
+    tree = kd_tree(plane_m[placed])
     while (count := (tree.count_neighbors(tree, range_m) - len(placed)) // 2) > MAX_PAIRS:
         if options.candidate_range is not None or range_m < 1:
             raise InputError(

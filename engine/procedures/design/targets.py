@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ...adjustment import Solution
 from ...adjustment.frames import Space
@@ -16,6 +15,7 @@ from ...errors import InputError
 from ...i18n import tr
 from ...log import Log
 from ...maths.ellipses import confidence_regions
+from ...maths.neighbours import kd_tree
 from ...network import Network
 from ...network.stations import is_control
 from ...settings import Settings
@@ -112,7 +112,7 @@ def _pairs(plan: Network, settings: Settings, is_new: Bools) -> Ints:
     nearby = np.empty((0, 2), np.intp)
     if len(alone) and len(placed) > 1:
         ranks = range(1, min(NEIGHBOURS + 1, len(placed)) + 1)
-        nearest = placed[cKDTree(stations.plane_m[placed]).query(stations.plane_m[alone], ranks)[1]]
+        nearest = placed[kd_tree(stations.plane_m[placed]).query(stations.plane_m[alone], ranks)[1]]
         nearby = np.column_stack([np.repeat(alone, len(ranks)), nearest.ravel()])
     pairs = np.vstack([planned, asked[(asked >= 0).all(axis=1)], nearby])
     return distinct_pairs(pairs[pairs[:, 0] != pairs[:, 1]])
