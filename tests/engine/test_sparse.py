@@ -59,6 +59,20 @@ def test_positions_are_only_a_hint(value, share, always_dissect):
     assert_like_dense(*random_problem(grid(20), 400, rng), positions)
 
 
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_large_inverse_keeps_only_what_the_graph_ties(shape, monkeypatch):
+    monkeypatch.setattr("netadjust.engine.maths.sparse.inverse.MAX_ENTRIES_WITH_FILL", 0)
+    monkeypatch.setattr("netadjust.engine.maths.sparse.layout.ENTRIES_PER_BATCH", 2000)
+    rng = np.random.default_rng(8)
+    graph, node_of, *_ = problem = random_problem(SHAPES[shape](144, rng) % 144, 144, rng)
+    assert_like_dense(*problem)
+    ties = sparse.coo_matrix(graph)
+    is_tied = np.eye(144, dtype=bool)
+    is_tied[ties.row, ties.col] = is_tied[ties.col, ties.row] = True
+    kept = analyse(graph, node_of).factorise(problem[2]).selected_inverse().values
+    assert len(kept) == np.tril(is_tied[node_of][:, node_of]).sum()
+
+
 def test_node_wider_than_a_front():
     edges = np.vstack([star(30), path(60)])
     assert_like_dense(*random_problem(edges, 60, np.random.default_rng(5), [600] + [2] * 59))

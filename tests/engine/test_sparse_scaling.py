@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from netadjust.engine.errors import Cancelled
 from netadjust.engine.log import Log
-from netadjust.engine.maths.sparse import analyse, ordering
+from netadjust.engine.maths.sparse import analyse, inverse, ordering
 from netadjust.engine.maths.sparse.threads import one_blas_thread, thread_controls
 from scipy import sparse
 from scipy.sparse import csgraph
@@ -51,9 +51,11 @@ def test_dissection_is_chosen_for_a_large_mesh_without_positions(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("shape", "count"), [("grid", 4900), ("path", 4900), ("star", 4900), ("random", 2000)]
+    ("shape", "count", "with_fill"),
+    [("grid", 4900, False), ("path", 4900, True), ("star", 4900, True), ("random", 2000, True)],
 )
-def test_memory_estimate_covers_the_measured_peak(shape, count):
+def test_memory_estimate_covers_the_measured_peak(shape, count, with_fill, monkeypatch):
+    monkeypatch.setattr(inverse, "MAX_ENTRIES_WITH_FILL", with_fill << 40)
     graph, node_of, normal = baseline_problem(SHAPES[shape](count, np.random.default_rng(2)), count)
     tracemalloc.start()
     try:

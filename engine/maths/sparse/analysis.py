@@ -12,6 +12,7 @@ from ...log import Log
 from .amalgamation import MAX_PIVOTS, group_into_fronts
 from .factor import SILENT, Factor, factorise
 from .graph import Graph, offsets, ranges
+from .inverse import inverse_bytes
 from .layout import Layout
 from .ordering import best_tree
 from .pivots import PROBES
@@ -35,8 +36,8 @@ class Analysis:
         # A front's square is kept from the turn of its first child until its own.
         kept = np.cumsum(np.bincount(layout.first_child, squares, count) - squares)
         work = kept.max(initial=0) + SQUARES_IN_HAND * squares.max(initial=0)
-        numbers = 2 * layout.entry_count + work + (PROBES + 4) * layout.count
-        return int(8 * numbers + layout.memory_bytes + BYTES_PER_STEP * count)
+        numbers = layout.entry_count + work + (PROBES + 4) * layout.count
+        return int(8 * numbers + inverse_bytes(layout) + layout.memory_bytes + BYTES_PER_STEP * count)
 
     def factorise(self, normal: sparse.spmatrix, log: Log = SILENT) -> Factor:
         """Factorise a symmetric positive semi-definite matrix, given with both triangles."""

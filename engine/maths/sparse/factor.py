@@ -50,7 +50,7 @@ class Factor:
         return x.take(self.layout.place, axis=0).reshape(rhs.shape)
 
     def selected_inverse(self, log: Log = SILENT) -> SelectedInverse:
-        """The inverse of N + pins, wherever the factor has an entry."""
+        """The inverse of N + pins, at least wherever the graph ties two unknowns."""
         with one_blas_thread:
             return invert(self.layout, self.steps, log)
 

@@ -15,10 +15,12 @@ from scipy.linalg import blas, lapack
 from ...arrays import Bools, Floats, Ints
 from ...log import Log
 from .blocks import take_block
-from .layout import Layout
+from .layout import ENTRIES_PER_BATCH, Layout
+from .subset import Subset
 from .substitution import Step
 
 LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cache
+MAX_ENTRIES_WITH_FILL = 1 << 24  # 134 MB. Of more, only those that the graph ties are kept
 
 
 @dataclass(frozen=True)
@@ -32,6 +34,7 @@ class SelectedInverse:
 
     layout: Layout
     values: Floats
+    kept: Subset | None = None  # of the layout's entries; None for all
 
     def entries(self, rows: Ints, cols: Ints) -> Floats:
         """N⁻¹[rows, cols]. Raises LookupError for an entry that is not held."""
@@ -67,14 +70,45 @@ class SelectedInverse:
                     asked = np.flatnonzero((one | other) >= 0)
                 one, other = place.take(one[asked]), place.take(other[asked])
                 where, stored = self.layout.locate(np.maximum(one, other), np.minimum(one, other))
+                if self.kept is not None:
+                    where, is_kept = self.kept.find(where * stored)
+                    stored &= is_kept
                 yield piece, asked, where, stored
 
 
+def inverse_bytes(layout: Layout) -> int:
+    if layout.entry_count <= MAX_ENTRIES_WITH_FILL:
+        return 8 * layout.entry_count
+    marks = 2 * layout.entry_count  # with their Subset
+    return 8 * (layout.tied_count + 2 * ENTRIES_PER_BATCH) + marks
+
+
 def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:
-    values = np.empty(layout.entry_count)
+    """The fill is most of a large factor, and no covariance or test asks for it."""
+    if layout.entry_count <= MAX_ENTRIES_WITH_FILL:
+        values = np.empty(layout.entry_count)
+        for _ in _stretches(layout, steps, values, log):
+            pass
+        return SelectedInverse(layout, values)
+    tied = layout.tied(log.part(0, 0.1))
+    kept = Subset(tied)
+    values, stop = np.empty(kept.count), kept.count
+    for first, stretch in _stretches(layout, steps, None, log.part(0.1, 1)):
+        wanted = stretch[tied[first : first + len(stretch)]]
+        values[stop - len(wanted) : stop] = wanted
+        stop -= len(wanted)
+    return SelectedInverse(layout, values, kept)
+
+
+def _stretches(
+    layout: Layout, steps: list[Step], values: Floats | None, log: Log
+) -> Iterator[tuple[int, Floats]]:
+    """The panels of each batch from the last on, in `values` if given, and where they start."""
     first_child = layout.first_child.tolist()
     wholes: dict[int, Floats] = {}  # the inverse on each front whose children still need it
     for batch in layout.batches(log, downwards=True):
+        first, stop = layout.storage_offsets[[batch.start, batch.stop]].tolist()
+        stretch = np.empty(stop - first) if values is None else values[first:stop]
         for number in reversed(batch):
             front = layout.fronts[number]
             outer = np.empty((0, 0))
@@ -82,13 +116,13 @@ def invert(layout: Layout, steps: list[Step], log: Log) -> SelectedInverse:
                 outer = take_block(wholes[front.parent], front.rows_in_parent)
                 if first_child[front.parent] == number:
                     del wholes[front.parent]
-            panel = front.panel(values)
+            panel = front.panel(stretch, first)
             _invert_front(steps[number], outer, panel)
             if first_child[number] < number:
                 wholes[number] = np.empty((front.height, front.height))
                 wholes[number][:, : front.width] = panel
                 wholes[number][front.width :, front.width :] = outer
-    return SelectedInverse(layout, values)
+        yield first, stretch
 
 
 def _invert_front(step: Step, outer: Floats, panel: Floats) -> None:

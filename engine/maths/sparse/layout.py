@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
 from ...arrays import Bools, Floats, Ints
 from ...log import Log
@@ -68,14 +69,16 @@ class Front(NamedTuple):
     parent: int  # the front that eliminates the first unknown of the border, or -1
     rows_in_parent: Ints  # of the border
 
-    def panel(self, values: Floats) -> Floats:
-        return values[self.storage].reshape(-1, self.width)
+    def panel(self, values: Floats, first: int = 0) -> Floats:
+        """`values` holds the entries from number `first` on."""
+        storage = self.storage
+        return values[storage.start - first : storage.stop - first].reshape(-1, self.width)
 
 
 class Layout:
     def __init__(self, graph: Graph, node_starts: Ints, unknowns: Ints, log: Log) -> None:
         """`graph` and `unknowns` are in the order of elimination."""
-        self.unknowns = unknowns
+        self.graph, self.unknowns = graph, unknowns
         self.count = len(unknowns)
         self.place = np.empty(self.count, dtype=np.int64)
         self.place[unknowns] = np.arange(self.count)
@@ -107,7 +110,7 @@ class Layout:
 
     @property
     def memory_bytes(self) -> int:
-        indices = 3 * (self.count + len(self._row_starts))
+        indices = 3 * (self.count + len(self._row_starts)) + len(self.graph.low) + len(self.graph)
         return 8 * indices + self._index.memory_bytes + BYTES_PER_FRONT * len(self.fronts)
 
     def batches(self, log: Log, downwards: bool = False) -> Iterator[range]:
@@ -121,6 +124,27 @@ class Layout:
         """Where entries of the lower triangle are stored, and whether they are at all."""
         found, stored = self._index.find(self._front_of.take(cols), rows)
         return self._row_starts.take(found) + cols, stored
+
+    @property
+    def tied_count(self) -> int:
+        """How many entries `tied` marks."""
+        sizes = self.graph.sizes
+        return int(sizes @ (sizes + 1) // 2 + sizes[self.graph.low] @ sizes[self.graph.high])
+
+    def tied(self, log: Log) -> Bools:
+        """For each entry, whether its unknowns are in the same or adjacent nodes."""
+        sizes, first_unknown = self.graph.sizes, offsets(self.graph.sizes)
+        ties = self.graph.upper_triangle() + sparse.identity(len(sizes), bool, "csr")
+        node = np.repeat(np.arange(len(sizes)), sizes)
+        marks = np.zeros(self.entry_count, bool)
+        for batch in self.batches(log):
+            cols = np.arange(*self.starts[[batch.start, batch.stop]])
+            own = ties[node[cols]]
+            rows = ranges(first_unknown[own.indices], sizes[own.indices])
+            cols = cols.repeat(np.diff(own.indptr)).repeat(sizes[own.indices])
+            lower = rows >= cols
+            marks[self.locate(rows[lower], cols[lower])[0]] = True
+        return marks
 
     def _fronts(self, rows: Ints) -> list[Front]:
         parent = np.repeat(self.parent, self.heights)
