@@ -10,6 +10,7 @@ from ..errors import InputError
 from ..findings import assumed
 from ..i18n import tr
 from ..log import Log
+from .epochs import epoch_between, tell_of_plate_motion, tell_of_two_epochs
 from .system import CoordinateSystem, nested_crss, transformed
 from .transform import (
     NEGLIGIBLE_M,
@@ -21,6 +22,7 @@ from .transform import (
 )
 
 GEOCENTRIC = "EPSG:4978"  # WGS 84, which lends its axes to the geocentric CRS of any datum
+COARSE_M = 0.1  # the accuracy of an operation that would swamp that of a fix
 
 
 class FrameChange:
@@ -36,28 +38,49 @@ class FrameChange:
     ) -> None:
         ends = _geocentric_crs(source), _geocentric_crs(target)
         self._names = {"source": _frame_name(source), "target": _frame_name(target)}
-        self._log, self._epoch = log, source.epoch or target.epoch
+        self._log, self._epoch = log, epoch_between(source, target)
+        self._systems, self._yearly_m = (source, target), 0.0
         self._transformer: pyproj.Transformer | None = None
         self._shifts = _own_shift(source), _own_shift(target)
         if any(self._shifts):
             log.note(tr("The datum shift that a CRS states itself is applied, by way of WGS 84."))
-        if source.epoch and target.epoch and source.epoch != target.epoch:
-            text = tr(
-                "What was measured at the epoch {first:g} is not moved to the epoch {second:g}, "
-                "since that needs each station's velocity. Positions may be several centimetres "
-                "out for each year, and baselines by as much as the ground has deformed.",
-                first=source.epoch,
-                second=target.epoch,
-            )
-            log.report(assumed("epoch", text, tr("Bring them to one epoch first.")))
         if ends[0] != ends[1]:
             look_for_grids(*target.project.grid_folders)
             self._choose(ends, target.ellipsoid.from_geocentric(sample_m)[0])
-            if self._epoch is None:
-                self._require_no_epoch(sample_m[:1])
+            years_m = (self._at(sample_m[:1], year) for year in (2020, 2021))
+            self._yearly_m = float(np.linalg.norm(np.subtract(*years_m)))
+        if self._epoch is None and self._yearly_m > NEGLIGIBLE_M:
+            raise MissingEpochError(
+                tr(
+                    "The transformation from {source} to {target} changes with time, so it needs "
+                    "the epoch of the measurements.",
+                    **self._names,
+                )
+            )
+        tell_of_two_epochs(source, target, self._yearly_m, log)
 
     def positions(self, xyz_m: Floats) -> Floats:
         """(n, 3) geocentric; NaN where a point is missing."""
+        tell_of_plate_motion(*self._systems, self._yearly_m, self._log)
+        accuracy_m = self._transformer.accuracy if self._transformer else 0.0
+        if accuracy_m > COARSE_M:
+            text = tr(
+                "The transformation from {source} to {target} is accurate only to {accuracy}, "
+                "which the standard deviations of the positions do not include.",
+                accuracy=accuracy_text(accuracy_m),
+                **self._names,
+            )
+            action = tr(
+                "Name the frame that they were measured in, such as an ITRF or the national one."
+            )
+            self._log.report(assumed("transformation", text, action, accuracy_m))
+        return self._moved(xyz_m)
+
+    def vectors(self, origin_m: Floats, vector_m: Floats) -> Floats:
+        """(n, 3) lines from these places, which need be right only to some hundred metres."""
+        return self._moved(origin_m + vector_m) - self._moved(origin_m)
+
+    def _moved(self, xyz_m: Floats) -> Floats:
         result_m = self._at(xyz_m, self._epoch)
         if (np.isnan(result_m[:, 0]) & np.isfinite(xyz_m).all(axis=1)).any():
             raise InputError(
@@ -68,10 +91,6 @@ class FrameChange:
                 )
             )
         return result_m
-
-    def vectors(self, origin_m: Floats, vector_m: Floats) -> Floats:
-        """(n, 3) lines from these places, which need be right only to some hundred metres."""
-        return self.positions(origin_m + vector_m) - self.positions(origin_m)
 
     def _at(self, xyz_m: Floats, epoch: float | None) -> Floats:
         points = xyz_m if epoch is None else np.column_stack([xyz_m, np.full(len(xyz_m), epoch)])
@@ -113,16 +132,6 @@ class FrameChange:
             )
             self._log.report(
                 assumed("transformation", text, tr("Install the grid, or convert the data first."))
-            )
-
-    def _require_no_epoch(self, xyz_m: Floats) -> None:
-        if np.linalg.norm(self._at(xyz_m, 2021) - self._at(xyz_m, 2020)) > NEGLIGIBLE_M:
-            raise MissingEpochError(
-                tr(
-                    "The transformation from {source} to {target} changes with time, so it needs "
-                    "the epoch of the measurements.",
-                    **self._names,
-                )
             )
 
 

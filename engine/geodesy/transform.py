@@ -19,6 +19,7 @@ from ..findings import assumed
 from ..i18n import tr
 from ..log import Log
 from ..settings.project import Operation
+from .epochs import epoch_between, tell_of_plate_motion, tell_of_two_epochs
 from .system import CoordinateSystem, map_crs, nested_crss, transformed
 from .vertical import vertical_of
 
@@ -45,9 +46,10 @@ class Transformation:
         if source.definition is target.definition:
             return
         self._ends = map_crs(source.definition), map_crs(target.definition)
-        self._tell_of_unchanged()
+        self._tell_of_vertical_datums()
         are_alike = self._ends[0].equals(self._ends[1], ignore_axis_order=True)
         if are_alike and not _is_chosen(source, target):
+            tell_of_two_epochs(source, target, 0.0, self._log)
             return
         source.require_projection()
         target.require_projection()
@@ -125,7 +127,7 @@ class Transformation:
             raise InputError(
                 tr("PROJ has no transformation from {source} to {target}.", **self._names)
             )
-        best, epoch = self._candidates.transformers[0], self.source.epoch or self.target.epoch
+        best, epoch = self._candidates.transformers[0], epoch_between(self.source, self.target)
         return Operation("", best.description, best.accuracy, epoch), best
 
     @cached_property
@@ -135,8 +137,7 @@ class Transformation:
         )
         return candidates(*self._ends, area)
 
-    def _tell_of_unchanged(self) -> None:
-        """What differs between the two CRSs, and is not transformed."""
+    def _tell_of_vertical_datums(self) -> None:
         first, second = (vertical_of(end.definition).datum for end in (self.source, self.target))
         if first and second and first != second:
             text = tr(
@@ -150,14 +151,6 @@ class Transformation:
                     "vertical_datum", text, tr("Convert the heights first, or keep to one datum.")
                 )
             )
-        if self.source.epoch and self.target.epoch and self.source.epoch != self.target.epoch:
-            text = tr(
-                "Coordinates of the epoch {first:g} are not moved to the epoch {second:g}. The "
-                "ground may move several centimetres a year.",
-                first=self.source.epoch,
-                second=self.target.epoch,
-            )
-            self._log.report(assumed("epoch", text, tr("Bring them to one epoch first.")))
 
     def _examine(self, operation: Operation) -> None:
         accuracy = accuracy_text(operation.accuracy_m)
@@ -207,12 +200,15 @@ class Transformation:
             self._log.report(assumed("transformation", text, _how_to_choose(), apart_m))
 
     def _tell_of_epoch(self, operation: Operation) -> None:
-        if operation.epoch is not None:
-            self._log.note(tr("The coordinates are of the epoch {year:g}.", year=operation.epoch))
-            return
         years = (self._through(operation, self._sample_xy, None, year) for year in (2020, 2021))
         yearly_m = self._apart_m(*years)
-        if yearly_m > NEGLIGIBLE_M:
+        applied_m = 0.0 if operation.epoch is None else yearly_m
+        tell_of_two_epochs(self.source, self.target, applied_m, self._log)
+        if not operation.is_chosen:
+            tell_of_plate_motion(self.source, self.target, yearly_m, self._log)
+        if operation.epoch is not None:
+            self._log.note(tr("The coordinates are of the epoch {year:g}.", year=operation.epoch))
+        elif yearly_m > NEGLIGIBLE_M:
             text = tr(
                 "The transformation from {source} to {target} changes with time, and no epoch "
                 "applies, so its own reference epoch is assumed. Each year of error in that is "

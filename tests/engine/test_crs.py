@@ -73,6 +73,7 @@ def test_one_station_is_given_an_area_with_width(monkeypatch):
 def test_what_is_not_transformed_is_reported():
     assert said(assumptions(transform("EPSG:5498", "EPSG:7406", -100, 40)[1]), "Vertical datums")
     assert said(assumptions(transform("EPSG:9000@2010", "EPSG:9000@2020", 0, 0)[1]), "not moved")
+    assert said(assumptions(transform("EPSG:4326@2026", "EPSG:5186", 127, 37)[1]), "tectonic")
 
 
 def test_a_projection_that_proj_lacks_serves_only_on_its_grid():

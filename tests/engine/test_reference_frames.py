@@ -100,6 +100,33 @@ def test_an_incomplete_frame_is_refused(settings, words):
         adjusted(geocentric(), **settings)
 
 
+def test_the_epoch_of_a_plate_fixed_crs_is_not_that_of_the_measurements():
+    with pytest.raises(api.InputError, match=r"changes with time.*POSITION_EPOCH"):
+        placed(fixes("geocentric"), crs=f"{MGA55}@2020", position_crs=ITRF2014)
+
+
+def test_plate_fixed_positions_go_to_the_epoch_of_a_dynamic_job():
+    log, source = Log(), CoordinateSystem("EPSG:7842@2025")
+    change = FrameChange(source, CoordinateSystem(f"{ITRF2014}@2030"), geocentric(), log)
+    assert_allclose(change.positions(geocentric()), in_itrf(2030), rtol=0, atol=1e-5)
+    assert "only the motion of the whole tectonic plate" in " ".join(log.warnings)
+
+
+@pytest.mark.parametrize(
+    ("source", "drifts", "is_coarse"),
+    [("EPSG:4979@2026.5", True, True), ("EPSG:4979", False, True), ("EPSG:4927", False, False)],
+)
+def test_a_transformation_that_spoils_positions_is_a_caution(source, drifts, is_coarse):
+    """PROJ takes WGS 84 for Korea 2000, which stood 0.75 m from it in 2026."""
+    log, seoul_m = Log(), np.array([[-3049e3, 4046e3, 3862e3]])
+    change = FrameChange(CoordinateSystem(source), CoordinateSystem("EPSG:5186"), seoul_m, log)
+    change.vectors(seoul_m, np.ones((1, 3)))
+    assert not log.warnings
+    change.positions(seoul_m)
+    assert ("move with the tectonic plate" in " ".join(log.warnings)) == drifts
+    assert ("accurate only to 1 m" in " ".join(log.warnings)) == is_coarse
+
+
 UTM_ITRF = pyproj.crs.ProjectedCRS(
     pyproj.crs.coordinate_operation.UTMConversion(54, "S"), geodetic_crs=pyproj.CRS("EPSG:9000")
 ).to_wkt()
