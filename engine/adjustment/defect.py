@@ -161,8 +161,9 @@ def _flat_design(
     labels, designs, further = [], [], []
     for block in equations.blocks:
         batch, axes = block.batch, block.batch.model.bears_on.axes
-        used = observations.in_use[batch.rows[:, 0]]
-        stations, label = batch.stations[used], part[batch.stations[used, 0], axes[0]]
+        label = part[batch.stations[:, 0], axes[0]]
+        used = observations.in_use[batch.rows[:, 0]] & (label >= 0)  # floating heights have none
+        stations, label = batch.stations[used], label[used]
         jacobian = np.nan_to_num(block.jacobian[used, :, : stations.shape[1] * len(axes)])
         at_ends = columns[:, axes][stations].reshape(
             len(stations), jacobian.shape[2], columns.shape[2]

@@ -2,11 +2,15 @@
 
 import numpy as np
 import pytest
+from netadjust.engine.adjustment import adjust
+from netadjust.engine.adjustment.frames import Space
 from netadjust.engine.errors import UndeterminedError
 from netadjust.engine.log import Log
+from netadjust.engine.network import Kind, Observations
 from netadjust.engine.procedures.combined import combined
 from netadjust.engine.settings import Datum, Settings
 from support.baselines import table
+from support.flat import simulate
 
 TRUTH_M = {"A": (0, 0, 10), "B": (100, 0, 12), "P": (40, 60, 30), "Q": (50, 130, 55)}
 ENDS = ["AB", "BA", "PQ", "QP", "AP", "BP", "PA"]
@@ -49,6 +53,17 @@ def test_it_is_adjusted_in_plan_and_its_heights_are_empty(datum, dof):
 def test_one_levelled_tie_gives_it_heights():
     tie = table("levels", from_id=["B"], to_id=["P"], dh=[18], length_km=[0.1])
     assert adjusted(levels=tie).layer("ADJUSTED")["height"] == pytest.approx([10, 12, 30, 55])
+
+
+@pytest.mark.parametrize("datum", [Datum.WEIGHTED, Datum.MINIMAL])
+def test_a_floating_level_line_is_no_part_of_the_datum(datum):
+    network, truth = simulate(1, count=8, fixed=2, noise=0)
+    origin, target = np.array([[0, 1, 5, 6], [1, 2, 6, 7]])
+    levels = Observations.of(Kind.DH, origin, target, (truth[target] - truth[origin])[:, 2], sd=0.001)
+    network = network.with_observations(Observations.concatenate([network.observations, levels]))
+    solution = adjust(network, Settings(datum=datum, control_sd=0.01), Space.SPATIAL, Log())
+    truth[3:, 2] = np.nan
+    assert solution.coordinates_m == pytest.approx(truth, abs=1e-5, nan_ok=True)
 
 
 def test_levels_that_are_tied_to_nothing_are_still_refused():
