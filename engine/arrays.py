@@ -2,9 +2,8 @@
 
 from __future__ import annotations
 
-import dataclasses
 from collections.abc import Sequence
-from typing import Any, TypeVar
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,17 +13,21 @@ Ints = NDArray[Any]  # any integer width; -1 stands for "none"
 Bools = NDArray[np.bool_]
 Texts = NDArray[np.object_]  # Python strings; "" stands for "not given"
 
+NUMBERS_AT_ONCE = 1 << 21  # in a temporary array, where work is done in pieces
+
 ColumnsT = TypeVar("ColumnsT", bound="Columns")
 
 
 class Columns:
     """Base of the frozen dataclasses whose fields are all arrays of one length."""
 
+    __dataclass_fields__: ClassVar[dict[str, Any]]
+
     def _columns(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in dataclasses.fields(self)}  # type: ignore[arg-type]
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def __len__(self) -> int:
-        return len(next(iter(self._columns().values())))
+        return len(getattr(self, next(iter(self.__dataclass_fields__))))
 
     def take(self: ColumnsT, rows: Ints | Bools) -> ColumnsT:
         return type(self)(**{name: column[rows] for name, column in self._columns().items()})

@@ -9,16 +9,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Floats, Ints
+from ..arrays import NUMBERS_AT_ONCE, Floats, Ints
 from ..errors import InputError, listed
 from ..i18n import tr
 from ..log import Log
+from ..maths.memory import refuse_if_too_large
 from ..network import Network, Use
 from ..network.correlations import MAX_CLUSTER_ROWS, ClusterError, Clusters
-from .cofactors import NUMBERS_AT_ONCE, Cofactors
+from .cofactors import Cofactors
 from .equations import Equations
 
 NAMED = 5
+BYTES_PER_PAIR = 100  # of rows in a cluster: its matrices, dense and sparse
 
 
 @dataclass(frozen=True)
@@ -92,6 +94,7 @@ def check_clusters(network: Network, log: Log) -> None:
                 limit=MAX_CLUSTER_ROWS,
             )
         )
+    refuse_if_too_large(BYTES_PER_PAIR * float(sizes @ sizes))
     try:
         clusters = observations.clusters
     except ClusterError as error:

@@ -17,14 +17,13 @@ from functools import cached_property
 import numpy as np
 from scipy import sparse
 
-from ..arrays import Bools, Floats, Ints, sum_by
+from ..arrays import NUMBERS_AT_ONCE, Bools, Floats, Ints, sum_by
 from ..log import Log
 from ..maths.sparse import Analysis, Factor, SelectedInverse
 from .datum import DatumDefinition
 from .equations import Equations
 
 DEPENDENT_HOLD = 1e-11  # an eigenvalue of C Q₀ Cᵀ, which are at most 1
-NUMBERS_AT_ONCE = 1 << 21
 
 
 @dataclass
@@ -83,12 +82,11 @@ class Cofactors:
 
         `added` is added to the whitened residuals first.
         """
-        design, residual = equations.whitened_design, equations.whitened_residual + added
-        step = self.factor.solve(-(design.T @ residual))
+        residual = equations.whitened_residual + added
+        step = self.factor.solve(-equations.right_side(residual))
         root, mixing = self._holds
         if root.size:
-            held = equations.held_rows
-            step -= root @ (mixing.T @ (design[held] @ step + residual[held]))
+            step -= root @ (mixing.T @ (equations.predicted(step) + added)[equations.held_rows])
         if self.datum.defect:
             constraints = self._null_basis * self.datum.reference_unknowns[:, None]
             excess = sum_by(self.datum.part, constraints * (step + offsets_m)[:, None], self._parts)

@@ -64,7 +64,7 @@ class Equations:
     @cached_property
     def standardised_design(self) -> sparse.csr_matrix:
         """W A, whose rows are empty or zero for what is not in use."""
-        return self._matrix([block.whitened(block.jacobian) for block in self.blocks])
+        return _assembled(*self.standardised_slots(), len(self.unknowns))
 
     @cached_property
     def whitened_residual(self) -> Floats:
@@ -85,6 +85,25 @@ class Equations:
         clusters = self.observations.clusters
         return standardised if clusters is None else clusters.weight @ standardised
 
+    def predicted(self, step: Floats) -> Floats:
+        """D (W A x + W residual). From the blocks, since assembling A costs several products."""
+        padded, changes = np.append(step, 0.0), np.zeros(len(self.observations))
+        for block in self.blocks:
+            change = np.einsum("kbc,kc->kb", block.jacobian, padded.take(block.batch.columns))
+            changes[block.batch.rows] = block.whitened(change[:, :, None])[:, :, 0]
+        return np.asarray(self.decorrelated(changes) + self.whitened_residual)
+
+    def right_side(self, whitened: Floats) -> Floats:
+        """(D W A)ᵀ times a vector, likewise."""
+        clusters, count = self.observations.clusters, len(self.unknowns)
+        weighted = whitened if clusters is None else clusters.root.T @ whitened
+        sums = np.zeros(count + 1)
+        for block in self.blocks:
+            own = np.einsum("kab,ka->kb", block.root, weighted.take(block.batch.rows))
+            terms = np.einsum("kbc,kb->kc", block.jacobian, own)
+            sums += np.bincount(block.batch.columns.ravel() + 1, terms.ravel(), count + 1)
+        return sums[1:]
+
     def square_shares(self) -> Floats:
         """Each row's share of vᵀPv."""
         return np.asarray(self.standardised_residual * self.weighted(self.standardised_residual))
@@ -98,14 +117,11 @@ class Equations:
     def held_rows(self) -> Ints:
         return np.flatnonzero(self.observations.use == Use.HOLD)
 
-    def design_matrix(self) -> sparse.csr_matrix:
-        """A, with the rows of unused and removed observations too."""
-        return self._matrix([block.jacobian for block in self.blocks])
-
     def root_matrix(self) -> sparse.csr_matrix:
         """W"""
         rows = [block.batch.rows for block in self.blocks]
-        return self._assembled([block.root for block in self.blocks], rows, len(self.observations))
+        roots = [block.root for block in self.blocks]
+        return _assembled(*self._slots(roots, rows), len(self.observations))
 
     def whitened_by_coordinates(self) -> sparse.csr_matrix:
         """W A with a column for each of the 3 n coordinates, the fixed ones too."""
@@ -114,7 +130,7 @@ class Equations:
             for batch in self.unknowns.batches
         ]
         parts = [block.whitened(block.jacobian) for block in self.blocks]
-        return self._assembled(parts, columns, self.unknowns.of_coordinate.size)
+        return _assembled(*self._slots(parts, columns), self.unknowns.of_coordinate.size)
 
     def normal_matrix(self) -> sparse.csr_matrix:
         return self.standardised_design.T.tocsr() @ self.weighted(self.standardised_design)
@@ -130,10 +146,6 @@ class Equations:
         blocks = [replace(a, residual=b.residual) for a, b in zip(self.blocks, later.blocks)]
         return replace(self, blocks=blocks)
 
-    def _matrix(self, parts: Sequence[Floats]) -> sparse.csr_matrix:
-        columns = [block.batch.columns for block in self.blocks]
-        return self._assembled(parts, columns, len(self.unknowns))
-
     def _slots(self, parts: Sequence[Floats], columns: Sequence[Ints]) -> tuple[Floats, Ints]:
         shape = len(self.observations), max(own.shape[1] for own in columns)
         data, indices = np.zeros(shape), np.full(shape, -1, np.int32)
@@ -143,17 +155,15 @@ class Equations:
             indices[slots] = own[:, None]
         return data, indices
 
-    def _assembled(
-        self, parts: Sequence[Floats], columns: Sequence[Ints], column_count: int
-    ) -> sparse.csr_matrix:
-        """Every row gets the same number of slots, which spares sorting the entries."""
-        data, indices = self._slots(parts, columns)
-        np.maximum(indices, 0, out=indices)
-        count, starts = len(data), np.arange(0, data.size + 1, data.shape[1])
-        shape = (count, max(column_count, 1))
-        matrix = sparse.csr_matrix((data.ravel(), indices.ravel(), starts), shape)
-        matrix.eliminate_zeros()
-        return matrix if column_count else matrix[:, :0]
+
+def _assembled(data: Floats, indices: Ints, column_count: int) -> sparse.csr_matrix:
+    """Every row has the same number of slots, which spares sorting the entries."""
+    np.maximum(indices, 0, out=indices)
+    count, starts = len(data), np.arange(0, data.size + 1, data.shape[1])
+    shape = (count, max(column_count, 1))
+    matrix = sparse.csr_matrix((data.ravel(), indices.ravel(), starts), shape)
+    matrix.eliminate_zeros()
+    return matrix if column_count else matrix[:, :0]
 
 
 def linearise(

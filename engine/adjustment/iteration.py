@@ -139,9 +139,8 @@ def _jacobian_change(factorised: Equations, current: Equations) -> float:
 
 
 def _descend(state: State, step: Floats, lenient: bool, log: Log) -> State | None:
-    equations = state.equations
     # Holding an observation may rightly raise vᵀPv, which the linear prediction then shows.
-    predicted = equations.whitened_residual + equations.whitened_design @ step
+    predicted = state.equations.predicted(step)
     slack = len(predicted) * (LENIENCY if lenient else 1e-6)
     ceiling = max(state.misfit, float(predicted @ predicted)) * (1 + 1e-9) + slack
     for halvings in range(MAX_HALVINGS):

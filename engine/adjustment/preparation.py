@@ -23,10 +23,10 @@ from .models import models_in
 from .models.instrument import report_equal_weights, with_precision
 from .models.plumb import for_starting_values, plumbed_lengths
 from .models.slopes import Slopes, level_slopes
+from .parts import observed_coordinates
 from .roles import with_control
 from .solving import MAX_ITERATIONS, Problem
 from .start import starting_coordinates
-from .unknowns import observed_coordinates
 
 
 @dataclass(frozen=True)

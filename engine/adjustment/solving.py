@@ -24,12 +24,13 @@ from .floating import FloatingHeights
 from .frames import Frame
 from .iteration import State, iterate
 from .models.parameters import Parameter
+from .parts import observed_coordinates
 from .precision import residual_tests, station_cofactors
 from .solution import Solution
-from .unknowns import Unknowns, observed_coordinates
+from .unknowns import Unknowns
 
 MAX_ITERATIONS = 80
-BYTES_PER_ROW = 700  # three sets of equations, the normal matrix and the tests
+BYTES_PER_ROW = 220  # two sets of equations, the design matrix and the tests
 HOLD_TOLERANCE_M = 1e-4
 
 
@@ -125,7 +126,8 @@ def _analysis(problem: Problem, unknowns: Unknowns, log: Log) -> Analysis:
     analysis = analyse(graph, node, positions, log)
     holds = int((observations.use == Use.HOLD).sum())
     holding_bytes = 8 * 3 * holds * (len(unknowns) + holds)
-    refuse_if_too_large(analysis.memory_bytes + holding_bytes + BYTES_PER_ROW * len(observations))
+    solver_bytes = analysis.memory_bytes - analysis.layout.memory_bytes  # which is taken already
+    refuse_if_too_large(solver_bytes + holding_bytes + BYTES_PER_ROW * len(observations))
     return analysis
 
 

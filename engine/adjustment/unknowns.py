@@ -19,16 +19,6 @@ from .models.parameters import SCALES, Parameter
 MAX_SETS = 8
 
 
-def observed_coordinates(network: Network, space: Space) -> Bools:
-    """(n, 3) the coordinates that observations in use bear on."""
-    observations, in_use = network.observations, network.observations.in_use
-    observed = np.zeros((len(network.stations), 3), bool)
-    for model in models_in(space):
-        first = np.flatnonzero(in_use & (observations.kind == model.kind))
-        observed[model.stations(observations, first).reshape(-1, 1), model.bears_on.axes] = True
-    return observed
-
-
 @dataclass(frozen=True)
 class Batch:
     """The k observations of one model, of b rows each, that can be computed."""
@@ -81,6 +71,7 @@ class Unknowns:
         batches = [
             _batch(model, observations, estimated | held, of_coordinate, of_auxiliary, places)
             for model in models
+            if (observations.kind == model.kind).any()
         ]
         batches = [batch for batch in batches if len(batch.rows)]
         return cls(of_coordinate, auxiliaries, of_auxiliary, station, batches)

@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
-from scipy.linalg.lapack import dpotrf
+from scipy.linalg.lapack import dpotrf, dtrtri
 
 from ..arrays import Bools, Floats, Ints
 from ..maths.groups import components
@@ -119,7 +119,9 @@ class Clusters:
 
     @cached_property
     def _roots(self) -> list[Floats]:
-        return [np.tril(np.linalg.inv(factor)) for factor in self.factors]
+        return [
+            np.array([dtrtri(factor, lower=True)[0] for factor in stack]) for stack in self.factors
+        ]
 
     def _assembled(self, stacks: Sequence[Floats]) -> sparse.csr_matrix:
         matrix = sparse.diags((~self.is_member).astype(float), format="csr")

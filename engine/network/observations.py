@@ -61,6 +61,7 @@ POSITIONS = (Kind.POS_EAST, Kind.POS_NORTH, Kind.POS_HEIGHT)
 COORDINATES = (*CONTROL, *POSITIONS)  # of one station, which is both origin and target
 PLUMB = (Kind.PLUMB_EAST, Kind.PLUMB_NORTH)
 _KIND_NAMES = texts([kind.name.lower() for kind in Kind])
+_OF_CLUSTERS = {"use", "correlations", "member", "coupling"}
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
 
 
@@ -105,6 +106,13 @@ class Observations(Columns):
             filled[name] = np.empty(count, dtype)
             filled[name][:] = given.pop(name, default)
         return cls(**filled, **given)
+
+    def replace(self, **columns: Any) -> Observations:
+        """Keeps the clusters, which are costly to factorise, unless they change."""
+        replaced = super().replace(**columns)
+        if "clusters" in vars(self) and not columns.keys() & _OF_CLUSTERS:
+            vars(replaced)["clusters"] = self.clusters
+        return replaced
 
     def are(self, *kinds: Kind) -> Bools:
         wanted = np.zeros(len(Kind), bool)
