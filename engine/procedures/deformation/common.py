@@ -15,7 +15,7 @@ from scipy.sparse.linalg import splu
 
 from ...adjustment import Solution
 from ...adjustment.frames import Space
-from ...arrays import Bools, Floats, Ints, Texts
+from ...arrays import NUMBERS_AT_ONCE, Bools, Floats, Ints, Texts
 from ...diagnosis.congruence import Differences
 from ...errors import InputError
 from ...i18n import tr
@@ -23,7 +23,6 @@ from ...log import Log
 from ...maths.memory import available_bytes
 
 STEP_M = 0.01
-NUMBERS_AT_ONCE = 1 << 21
 ALONG_OTHER_AXES = 0.02  # of a change of datum that only the Earth's curvature lets show
 DISTINCT = 0.7  # a singular value of both epochs' bases: a direction 60° from the other's
 

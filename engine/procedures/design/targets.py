@@ -10,7 +10,7 @@ from scipy.spatial import cKDTree
 from ...adjustment import Solution
 from ...adjustment.frames import Space
 from ...adjustment.models.instrument import MM, PPM
-from ...adjustment.unknowns import observed_coordinates
+from ...adjustment.parts import observed_coordinates
 from ...arrays import Bools, Columns, Floats, Ints
 from ...errors import InputError
 from ...i18n import tr
