@@ -14,7 +14,7 @@ from ..settings import Settings
 from .auxiliaries import Auxiliaries, tabulate
 from .frames import Space
 from .models import Linear, Model, models_in
-from .models.parameters import SCALES, Parameter
+from .models.parameters import Parameter
 
 MAX_SETS = 8
 
@@ -32,15 +32,21 @@ class Batch:
 
     def with_auxiliaries(self, linear: Linear, auxiliary: Floats) -> Linear:
         """The model's equations with these values of the auxiliaries, and derivatives by them."""
-        if linear.by_auxiliary is None or not self.parameters:
+        if not self.parameters:
             return Linear(linear.computed, linear.by_ends)
-        shape, values = self.rows.shape, auxiliary[self.auxiliary]
-        chosen = [self.model.parameters.index(kind) for kind in self.parameters]
-        by_auxiliary = linear.by_auxiliary.reshape(*shape, -1)[:, :, chosen]
-        computed = linear.computed.reshape(shape) + np.einsum("kba,ka->kb", by_auxiliary, values)
-        by_ends = linear.by_ends
-        for scale in values.T[np.isin(self.parameters, SCALES)]:
-            by_ends = [each.reshape(*shape, 3) * (1 + scale[:, None, None]) for each in by_ends]
+        model, shape, values = self.model, self.rows.shape, auxiliary[self.auxiliary]
+        chosen = [model.parameters.index(kind) for kind in self.parameters]
+        if model.transform is not None:
+            every = np.zeros(len(model.parameters))
+            every[chosen] = values[0]
+            linear = model.transform(linear, every)
+        by_auxiliary = np.asarray(linear.by_auxiliary).reshape(*shape, -1)[:, :, chosen]
+        computed, by_ends = linear.computed.reshape(shape), linear.by_ends
+        if model.transform is None:
+            computed = computed + np.einsum("kba,ka->kb", by_auxiliary, values)
+            if Parameter.DISTANCE_SCALE in self.parameters:
+                scale = 1 + values[:, self.parameters.index(Parameter.DISTANCE_SCALE), None]
+                by_ends = [scale * each for each in by_ends]
         return Linear(computed, by_ends, by_auxiliary)
 
 

@@ -19,6 +19,7 @@ from netadjust.engine.report.summary import summary_json
 from netadjust.engine.settings import ARCSEC_RAD, Datum, Settings, Variance
 from numpy.testing import assert_allclose
 from scipy import stats
+from scipy.spatial.transform import Rotation
 from support.clusters import correlated
 from support.flat import computed, simulate, solve_densely, traverse
 from support.results import result_of, with_error
@@ -126,6 +127,33 @@ def test_every_parameter_in_every_datum(case, datum, by_group, in_clusters):
             expected and case != "against baselines" and each.kind != Parameter.DISTANCE_CONSTANT
         )
         assert each.depends_on_datum == bool(is_free)
+
+
+def with_turned_baselines(turn_deg):
+    """The control is level, so a model that spoils the other heights fits as well."""
+    network, truth = simulate(1, count=7, kinds=(Kind.DX,), fixed=4, neighbours=6, rough_m=0)
+    truth[:4, 2] = 0
+    read, rows = network.observations, network.observations.baseline_rows()
+    value = computed(read, truth, np.zeros(7))
+    value[rows] = 1.0002 * Rotation.from_rotvec(np.radians(turn_deg)).apply(value[rows])
+    given_m = np.where(np.arange(7)[:, None] < 4, truth, np.nan)
+    stations = network.stations.replace(plane_m=given_m[:, :2], height_m=given_m[:, 2])
+    settings = Settings(baseline_scale=True, baseline_rotation=True)
+    solution = adjust(Network(stations, read.replace(value=value)), settings, Space.SPATIAL, Log())
+    return solution, truth
+
+
+@pytest.mark.parametrize("turn_deg", [(0, 0, 2), (0, 0, -100), (30, 40, 20)])
+def test_baselines_may_be_turned_by_degrees(turn_deg):
+    solution, truth = with_turned_baselines(turn_deg)
+    assert_allclose(solution.coordinates_m, truth, rtol=0, atol=1e-6)
+    values = [each.value for each in solution.estimates]
+    assert_allclose(values, [2e-4, *np.radians(turn_deg)], atol=1e-8)
+
+
+def test_half_a_turn_is_not_taken_for_a_negative_scale():
+    with pytest.raises(NetAdjustError, match="does not converge"):
+        with_turned_baselines((0, 0, 170))
 
 
 def on_the_earth(refraction, by_odd=0.0, noise=1.0):

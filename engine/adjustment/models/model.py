@@ -29,7 +29,9 @@ class Model:
     linearise: Callable[[Frame, Observations, Ints], Linear]  # given each observation's first row
     ends: tuple[str, ...] = ("origin", "target")
     size: int = 1  # the rows of one observation, which are correlated
-    parameters: tuple[Parameter, ...] = ()  # that it is linear in, if they are estimated
+    parameters: tuple[Parameter, ...] = ()  # on which it depends, if they are estimated
+    # Applies one value of each of them to all rows. Without it, the model is linear in them.
+    transform: Callable[[Linear, Floats], Linear] | None = None
 
     def rows(self, observations: Observations) -> Ints:
         """(k, b) its rows among all the observations."""

@@ -38,9 +38,8 @@ ROTATIONS = (Parameter.ROTATION_EAST, Parameter.ROTATION_NORTH, Parameter.ROTATI
 OF_BASELINES = (Parameter.SCALE, *ROTATIONS)
 OF_DISTANCES = (Parameter.DISTANCE_SCALE, Parameter.DISTANCE_CONSTANT)
 OF_INSTRUMENTS = (*OF_DISTANCES, Parameter.REFRACTION, Parameter.AZIMUTH_OFFSET)
-SCALES = (Parameter.SCALE, Parameter.DISTANCE_SCALE)
 # These take up a turn or a stretch of the whole network, which then belongs to its datum defect.
-OF_SIMILARITY = (*SCALES, *ROTATIONS, Parameter.AZIMUTH_OFFSET)
+OF_SIMILARITY = (*OF_BASELINES, Parameter.DISTANCE_SCALE, Parameter.AZIMUTH_OFFSET)
 
 _TEXTS = {
     Parameter.SCALE: ("BASELINE_SCALE", translatable("scale of the baselines")),
