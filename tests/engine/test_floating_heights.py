@@ -59,7 +59,7 @@ def test_one_levelled_tie_gives_it_heights():
 def test_a_floating_level_line_is_no_part_of_the_datum(datum):
     network, truth = simulate(1, count=8, fixed=2, noise=0)
     origin, target = np.array([[0, 1, 5, 6], [1, 2, 6, 7]])
-    levels = Observations.of(Kind.DH, origin, target, (truth[target] - truth[origin])[:, 2], sd=0.001)
+    levels = Observations.of(Kind.DH, origin, target, truth[target, 2] - truth[origin, 2], sd=1e-3)
     network = network.with_observations(Observations.concatenate([network.observations, levels]))
     solution = adjust(network, Settings(datum=datum, control_sd=0.01), Space.SPATIAL, Log())
     truth[3:, 2] = np.nan

@@ -37,7 +37,8 @@ class Analysis:
         kept = np.cumsum(np.bincount(layout.first_child, squares, count) - squares)
         work = kept.max(initial=0) + SQUARES_IN_HAND * squares.max(initial=0)
         numbers = layout.entry_count + work + (PROBES + 4) * layout.count
-        return int(8 * numbers + inverse_bytes(layout) + layout.memory_bytes + BYTES_PER_STEP * count)
+        objects = layout.memory_bytes + BYTES_PER_STEP * count
+        return int(8 * numbers + inverse_bytes(layout) + objects)
 
     def factorise(self, normal: sparse.spmatrix, log: Log = SILENT) -> Factor:
         """Factorise a symmetric positive semi-definite matrix, given with both triangles."""
