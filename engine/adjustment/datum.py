@@ -16,7 +16,6 @@ from ..i18n import tr
 from ..log import Log
 from ..network import Network, Role
 from ..network.connections import describe_ties
-from ..network.observations import POSITIONS
 from ..network.stations import is_control
 from .defect import SCALE, SHIFTS, TILTS, TURN, Defect, find_defect
 from .estimability import refusal
@@ -130,9 +129,7 @@ def _refuse_loose_parts(network: Network, defect: Defect, loose: Bools) -> None:
         return
     stations, part = network.stations, defect.part
     inside = (part >= 0) & loose[part]
-    observations, is_placed = network.observations, np.zeros_like(inside)
-    for axis, kind in enumerate(POSITIONS):  # these serve as weighted control does
-        is_placed[observations.origin[observations.are(kind) & observations.in_use], axis] = True
+    is_placed = network.positioned  # these serve as weighted control does
     names = stations.name[(inside & ~is_control(stations.roles) & ~is_placed).any(axis=1)]
     control = stations.name[(inside & ((stations.roles != Role.NEW) | is_placed)).any(axis=1)]
     facts = {"stations": listed(names), "freedoms": _freedoms(defect.parameters[loose])}
@@ -191,8 +188,7 @@ def _describe(network: Network, defect: Defect, in_datum: Bools) -> str:
         sentences.append(tr("Held fixed: {stations}.", stations=listed(fixed, 8)))
     if len(weighted):
         sentences.append(tr("Weighted control: {stations}.", stations=listed(weighted, 8)))
-    rows = network.observations.are(*POSITIONS) & network.observations.in_use
-    if len(placed := stations.name[np.unique(network.observations.origin[rows])]):
+    if len(placed := stations.name[network.positioned.any(axis=1)]):
         sentences.append(tr("Observed positions: {stations}.", stations=listed(placed, 8)))
     if defect.size.any():
         sentences.append(

@@ -42,9 +42,7 @@ class FloatingHeights:
             return np.bincount(branch[marked], minlength=count)[branch]
 
         has_height = np.isfinite(stations.height_m)
-        is_placed = is_control(stations.h_role)
-        is_placed[observations.origin[in_use & observations.are(Kind.POS_HEIGHT)]] = True
-        is_tied = in_branch(is_placed) > 0
+        is_tied = in_branch(is_control(stations.h_role) | network.positioned[:, 2]) > 0
         # A free datum places one branch in each part: the one with the most given heights.
         claim = np.where(is_tied, np.inf, count * in_branch(has_height) + in_branch(part >= 0))
         rivals = np.flatnonzero((part >= 0) & (is_tied | (stations.h_role == Role.DATUM)))

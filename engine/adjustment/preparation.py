@@ -15,9 +15,9 @@ from ..network import Kind, Network, Observations, Role, Use
 from ..network.observations import POSITIONS
 from ..network.stations import is_control
 from ..settings import ObservationTypes, Settings
-from .curvature import report_flat_earth, with_curvature
 from .floating import FloatingHeights
 from .frames import Frame, Space, frame_at
+from .frames.curvature import report_flat_earth
 from .lone_targets import sights_to_lone_targets
 from .models import models_in
 from .models.instrument import report_equal_weights, with_precision
@@ -80,7 +80,6 @@ class Preparation:
         start_m = floating.placed(start_m, self.network, self.settings, log)
         shares = self.slopes.shares(len(self.network.observations)) if self.slopes else None
         frame = frame_at(self.network, self.settings, self.space, start_m, log, shares)
-        frame = with_curvature(frame, self.network, self.settings)
         network = self.network.with_observations(self.weighted(frame, log))
         report_flat_earth(network, frame, self.settings, log)
         return Problem(network, self.settings, frame, most_iterations=self.most_iterations)
@@ -100,11 +99,11 @@ def leave_out(network: Network, rows: Bools) -> Network:
 
 def _trusting_positions(network: Network) -> Network:
     """Where there is no control, the search starts from the stations with observed coordinates."""
-    stations, observations = network.stations, network.observations
-    for field, kind in (("role", Kind.POS_EAST), ("h_role", Kind.POS_HEIGHT)):
+    stations = network.stations
+    for field, axis in (("role", 0), ("h_role", 2)):
         role = getattr(stations, field).copy()
         if not is_control(role).any():
-            role[observations.origin[observations.are(kind) & observations.in_use]] = Role.WEIGHTED
+            role[network.positioned[:, axis]] = Role.WEIGHTED
             stations = stations.replace(**{field: role})
     return network.with_stations(stations)
 

@@ -76,7 +76,8 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
     marked = (role == Role.DATUM) & observed
     if not observed.any():
         return role
-    is_placed = _placed_by_positions(network, part, axis)
+    # In a part that observed coordinates tie to the frame.
+    is_placed = np.isin(part, part[network.positioned[:, axis]]) & observed
     if not (control.any() or marked.any()):
         if is_placed.any() and settings.datum not in (Datum.MINIMAL, Datum.FREE):
             return role  # a part without positions is refused, like one without control
@@ -100,13 +101,6 @@ def _applied(network: Network, settings: Settings, part: Ints, axis: int, log: L
         role[control & observed] = Role.NEW
         role[marked if marked.any() else observed] = Role.DATUM
     return role
-
-
-def _placed_by_positions(network: Network, part: Ints, axis: int) -> Bools:
-    """The stations of the parts that observed coordinates tie to the frame."""
-    observations = network.observations
-    rows = observations.are(Kind.POS_EAST if axis == PLAN else Kind.POS_HEIGHT)
-    return np.isin(part, part[observations.origin[rows & observations.in_use]]) & (part >= 0)
 
 
 def _no_control_message(axis: int) -> str:

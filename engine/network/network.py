@@ -5,10 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
+from ..arrays import Bools
 from ..geodesy.system import CoordinateSystem
 from ..i18n import tr, translatable
 from ..settings.assumptions import Assumption
-from .observations import COORDINATES, Kind, Observations
+from .observations import COORDINATES, POSITIONS, Kind, Observations
 from .stations import Stations
 
 _PHRASES = {
@@ -49,6 +52,14 @@ class Network:
 
     def with_stations(self, stations: Stations) -> Network:
         return replace(self, stations=stations)
+
+    @property
+    def positioned(self) -> Bools:
+        """(n, 3) the coordinates that have an observed position in use."""
+        observed, marked = self.observations, np.zeros((len(self.stations), 3), bool)
+        rows = observed.are(*POSITIONS) & observed.in_use
+        marked[observed.origin[rows], observed.kind[rows] - Kind.POS_EAST] = True
+        return marked
 
     def describe(self, index: int) -> str:
         """One observation, for a message: "distance A → B (traverse.csv, row 7)"."""

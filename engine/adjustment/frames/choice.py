@@ -13,6 +13,7 @@ from ...log import Log
 from ...network import Kind, Network
 from ...settings import Azimuths, Settings, Surface
 from .assumptions import check_kinds_of_height, tell_of_blank_crs, tell_of_old_datum
+from .curvature import CurvedPlane
 from .ellipsoidal import EllipsoidalFrame
 from .frame import Frame, Space
 from .grid import GridFrame
@@ -47,7 +48,9 @@ def frame_at(
             _warn_of_flat_earth(network, settings, log)
         if (network.observations.in_use & (network.observations.reference >= 0)).any():
             log.warn(tr("There is no CRS, so referred_to is not used. Set CRS."))
-        return Frame(space, coordinates_m, np.full(len(stations), np.nan), share)
+        flat = (space, coordinates_m, np.full(len(stations), np.nan), share)
+        is_curved = settings.curvature and space == Space.SPATIAL
+        return CurvedPlane(*flat, settings.refraction) if is_curved else Frame(*flat)
 
     geoid_at = geoid_sampler(network, settings, log)
     geoid_m = geoid_at(plane_m)

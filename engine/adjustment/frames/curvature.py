@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Floats, Ints
-from ..geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
-from ..i18n import tr
-from ..log import Log
-from ..network import Kind, Network
-from ..settings import Settings
-from ..settings.assumptions import Assumption
-from .frames import Frame, Sight, Space
+from ...arrays import Floats, Ints
+from ...geodesy.ellipsoid import MEAN_EARTH_RADIUS_M
+from ...i18n import tr
+from ...log import Log
+from ...network import Kind, Network
+from ...settings import Settings
+from ...settings.assumptions import Assumption
+from .frame import Frame, Sight, Space
 
 RECIPROCAL_SIGMAS = 3  # from both ends it cancels in the height, and only spoils the fit
 
@@ -43,14 +43,6 @@ class CurvedPlane(Frame):
 
     def refraction_rad(self, slope_m: Floats) -> Floats:
         return self.refraction * slope_m / (2 * MEAN_EARTH_RADIUS_M)
-
-
-def with_curvature(frame: Frame, network: Network, settings: Settings) -> Frame:
-    if not (settings.curvature and network.system.is_local and frame.space == Space.SPATIAL):
-        return frame
-    return CurvedPlane(
-        frame.space, frame.coordinates_m, frame.geoid_m, frame.level_share, settings.refraction
-    )
 
 
 def report_flat_earth(network: Network, frame: Frame, settings: Settings, log: Log) -> None:
