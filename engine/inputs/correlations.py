@@ -30,7 +30,11 @@ Index = Mapping[tuple[int, str], int]  # the number of each subject, by its type
 
 
 def read_correlations(
-    sheet: Sheet, sheets: Mapping[str, Sheet], stations: Stations, observations: Observations
+    sheet: Sheet,
+    sheets: Mapping[str, Sheet],
+    stations: Stations,
+    observations: Observations,
+    is_mirrored: bool,
 ) -> tuple[Stations, Observations]:
     """Both, pointing to their correlations. `sheets` are those of the observations."""
     absent = [field for field in ("id_a", "type_a", "id_b", "type_b") if field not in sheet]
@@ -39,7 +43,7 @@ def read_correlations(
     if absent:
         return stations, observations
     index, subjects, types = _subjects(sheet)
-    entries = _Entries.of(sheet, subjects, types)
+    entries = _Entries.of(sheet, subjects, types, is_mirrored)
     of_row = _row_members(sheets, observations, index)
     of_station = _members(index, np.full(len(stations), CONTROL), stations.name)
     rows, listed = np.flatnonzero(of_row >= 0), np.flatnonzero(of_station >= 0)
@@ -102,10 +106,13 @@ class _Entries:
     row: Ints
 
     @classmethod
-    def of(cls, sheet: Sheet, subjects: Ints, types: Ints) -> _Entries:
+    def of(cls, sheet: Sheet, subjects: Ints, types: Ints, is_mirrored: bool) -> _Entries:
         values = np.column_stack([_checked(sheet, f, subjects, types) for f in COEFFICIENTS])
         row, place = np.nonzero(np.isfinite(values))
-        ends = 3 * subjects[row, 0] + place // 3, 3 * subjects[row, 1] + place % 3
+        axes = np.column_stack([place // 3, place % 3])
+        # East and north are the CRS's x and y here, as for the standard deviations.
+        axes = np.where(is_mirrored & (types[row] >= POSITION) & (axes < 2), 1 - axes, axes)
+        ends = (3 * subjects[row] + axes).T
         first, second, value = np.minimum(*ends), np.maximum(*ends), values[row, place]
         key = first * (second.max(initial=0) + 1) + second
         _, once, earlier = np.unique(key, return_index=True, return_inverse=True)

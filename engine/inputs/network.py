@@ -94,7 +94,7 @@ def read_network(
     faults.raise_any()
     every = fixes.placed(register.stations(), observed) if fixes else register.stations()
     if paired is not None:
-        every, observed = read_correlations(paired, sheets, every, observed)
+        every, observed = read_correlations(paired, sheets, every, observed, system.is_mirrored)
         faults.raise_any()
     elif not is_plan:
         warn_of_missing_correlations(sheets)

@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from netadjust.engine import api
@@ -133,6 +135,20 @@ def test_a_densification_with_the_covariance_is_the_simultaneous_adjustment():
     assert_same_new_stations(stated, rigorous)
     control.columns[1][:3] = ["fixed"] * 3
     assert_same_new_stations(api.horizontal(control, second, PRIOR, correlations=pairs), rigorous)
+
+
+def test_a_densification_where_x_is_a_southing_and_y_a_westing():
+    old, every, first, second, both = halves(fixed=3)
+    for points in (old, every):
+        for column, origin_m in zip(points.columns[2:], (1_045_000, 740_000)):
+            column[:] = [value + origin_m for value in column]
+    krovak = replace(PRIOR, crs="EPSG:5513", surface=api.Surface.GRID)
+    earlier = api.horizontal(old, first, krovak)
+    control = as_table(earlier.layer("ADJUSTED"), role="weighted")
+    control.columns[1][:3] = ["fixed"] * 3
+    pairs = as_table(earlier.layer("ADJUSTED_CORRELATIONS"))
+    later = api.horizontal(control, second, krovak, correlations=pairs)
+    assert_same_new_stations(later, api.horizontal(every, both, krovak))
 
 
 def test_a_free_network_hands_on_its_singular_covariance():
