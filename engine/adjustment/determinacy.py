@@ -33,10 +33,14 @@ def refuse_undetermined(network: Network, cofactors: Cofactors) -> None:
     if cofactors.datum.defect:  # if a pinned station is the loose one, all the others seem loose
         alone = _loose_by_themselves(cofactors.equations)
         loose = alone if alone.any() else loose
+    raise undetermined(network, loose)
+
+
+def undetermined(network: Network, loose: Bools) -> UndeterminedError:
     stations = np.flatnonzero(loose)
     names = network.stations.name[stations]
     summary = tr("The observations do not determine {stations}.", stations=listed(names))
-    raise UndeterminedError(f"{summary}\n{describe_ties(network, stations)}", names)
+    return UndeterminedError(f"{summary}\n{describe_ties(network, stations)}", names)
 
 
 def _null_vector(cofactors: Cofactors) -> Floats | None:

@@ -14,6 +14,7 @@ from ..arrays import Bools, Floats, Ints, best_by
 from ..log import Log
 from ..maths.groups import components
 from ..network import Kind, Network, Role
+from ..network.observations import BASELINE, COORDINATES
 from ..network.stations import is_control
 from ..settings import Settings
 from .frames import Space
@@ -24,6 +25,7 @@ from .parts import parts_of
 @dataclass(frozen=True)
 class FloatingHeights:
     anchor: Ints  # for each station, the one whose height is held for its branch; -1 if it is tied
+    loose: Bools  # in such a branch that has baselines, which cannot be placed without a height
 
     @classmethod
     def of(cls, network: Network, space: Space) -> FloatingHeights:
@@ -31,9 +33,10 @@ class FloatingHeights:
         stations, observations = network.stations, network.observations
         count, in_use = len(stations), observations.in_use
         rises = in_use & observations.are(Kind.ZENITH, Kind.SLOPE_DIST, Kind.DH)
-        if space != Space.SPATIAL or not rises.any():
-            return cls(np.full(count, -1))
         baselines = in_use & observations.are(Kind.DX)
+        only_baselines = not (in_use & ~observations.are(*BASELINE, *COORDINATES)).any()
+        if space != Space.SPATIAL or only_baselines or not (rises | baselines).any():
+            return cls(np.full(count, -1), np.zeros(count, bool))
         ties = rises | baselines
         branch = components(count, observations.origin[ties], observations.target[ties])
         plan_part, _, part = parts_of(network, space).T
@@ -47,15 +50,14 @@ class FloatingHeights:
         claim = np.where(is_tied, np.inf, count * in_branch(has_height) + in_branch(part >= 0))
         rivals = np.flatnonzero((part >= 0) & (is_tied | (stations.h_role == Role.DATUM)))
         is_tied |= np.isin(branch, branch[rivals[best_by(part[rivals], claim[rivals])]])
-        # Baselines cannot be placed without a height, and levels alone would yield nothing.
-        is_refused = np.isin(branch, branch[observations.origin[baselines]])
-        is_refused |= in_branch(plan_part >= 0) == 0
+        has_baselines = np.isin(branch, branch[observations.origin[baselines]])
+        is_refused = has_baselines | (in_branch(plan_part >= 0) == 0)  # levels alone yield nothing
 
         members = np.flatnonzero((part >= 0) & ~is_tied & ~is_refused)
         anchors = members[best_by(branch[members], has_height[members].astype(float))]
         of_branch = np.full(count, -1)
         of_branch[branch[anchors]] = anchors
-        return cls(of_branch[branch])
+        return cls(of_branch[branch], has_baselines & ~is_tied)
 
     @property
     def members(self) -> Bools:

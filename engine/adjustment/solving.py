@@ -18,6 +18,7 @@ from ..settings import Settings
 from .auxiliaries import Estimate
 from .cofactors import Cofactors
 from .datum import DatumDefinition, define_datum
+from .determinacy import undetermined
 from .equations import HOLD_SD_M, Equations
 from .estimability import refuse_unobserved
 from .floating import FloatingHeights
@@ -67,6 +68,8 @@ def set_up(problem: Problem, log: Log) -> tuple[State, DatumDefinition, Analysis
     refuse_unobserved(unknowns.auxiliaries, problem.settings, frame)
     analysis = _analysis(problem, unknowns, log.part(0, 0.8))
     datum = define_datum(network, frame, unknowns, floating.members, log)
+    if floating.loose.any():  # on the ellipsoid, curvature would seem to give them heights
+        raise undetermined(network, floating.loose)
     log.progress(1)
     return State.starting(network, frame, unknowns, log), datum, analysis
 

@@ -5,7 +5,7 @@ import pyproj
 import pytest
 from netadjust.engine.adjustment import adjust
 from netadjust.engine.adjustment.frames import Space
-from netadjust.engine.errors import InputError
+from netadjust.engine.errors import InputError, UndeterminedError
 from netadjust.engine.geodesy.system import CoordinateSystem
 from netadjust.engine.log import Log
 from netadjust.engine.network import Kind, Network, Observations, Role, Stations
@@ -147,6 +147,18 @@ def test_scale_and_rotation_of_the_baselines_are_recovered():
     assert_allclose(solution.coordinates_m, site.truth, rtol=0, atol=1e-5)
     with pytest.raises(Exception, match="scale or rotations"):
         adjust(site.network([rows], fixed=1), settings, Space.SPATIAL, Log())
+
+
+def test_baselines_that_are_tied_only_in_plan_are_refused():
+    site = Site(*PLACES[0])
+    rows = site.baselines()
+    rows = rows.take((rows.origin < 4) == (rows.target < 4))
+    near, far = np.indices((4, len(site.truth) - 4)).reshape(2, -1)
+    grid_m = np.hypot(*(site.truth[4 + far] - site.truth[near])[:, :2].T)
+    network = site.network([rows, Observations.of(Kind.DISTANCE, near, 4 + far, grid_m)])
+    with pytest.raises(UndeterminedError) as refusal:
+        adjust(network, Settings(surface=Surface.GRID), Space.SPATIAL, Log())
+    assert refusal.value.stations == tuple(network.stations.name[4:])
 
 
 def test_what_is_not_observed_is_left_empty():
