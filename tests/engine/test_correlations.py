@@ -1,8 +1,7 @@
 """CORRELATIONS and POSITIONS as tables, and covariance that is handed on."""
 
-from pathlib import Path
-
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
