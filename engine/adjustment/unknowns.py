@@ -14,19 +14,9 @@ from ..settings import Settings
 from .auxiliaries import Auxiliaries, tabulate
 from .frames import Space
 from .models import Linear, Model, models_in
-from .models.parameters import SCALES, Parameter
+from .models.parameters import Parameter
 
 MAX_SETS = 8
-
-
-def observed_coordinates(network: Network, space: Space) -> Bools:
-    """(n, 3) the coordinates that observations in use bear on."""
-    observations, in_use = network.observations, network.observations.in_use
-    observed = np.zeros((len(network.stations), 3), bool)
-    for model in models_in(space):
-        first = np.flatnonzero(in_use & (observations.kind == model.kind))
-        observed[model.stations(observations, first).reshape(-1, 1), model.bears_on.axes] = True
-    return observed
 
 
 @dataclass(frozen=True)
@@ -42,15 +32,21 @@ class Batch:
 
     def with_auxiliaries(self, linear: Linear, auxiliary: Floats) -> Linear:
         """The model's equations with these values of the auxiliaries, and derivatives by them."""
-        if linear.by_auxiliary is None or not self.parameters:
+        if not self.parameters:
             return Linear(linear.computed, linear.by_ends)
-        shape, values = self.rows.shape, auxiliary[self.auxiliary]
-        chosen = [self.model.parameters.index(kind) for kind in self.parameters]
-        by_auxiliary = linear.by_auxiliary.reshape(*shape, -1)[:, :, chosen]
-        computed = linear.computed.reshape(shape) + np.einsum("kba,ka->kb", by_auxiliary, values)
-        by_ends = linear.by_ends
-        for scale in values.T[np.isin(self.parameters, SCALES)]:
-            by_ends = [each.reshape(*shape, 3) * (1 + scale[:, None, None]) for each in by_ends]
+        model, shape, values = self.model, self.rows.shape, auxiliary[self.auxiliary]
+        chosen = [model.parameters.index(kind) for kind in self.parameters]
+        if model.transform is not None:
+            every = np.zeros(len(model.parameters))
+            every[chosen] = values[0]
+            linear = model.transform(linear, every)
+        by_auxiliary = np.asarray(linear.by_auxiliary).reshape(*shape, -1)[:, :, chosen]
+        computed, by_ends = linear.computed.reshape(shape), linear.by_ends
+        if model.transform is None:
+            computed = computed + np.einsum("kba,ka->kb", by_auxiliary, values)
+            if Parameter.DISTANCE_SCALE in self.parameters:
+                scale = 1 + values[:, self.parameters.index(Parameter.DISTANCE_SCALE), None]
+                by_ends = [scale * each for each in by_ends]
         return Linear(computed, by_ends, by_auxiliary)
 
 
@@ -81,6 +77,7 @@ class Unknowns:
         batches = [
             _batch(model, observations, estimated | held, of_coordinate, of_auxiliary, places)
             for model in models
+            if (observations.kind == model.kind).any()
         ]
         batches = [batch for batch in batches if len(batch.rows)]
         return cls(of_coordinate, auxiliaries, of_auxiliary, station, batches)
