@@ -50,7 +50,7 @@ def try_adjusting(network: Network, settings: Settings, space: Space, log: Log) 
 
     def run(preparation: Preparation) -> Solution:
         start_m = preparation.starting_values(quiet.part(0, 0.1))
-        hurried = replace(preparation, most_iterations=TRIAL_ITERATIONS)
+        hurried = replace(preparation, max_iterations=TRIAL_ITERATIONS)
         return _from_start(hurried, start_m, quiet.part(0.1, 1))
 
     with suppress(NetAdjustError):

@@ -37,7 +37,7 @@ class Preparation:
     space: Space
     slopes: Slopes | None
     observed: Bools
-    most_iterations: int = MAX_ITERATIONS
+    max_iterations: int = MAX_ITERATIONS
 
     @classmethod
     def of(cls, network: Network, settings: Settings, space: Space, log: Log) -> Preparation:
@@ -82,7 +82,7 @@ class Preparation:
         frame = frame_at(self.network, self.settings, self.space, start_m, log, shares)
         network = self.network.with_observations(self.weighted(frame, log))
         report_flat_earth(network, frame, self.settings, log)
-        return Problem(network, self.settings, frame, most_iterations=self.most_iterations)
+        return Problem(network, self.settings, frame, max_iterations=self.max_iterations)
 
     def weighted(self, frame: Frame, log: Log) -> Observations:
         observations = with_precision(self.network, frame, self.settings.instrument, log)

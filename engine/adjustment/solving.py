@@ -43,7 +43,7 @@ class Problem:
     settings: Settings
     frame: Frame
     earlier: Solution | None = None  # of the same stations and rows; lends its ordering
-    most_iterations: int = MAX_ITERATIONS
+    max_iterations: int = MAX_ITERATIONS
 
     @cached_property
     def observed(self) -> Bools:
@@ -79,7 +79,7 @@ def solve(problem: Problem, log: Log) -> Solution:
     state, datum, analysis = set_up(problem, log.part(0, 0.15))
     unknowns = state.equations.unknowns
     state, cofactors, iterations = iterate(
-        network, state, datum, analysis, problem.most_iterations, log.part(0.18, 0.7)
+        network, state, datum, analysis, problem.max_iterations, log.part(0.18, 0.7)
     )
     # Derivatives as factorised, so that the redundancy numbers sum to DOF exactly.
     equations = cofactors.equations.with_residuals_of(state.equations)

@@ -32,7 +32,7 @@ class Components:
 
 
 def estimate_components(
-    solution: Solution, log: Log, most_rounds: int = MAX_ROUNDS
+    solution: Solution, log: Log, max_rounds: int = MAX_ROUNDS
 ) -> tuple[Components, Solution]:
     """The estimates, and the solution that is weighted by those of the last round but one."""
     stated = solution.equations.observations
@@ -43,7 +43,7 @@ def estimate_components(
         return sum_by(group[weighted], values[weighted], len(names))
 
     estimable, factor = sums(solution.redundancy) >= MIN_REDUNDANCY, np.ones(len(names))
-    for number in range(1, most_rounds + 1):
+    for number in range(1, max_rounds + 1):
         redundancy, squares = (
             sums(solution.redundancy),
             sums(solution.equations.square_shares()),
@@ -52,7 +52,7 @@ def estimate_components(
         ratio = np.divide(squares, redundancy, out=np.ones(len(names)), where=estimable)
         before, factor = factor, np.maximum(factor * ratio, MIN_FACTOR)
         is_settled = bool(np.abs(factor / before - 1).max() < SETTLED)
-        if is_settled or number == most_rounds:
+        if is_settled or number == max_rounds:
             break
         stage = log.part(1 - 0.7 ** (number - 1), 1 - 0.7**number).quiet()
         solution = readjust(solution, stated.replace(sd=stated.sd * factor[group] ** 0.5), stage)

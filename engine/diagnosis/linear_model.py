@@ -16,7 +16,7 @@ from ..adjustment.cofactors import Cofactors
 from ..adjustment.equations import Equations
 from ..adjustment.frames import Space
 from ..adjustment.precision import ResidualTests, residual_tests
-from ..arrays import Floats, Ints
+from ..arrays import NUMBERS_AT_ONCE, Floats, Ints
 from ..log import Log
 from ..network import Network, Use
 from .hypotheses import FaultKind, hypotheses_of
@@ -24,7 +24,6 @@ from .hypotheses import FaultKind, hypotheses_of
 UNTESTABLE = 1e-7  # the share of a fault that shows in the residuals
 PROBES = 8
 USUAL_SHARE = 0.4  # the least that shows of most faults in several rows
-NUMBERS_AT_ONCE = 1 << 21
 
 
 class LinearModel:

@@ -16,12 +16,12 @@ from scipy import sparse
 from ..adjustment import Solution
 from ..adjustment.precision import influences
 from ..adjustment.unknowns import Batch
-from ..arrays import Bools, Floats, Ints, best_by
+from ..arrays import NUMBERS_AT_ONCE, Bools, Floats, Ints, best_by
 from ..log import Log
 from ..maths.distributions import detectable_shift
 from ..network import Role, Use
 from .hypotheses import FaultKind
-from .linear_model import NUMBERS_AT_ONCE, UNTESTABLE, LinearModel, principal_faults
+from .linear_model import UNTESTABLE, LinearModel, principal_faults
 
 EXACT_STATIONS = 2000
 WEAKEST_CONTROL = 12  # in a larger network, only these are followed to every station

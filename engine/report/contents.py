@@ -70,7 +70,7 @@ def _sections(result: Result, is_full: bool) -> Iterator[Section]:
 
 def _unabridged(section: Section) -> Section:
     blocks = [
-        replace(block, most_rows=len(block.columns[0].cells)) if isinstance(block, Grid) else block
+        replace(block, max_rows=len(block.columns[0].cells)) if isinstance(block, Grid) else block
         for block in section.blocks
     ]
     return replace(section, blocks=blocks)

@@ -79,7 +79,7 @@ def _results(points: Points, is_full: bool) -> Iterator[Block]:
         both = np.vstack([lines.pairs, lines.pairs[:, ::-1]])
         both = both[np.argsort(both[:, 0], kind="stable")][: None if is_full else 2 * MAX_LINES]
         columns = line_columns(replace(lines, pairs=both))
-        yield Grid(columns, tr("From each station to its neighbours"), most_rows=len(both))
+        yield Grid(columns, tr("From each station to its neighbours"), max_rows=len(both))
         if len(both) < 2 * len(lines.pairs):
             yield Paragraph(first_rows_text(len(both), 2 * len(lines.pairs)))
 

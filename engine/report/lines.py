@@ -90,7 +90,7 @@ def _bearings(lines: Lines) -> list[Block]:
         text += " " + tr("A ground distance is horizontal, at the mean height of its ends.")
     if not lines.view.canvas.system.is_local and np.isnan(lines.ground_m).any():
         text += " " + tr("Without heights there is no ground distance.")
-    return [Paragraph(text), Grid(columns, most_rows=len(lines.pairs))]
+    return [Paragraph(text), Grid(columns, max_rows=len(lines.pairs))]
 
 
 def _reductions(lines: Lines) -> list[Block]:
@@ -126,4 +126,4 @@ def _reductions(lines: Lines) -> list[Block]:
     )
     if system.north_rad:
         text += " " + tr("Grid bearings count from this grid's own axis, which is not north.")
-    return [Paragraph(f"{opening} {text}"), Grid(columns, most_rows=len(lines.pairs))]
+    return [Paragraph(f"{opening} {text}"), Grid(columns, max_rows=len(lines.pairs))]

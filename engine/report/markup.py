@@ -64,7 +64,7 @@ def _facts_html(facts: Facts) -> str:
 
 def _grid_html(grid: Grid) -> str:
     count = len(grid.columns[0].cells)
-    shown = min(count, grid.most_rows)
+    shown = min(count, grid.max_rows)
     head, cells = "", []
     for column in in_reading_order(grid.columns):
         if any(texts := _cell_texts(column, shown)):  # an empty column is left out

@@ -153,7 +153,7 @@ def _relative(view: SolutionView) -> Iterator[Block]:
     asked = np.arange(len(view.requested_pairs))
     worst = _worst_first(view.relative)
     worst = worst[(worst >= len(asked)) & (view.relative.sd_m[worst] > 0).any(axis=1)]
-    for rows, caption, most_rows in (
+    for rows, caption, max_rows in (
         (asked, tr("Relative precision of the pairs asked for"), MAX_STATIONS),
         (worst, tr("Relative precision of observed pairs, least precise first"), MAX_PAIRS),
     ):
@@ -172,7 +172,7 @@ def _relative(view: SolutionView) -> Iterator[Block]:
         columns += _regions(view, view.relative, rows)
         if view.has_plan:
             columns.append(Column("R (ppm)", view.relative_ppm[rows], 1))
-        yield Grid(columns, caption, layer="RELATIVE", most_rows=most_rows)
+        yield Grid(columns, caption, layer="RELATIVE", max_rows=max_rows)
     yield Paragraph(_key(view))
 
 

@@ -43,7 +43,7 @@ class Grid:
     caption: str = ""
     flagged: Any = None  # a boolean for each row to highlight
     layer: str = ""  # the output that holds the whole table
-    most_rows: int = 200
+    max_rows: int = 200
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ class DiagnosisView:
         is_small = len(solution.network.observations) < ITERATED_ROWS
         if is_small and all(cause.is_removed for cause in self.screened.causes):
             return estimate_components(solution, self.view.stage)[0]
-        return estimate_components(solution, self.view.stage, most_rounds=1)[0]
+        return estimate_components(solution, self.view.stage, max_rounds=1)[0]
 
     @cached_property
     def control_status(self) -> Texts:

@@ -147,5 +147,5 @@ def _section(tested: list[Tested], solution: Solution) -> Section:
         limit=f"{tested[0].limit:.2f}",
     )
     return Section(
-        tr("Instrument parameters"), [Grid(columns, most_rows=len(tested)), Paragraph(text)]
+        tr("Instrument parameters"), [Grid(columns, max_rows=len(tested)), Paragraph(text)]
     )

@@ -64,10 +64,10 @@ class Archive:
                 )
             ) from error
 
-    def _chunks(self, part: str, most_bytes: int = MAX_XML_BYTES) -> Iterator[bytes]:
+    def _chunks(self, part: str, max_bytes: int = MAX_XML_BYTES) -> Iterator[bytes]:
         with self.reporting_damage():
             info = self._parts[part.lower()]
-            limit = min(most_bytes, max(_SMALL_BYTES, MAX_COMPRESSION * self._packed_bytes))
+            limit = min(max_bytes, max(_SMALL_BYTES, MAX_COMPRESSION * self._packed_bytes))
             # zipfile stops at the declared size, so a false one does not get round the limit.
             if info.file_size > limit:
                 raise InputError(

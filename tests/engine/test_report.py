@@ -138,7 +138,7 @@ def test_result_without_a_solution():
     result = Result("compare", "Comparison", Settings(), Log(), options=Options())
     result.add_finding(Finding(Severity.FAILED, "Two moved.", "Visit them."))
     result.log.note("By operation 7.")
-    grid = Grid([Column("n", np.arange(900), 0)], layer="SHIFTS", most_rows=3)
+    grid = Grid([Column("n", np.arange(900), 0)], layer="SHIFTS", max_rows=3)
     result.sections.append(lambda: Section("Shifts", [grid]))
     result.figures["shifts"] = lambda: {"mean": np.float64("nan"), "n": np.arange(2)}
     page = Page(report_html(result))

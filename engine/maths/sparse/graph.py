@@ -39,14 +39,14 @@ class Graph:
         kept = low >= 0
         return Graph(low[kept], high[kept], self.sizes[nodes])
 
-    def in_pieces(self, most_unknowns: int) -> tuple[Graph, Ints]:
+    def in_pieces(self, max_unknowns: int) -> tuple[Graph, Ints]:
         """Without empty nodes, and with larger ones cut up. Also the node of each piece."""
-        counts = -(-self.sizes // most_unknowns)
+        counts = -(-self.sizes // max_unknowns)
         node = np.repeat(np.arange(len(self)), counts)
         if len(node) == np.count_nonzero(counts):
             return self.take(node), node
-        before = most_unknowns * ranges(np.zeros_like(counts), counts)
-        sizes = np.minimum(self.sizes[node] - before, most_unknowns)
+        before = max_unknowns * ranges(np.zeros_like(counts), counts)
+        sizes = np.minimum(self.sizes[node] - before, max_unknowns)
         ties = self.upper_triangle() + sparse.identity(len(self), format="csr")
         return Graph.from_adjacency(ties[node][:, node], sizes), node
 

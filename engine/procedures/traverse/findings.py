@@ -58,7 +58,7 @@ def _too_long(outcome: Outcome) -> Iterator[Finding]:
             "The traverse from {first} to {last} has more than the {limit} stations allowed.",
             first=names[closure.ends[0]],
             last=names[closure.ends[1]],
-            limit=int(closures.most_stations),
+            limit=int(closures.max_stations),
         )
         advice = tr("Tie it to control on the way, or raise STATION_LIMIT if your rule allows.")
         yield Finding(Severity.FAILED, text, advice, "station_limit")

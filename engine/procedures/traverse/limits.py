@@ -44,7 +44,7 @@ class Closure:
 class Closures:
     angular: list[Closure]
     linear: list[Closure]
-    most_stations: float
+    max_stations: float
 
     @classmethod
     def of(cls, computations: list[Computation], options: TraverseOptions) -> Closures:
@@ -79,7 +79,7 @@ class Closures:
         return [
             each
             for each in self.linear
-            if each.count + (each.ends[0] != each.ends[1]) > self.most_stations
+            if each.count + (each.ends[0] != each.ends[1]) > self.max_stations
         ]
 
     @property

@@ -65,7 +65,7 @@ def comparison_section(outcome: Outcome) -> Section:
         sd=units.small_text(comparison.control_sd_m, False),
         crs=outcome.canvas.output.name,
     )
-    table = Grid(columns, tr("Coordinates"), layer="ADJUSTED", most_rows=MAX_ROWS)
+    table = Grid(columns, tr("Coordinates"), layer="ADJUSTED", max_rows=MAX_ROWS)
     fit = _fit_table(outcome, solutions, apart_m)
     return Section(tr("Classical and least-squares solutions"), [Paragraph(method), fit, table])
 
@@ -172,7 +172,7 @@ def _side_shots(outcome: Outcome) -> Grid:
         ),
         *_position_columns(plane_m[to], _own_canvas(outcome)),
     ]
-    return Grid(columns, tr("Side shots, unchecked"), layer="ADJUSTED", most_rows=MAX_ROWS)
+    return Grid(columns, tr("Side shots, unchecked"), layer="ADJUSTED", max_rows=MAX_ROWS)
 
 
 def _own_canvas(outcome: Outcome) -> Canvas:
