@@ -18,7 +18,8 @@ from ...engine.results.layer import Field, Layer, Shape
 from .. import compat
 from .columns import batches, cells, geometries, kind_of
 
-SAMPLE_ROWS = 200
+REUSE = 20  # making a QVariant costs about as much as converting a value this often
+SAMPLE_ROWS = 200  # enough to see that most columns vary too much
 WKB_TYPES = {
     Shape.NONE: compat.WkbType.NoGeometry,
     Shape.POINT: compat.WkbType.Point,
@@ -38,19 +39,13 @@ def schema(layer: Layer) -> tuple[QgsFields, Any, QgsCoordinateReferenceSystem]:
     return fields, WKB_TYPES[layer.shape], crs
 
 
-class _Variants(dict[Any, Any]):
-    """Converting values is the largest cost of a feature, so one that recurs is converted once."""
-
-    def __missing__(self, value: Any) -> Any:
-        variant = self[value] = None if value is None else QVariant(value)
-        return variant
-
-
-def _attributes(column: Field, rows: slice, variants: _Variants) -> list[Any]:
+def _attributes(column: Field, rows: slice) -> list[Any]:
+    """Converting values is the largest cost of a feature, so a few that recur are done once."""
     values = cells(column.values[rows], column.blank)
-    sample = values[:SAMPLE_ROWS]
-    recurs = kind_of(column) is str or len(set(sample)) <= len(sample) / 2
-    return list(map(variants.__getitem__, values)) if recurs else values
+    if len(set(values[:SAMPLE_ROWS])) > SAMPLE_ROWS / REUSE:
+        return values
+    variants = {value: None if value is None else QVariant(value) for value in set(values)}
+    return list(map(variants.__getitem__, values))
 
 
 def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
@@ -58,9 +53,8 @@ def fill(sink: QgsFeatureSink, layer: Layer, log: Log) -> None:
     feature, geometry = QgsFeature(schema(layer)[0]), QgsGeometry()
     fast = QgsFeatureSink.Flag.FastInsert
     flags = fast | fast  # a lone flag would be converted to a set of them in every call
-    variants = {kind: _Variants() for kind in map(kind_of, layer.fields)}  # as 1 == 1.0 == True
     for rows in batches(layer, log):
-        columns = [_attributes(each, rows, variants[kind_of(each)]) for each in layer.fields]
+        columns = [_attributes(each, rows) for each in layer.fields]
         for attributes, wkb in zip(map(list, zip(*columns)), geometries(layer, rows)):
             feature.setAttributes(attributes)
             if wkb is None:

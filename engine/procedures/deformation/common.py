@@ -124,14 +124,15 @@ class _Side:
         self._turns = _plane_by_unknowns(solution)[stations]
 
     def datum_basis(self) -> Floats:
-        """(n m, d) orthonormal. Pulling at a pin moves the network without straining it."""
-        pulls = sparse.identity(self._solution.unknown_count, format="csc")[:, self._pins]
-        motions = self._turned(self._turns) @ self._solution.cofactors.times(pulls.toarray())
-        motions = motions[self._of_station] * (self._of_station >= 0)[:, :, None]
-        motions[:, self._axes] *= self._is_known[:, :, None]
-        motions /= np.maximum(np.linalg.norm(motions, axis=(0, 1)), 1e-300)
-        basis = linalg.orth(motions.reshape(-1, len(self._pins)), 1e-8)
-        compared = basis.reshape(len(motions), 3, -1)[:, self._axes]
+        """(n m, d) orthonormal. The cofactors' columns at the pins span the null space."""
+        units = sparse.identity(self._solution.unknown_count, format="csc")[:, self._pins]
+        null_space = self._solution.cofactors.times(units.toarray())
+        null_space = self._turned(self._turns) @ null_space
+        null_space = null_space[self._of_station] * (self._of_station >= 0)[:, :, None]
+        null_space[:, self._axes] *= self._is_known[:, :, None]
+        null_space /= np.maximum(np.linalg.norm(null_space, axis=(0, 1)), 1e-300)
+        basis = linalg.orth(null_space.reshape(-1, len(self._pins)), 1e-8)
+        compared = basis.reshape(len(null_space), 3, -1)[:, self._axes]
         return linalg.orth(compared.reshape(self._is_known.size, -1), ALONG_OTHER_AXES)
 
     def blocks_m2(self) -> Floats:

@@ -11,10 +11,9 @@ from enum import Enum
 from statistics import fmean
 
 import numpy as np
-from scipy.sparse import coo_matrix
-from scipy.sparse.csgraph import connected_components
 
 from ....i18n import tr
+from ....maths.groups import components
 from ...level_run import Run
 from ..source import Fault, Source
 from ..survey import Row, Survey, in_line
@@ -267,8 +266,7 @@ class LevelBook:
         ends = [row[end] for row in used for end in ("from_id", "to_id")]
         place = {name: index for index, name in enumerate(dict.fromkeys(ends))}
         pairs = np.array([place[name] for name in ends], int).reshape(-1, 2)
-        graph = coo_matrix((np.ones(len(pairs)), pairs.T), shape=(len(place) + 1,) * 2)
-        part_of = connected_components(graph, directed=False)[1]
+        part_of = components(len(place) + 1, *pairs.T)
         held = set()
         for name, height_m in starts:
             if name in place and part_of[place[name]] not in held:
