@@ -12,6 +12,7 @@ from scipy import special
 from ..arrays import Floats
 from .distributions import chi_squared
 
+MAX_STEPS = 30
 _KP_95 = (0.371625, 0.114276, 0.004071, 1.960790)  # Leenhouts' cubic in minor / major
 
 
@@ -54,18 +55,24 @@ def _circle_table(confidence: float, dof: int | None) -> tuple[Floats, Floats]:
 def integrated_circle_factor(
     axis_ratio: Floats, confidence: float, dof: int | None = None
 ) -> Floats:
-    """The same by integrating the bivariate normal (or t) round the circle, and bisection."""
+    """The same by integrating the bivariate normal (or t) round the circle.
+
+    The logarithm of the share beyond it is convex in the squared radius, so Newton's method
+    converges from the radius of a flat ellipse.
+    """
     turn = (np.arange(256) + 0.5) * (np.pi / 512)
-    variance = np.cos(turn) ** 2 + np.outer(axis_ratio**2, np.sin(turn) ** 2)
-    low = np.zeros_like(axis_ratio)
-    high = np.full_like(axis_ratio, ellipse_factor(confidence, dof))
-    for _ in range(40):
-        middle = (low + high) / 2
-        squared = middle[:, None] ** 2 / variance
-        beyond = (1 + squared / dof) ** (-dof / 2) if dof else np.exp(-squared / 2)
-        too_small = beyond.mean(axis=1) > 1 - confidence / 100
-        low, high = np.where(too_small, middle, low), np.where(too_small, high, middle)
-    return high
+    weight = 1 / (np.cos(turn) ** 2 + np.outer(axis_ratio**2, np.sin(turn) ** 2))
+    square = np.full(len(axis_ratio), bar_factor(confidence, dof) ** 2)
+    for _ in range(MAX_STEPS):
+        reach = square[:, None] * weight
+        beyond = np.exp(-dof / 2 * np.log1p(reach / dof) if dof else -reach / 2)
+        slope = (beyond * weight / (1 + reach / dof if dof else 1)).mean(axis=1) / 2
+        share = beyond.mean(axis=1)
+        step = np.log(share / (1 - confidence / 100)) * share / slope
+        square += step
+        if (np.abs(step) < 1e-7 * square).all():
+            break
+    return np.sqrt(square)
 
 
 def confidence_regions(covariance_m2: Floats, confidence: float, dof: int | None = None) -> Regions:
