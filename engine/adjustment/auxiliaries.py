@@ -16,7 +16,7 @@ from .models.parameters import OF_BASELINES, OF_INSTRUMENTS, Parameter
 NONE = -1  # the table's last row: never estimated, and zero
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Auxiliaries(Columns):
     """An orientation for each `set_index` comes first, and then the parameters."""
 

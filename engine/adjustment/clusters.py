@@ -23,7 +23,7 @@ NAMED = 5
 BYTES_PER_PAIR = 100  # of rows in a cluster: its matrices, dense and sparse
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ClusterTerms:
     """A row for each of the observations', which is zero outside the clusters."""
 

@@ -26,7 +26,7 @@ from .unknowns import Unknowns
 WELL_TIED = 4  # observations; pinning an undetermined station would hide that it is one
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DatumDefinition:
     description: str
     part: Ints  # of each unknown

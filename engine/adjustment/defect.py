@@ -26,7 +26,7 @@ SHIFTS, TURN, SCALE, TILTS = [0, 1, 2], [3], [4], [5, 6]
 _PARAMETERS_IN = {Space.PLAN: [0, 1, 3, 4], Space.HEIGHT: [2], Space.SPATIAL: list(range(7))}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Defect:
     part: Ints  # (n, 3) as from `parts_of`
     size: Ints  # for each part

@@ -25,7 +25,7 @@ from .unknowns import Batch, Unknowns
 HOLD_SD_M = 1e-3  # held rows are also weighted, so that they count in the normal matrix's rank
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """The equations of one batch."""
 
@@ -43,7 +43,7 @@ class Block:
         return self.root * values if self.root.shape[1] == 1 else self.root @ values
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Equations:
     """v = A x + residual. Matrices and vectors have a row for every observation, in order."""
 

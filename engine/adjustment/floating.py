@@ -22,7 +22,7 @@ from .frames.heights import nominal_heights_m
 from .parts import parts_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FloatingHeights:
     anchor: Ints  # for each station, the one whose height is held for its branch; -1 if it is tied
     loose: Bools  # in such a branch that has baselines, which cannot be placed without a height

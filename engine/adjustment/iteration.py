@@ -32,7 +32,7 @@ FRESH_SMALL_JACOBIAN = 1e-9  # the same where factorising costs next to nothing
 SMALL_UNKNOWNS = 500
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class State:
     frame: Frame
     auxiliary: Floats

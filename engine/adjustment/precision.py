@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,18 +15,33 @@ from .clusters import ClusterTerms
 from .cofactors import Cofactors
 from .equations import Block, Equations
 from .frames import Frame, Space
-from .unknowns import Batch
 
 UNCHECKED_REDUNDANCY = 1e-4  # below this, no error in an observation can show in the residuals
 ROWS_AT_ONCE = 20_000
-Effects = tuple[Block, Floats, Floats]  # with the moves and the shares, as in `influences`
+Effects = tuple[Block, Floats, Floats]  # with the moves and the shares, as in `Influence`
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class ResidualTests:
     redundancy: Floats
     w: Floats
     bias_sd: Floats
+
+
+class Influence(NamedTuple):
+    """What a standardised error in each of k observations of b rows does."""
+
+    rows: Ints  # (k, b)
+    stations: Ints  # (k, ends)
+    root: Floats  # (k, b, b) standardises an error
+    shares: Floats  # (k, b, b) of it that show in its residuals
+    moves_m: Floats  # (k, b, ends, 3) of its own stations
+
+    @property
+    def shift_per_bias(self) -> Floats:
+        """(k, b) the largest move of its stations by an error of 1 in each row."""
+        moves = np.einsum("kab,kaex->kbex", self.root, self.moves_m)
+        return np.sqrt(np.einsum("kbex,kbex->ekb", moves, moves).max(axis=0))
 
 
 def station_cofactors(cofactors: Cofactors, space: Space, known: Bools, log: Log) -> Floats:
@@ -91,34 +107,14 @@ def residual_tests(equations: Equations, cofactors: Cofactors, log: Log) -> Resi
     return tests
 
 
-def shifts_per_unit_bias(equations: Equations, cofactors: Cofactors, log: Log) -> Floats:
-    """For each row, the largest move of its own stations that an error of 1 in it causes.
-
-    The rows of P A Q: Baarda's (1968) external reliability, per unit of bias.
-    """
-    shifts = np.full(len(equations.observations), np.nan)
-    for block, moves, _ in _effects(equations, cofactors, log):
-        batch, moves = block.batch, block.root.transpose(0, 2, 1) @ moves
-        shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
-        by_end = moves[:, :, : shape[2] * shape[3]].reshape(shape)
-        shifts[batch.rows] = np.linalg.norm(by_end, axis=3).max(axis=2)
-    return shifts
-
-
-def influences(
-    equations: Equations, cofactors: Cofactors, log: Log
-) -> Iterator[tuple[Batch, Floats, Floats]]:
-    """What a standardised error in each of k observations of b rows does, some at a time.
-
-    The (k, b, b) share of it that shows in its residuals, and the (k, b, ends, axes) moves of its
-    own stations.
-    """
+def influences(equations: Equations, cofactors: Cofactors, log: Log) -> Iterator[Influence]:
+    """The rows of P A Q, some at a time: Baarda's (1968) external reliability."""
     for block, moves, shares in _effects(equations, cofactors, log):
         batch = block.batch
         shape = (*batch.rows.shape, batch.stations.shape[1], len(batch.model.bears_on.axes))
         by_end = np.zeros((*shape[:3], 3))
         by_end[..., batch.model.bears_on.axes] = moves[:, :, : shape[2] * shape[3]].reshape(shape)
-        yield batch, shares, by_end
+        yield Influence(batch.rows, batch.stations, block.root, shares, by_end)
 
 
 def _effects(equations: Equations, cofactors: Cofactors, log: Log) -> Iterator[Effects]:

@@ -29,7 +29,7 @@ from .solving import MAX_ITERATIONS, Problem
 from .start import starting_coordinates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Preparation:
     as_read: Network  # starting values may draw on what the adjustment leaves out
     network: Network

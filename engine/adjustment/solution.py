@@ -16,7 +16,7 @@ from ..network import Network, Use
 from ..network.observations import ANGULAR
 from ..settings import Settings, Variance
 from .models.parameters import OF_BASELINES
-from .precision import relative_cofactors, shifts_per_unit_bias
+from .precision import Influence, influences, relative_cofactors
 
 if TYPE_CHECKING:
     from ..maths.sparse import Analysis
@@ -35,7 +35,7 @@ class Status(IntEnum):
     UNUSED = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Solution:
     """Station arrays are (n, 3) east, north and height, NaN where not adjusted nor held.
 
@@ -149,9 +149,18 @@ class Solution:
         """The smallest blunder that the test finds four times in five."""
         return distributions.detectable_shift(self.settings.alpha) * self.bias_sd
 
+    def influences(self, log: Log) -> list[Influence]:
+        """Kept, since two layers need them."""
+        if "_influences" not in vars(self):
+            vars(self)["_influences"] = list(influences(self.equations, self.cofactors, log))
+        return vars(self)["_influences"]
+
     def bias_effects_m(self, log: Log) -> Floats:
         """The largest shift of an observation's own stations by a blunder of the size `mdb`."""
-        return self.mdb * shifts_per_unit_bias(self.equations, self.cofactors, log)
+        shifts = np.full(len(self.residual), np.nan)
+        for each in self.influences(log):
+            shifts[each.rows] = each.shift_per_bias
+        return self.mdb * shifts
 
     @cached_property
     def status(self) -> Ints:

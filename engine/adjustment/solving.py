@@ -35,7 +35,7 @@ BYTES_PER_ROW = 220  # two sets of equations, the design matrix and the tests
 HOLD_TOLERANCE_M = 1e-4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Problem:
     """A network with its roles applied and every sd filled in, and where to start from."""
 

@@ -19,7 +19,7 @@ from .models.parameters import Parameter
 MAX_SETS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Batch:
     """The k observations of one model, of b rows each, that can be computed."""
 
@@ -50,7 +50,7 @@ class Batch:
         return Linear(computed, by_ends, by_auxiliary)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Unknowns:
     """Coordinates come first, then the auxiliaries: orientations and parameters."""
 

@@ -21,7 +21,7 @@ SETTLED = 0.002
 MAX_ROUNDS = 30
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Components:
     names: Texts
     counts: Ints

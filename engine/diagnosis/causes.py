@@ -25,7 +25,7 @@ PLAUSIBLE_CONTROL_M = 20.0
 RANKED_BY_SLIPS = 6  # candidates
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fault:
     """One candidate. A mix-up has no kind, and is told by its code, text and action."""
 

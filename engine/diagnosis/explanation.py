@@ -41,7 +41,7 @@ TRIAL_ROWS, MAX_TRIALS = 3000, 24  # all the restarts together adjust about this
 _HEIGHT_FIELDS = {FaultKind.TARGET_HEIGHT: "target_h_m", FaultKind.INSTRUMENT_HEIGHT: "inst_h_m"}
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Job:
     network: Network  # as read
     settings: Settings
@@ -55,7 +55,7 @@ class Job:
         return replace(self, network=self.network.with_observations(observations))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Explanation:
     selection: Selection
     frame: Frame  # with the faults corrected, those of control too

@@ -44,7 +44,7 @@ class FaultKind(IntEnum):
 WHOLE_JOB = tuple(kind for kind in FaultKind if kind.name in Parameter.__members__)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Hypotheses(Columns):
     """Each frees up to three columns C. With the fault b, the whitened residuals are r + C b.
 

@@ -14,8 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from ..adjustment import Solution
-from ..adjustment.precision import influences
-from ..adjustment.unknowns import Batch
+from ..adjustment.precision import Influence
 from ..arrays import NUMBERS_AT_ONCE, Bools, Floats, Ints, best_by
 from ..log import Log
 from ..maths.distributions import detectable_shift
@@ -28,6 +27,7 @@ WEAKEST_CONTROL = 12  # in a larger network, only these are followed to every st
 WEAK = 3.0  # the σ of a bias, in the row's own, beyond which its baseline may be untestable
 UNBOUNDED = 30.0  # in a station's own σ; a fault that is tested cannot move it so far
 ROUNDING = 1e-12  # of the share of a fault that shows
+Tested = list[tuple[Influence, Floats]]  # each with the faults of one σ of their own estimate
 
 
 class Reliability:
@@ -78,10 +78,11 @@ class Reliability:
         solution = self.solution
         squares_m2 = np.zeros((len(solution.observed), 2))
         is_exact = len(squares_m2) <= EXACT_STATIONS
+        tested = [(each, _whitened_roots(each.shares)) for each in solution.influences(log)]
         for stations, shifts_m in chain(
             self._by_control(is_exact, log),
-            self._by_own_observations(),
-            self._by_any_observation(squares_m2, log) if is_exact else (),
+            self._by_own_observations(tested),
+            self._by_any_observation(tested, squares_m2, log) if is_exact else (),
         ):
             for axis in range(2):  # ufunc.at is slow on rows
                 np.maximum.at(squares_m2[:, axis], stations, shifts_m[:, axis])
@@ -123,17 +124,14 @@ class Reliability:
             shifts_m[own, stations] += roots[own].transpose(0, 2, 1) * moves[:, None]
             yield every, _squares(shifts_m).max(axis=0)
 
-    @cached_property
-    def _influences(self) -> list[tuple[Batch, Floats, Floats]]:
-        found = influences(self.solution.equations, self.model.cofactors, Log())
-        return [(batch, _whitened_roots(shares), moves) for batch, shares, moves in found]
+    def _by_own_observations(self, tested: Tested) -> Iterator[tuple[Ints, Floats]]:
+        for each, roots in tested:
+            shifts_m = np.einsum("kba,kbex->keax", roots, each.moves_m)
+            yield each.stations.ravel(), _squares(shifts_m).reshape(-1, 2)
 
-    def _by_own_observations(self) -> Iterator[tuple[Ints, Floats]]:
-        for batch, roots, shifts_m in self._influences:
-            shifts_m = np.einsum("kba,kbex->keax", roots, shifts_m)
-            yield batch.stations.ravel(), _squares(shifts_m).reshape(-1, 2)
-
-    def _by_any_observation(self, found_m2: Floats, log: Log) -> Iterator[tuple[Ints, Floats]]:
+    def _by_any_observation(
+        self, tested: Tested, found_m2: Floats, log: Log
+    ) -> Iterator[tuple[Ints, Floats]]:
         """Through the columns of the inverse, for the faults that could exceed `found_m2`.
 
         One with the redundancy r moves no station by more than its σ times √((1 − r) / r).
@@ -143,12 +141,12 @@ class Reliability:
         clusters = equations.observations.clusters
         inflation = clusters.weight.diagonal() - 1 if clusters else np.zeros(design.shape[0])
         loads = []  # Bᵀ times each fault, and (1 − r) / r; the largest first
-        for batch, roots, _ in self._influences:
-            weight = 1 + inflation[batch.rows].sum(axis=1)  # at most, given the rest of its cluster
+        for each, roots in tested:
+            weight = 1 + inflation[each.rows].sum(axis=1)  # at most, given the rest of its cluster
             reach = weight * (roots**2).sum(axis=1).max(axis=1) - 1
             order, starts = np.argsort(-reach), np.arange(len(reach) + 1)
             mixing = sparse.bsr_matrix((roots[order].transpose(0, 2, 1), starts[:-1], starts))
-            load = mixing.tocsr() @ design[batch.rows[order].ravel()]
+            load = mixing.tocsr() @ design[each.rows[order].ravel()]
             loads.append((roots.shape[1], load.astype(np.float32), reach[order]))
         axes, unknowns = solution.frame.space.axes, solution.equations.unknowns
         (east, cross, _), (_, north, _), (*_, up) = np.nan_to_num(solution.station_cofactor_m2).T

@@ -43,7 +43,7 @@ HALF_TURN_MISFIT = 1e6  # the least vᵀPv that a reading half a turn out would 
 MAX_REFUSED = 5  # causes named in a refusal
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Screened:
     solution: Solution
     causes: list[Cause] = field(default_factory=list)

@@ -35,7 +35,7 @@ NEARLY = 0.7  # of the drop that is needed
 RIVAL = 0.45  # of the largest drop nearby
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Candidate:
     hypothesis: int
     size: Floats  # (3,) by the hypothesis's columns, with the other faults freed

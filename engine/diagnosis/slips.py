@@ -22,7 +22,7 @@ NEAREST_STATIONS = 40
 EXACT_SLIPS = ("half_turn", "reversed", "misnamed")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slip:
     """One value, or all those of a sight or a baseline."""
 

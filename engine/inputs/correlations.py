@@ -96,7 +96,7 @@ def _subjects(sheet: Sheet) -> tuple[Index, Ints, Ints]:
     return index, np.fromiter(map(index.get, keys), np.int64, len(keys)).reshape(-1, 2), types
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Entries:
     """The coefficients other than zero, each once."""
 

@@ -18,7 +18,7 @@ END_FIELDS = ("from_id", "to_id")
 MIN_SD = 1e-30  # below it a weight could overflow
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines(Columns):
     """One for each row of a table."""
 

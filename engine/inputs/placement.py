@@ -27,7 +27,7 @@ from .sheet import Sheet
 from .typed_control import compare_geodetic, compare_with_geometry
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
     system: CoordinateSystem
     plane_m: Floats

@@ -25,7 +25,7 @@ SAME_WITHIN_M, SAME_WITHIN_PPM = 0.05, 100
 _IS_ANGLE = np.isin(KINDS, ANGULAR)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Readings(Columns):
     """Each is (rows, kinds)."""
 

@@ -16,7 +16,7 @@ MAX_STEPS = 30
 _KP_95 = (0.371625, 0.114276, 0.004071, 1.960790)  # Leenhouts' cubic in minor / major
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Regions:
     """At the confidence asked for; NaN where the coordinate was not adjusted."""
 

@@ -18,7 +18,7 @@ NOWHERE = complex(np.nan, np.nan)
 NEIGHBOURS = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Members:
     """The rows that carry each label."""
 

@@ -38,7 +38,7 @@ _PHRASES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Network:
     stations: Stations
     observations: Observations

@@ -65,7 +65,7 @@ _OF_CLUSTERS = {"use", "correlations", "member", "coupling"}
 _CORRELATED_PAIRS = ((0, 1), (0, 2), (1, 2))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Observations(Columns):
     """Lengths are in metres and angles in radians, clockwise. Stations are indices."""
 

@@ -24,7 +24,7 @@ def is_control(roles: Ints) -> Bools:
     return (roles == Role.FIXED) | (roles == Role.WEIGHTED)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stations(Columns):
     """Every station that is listed or observed. NaN marks what was not given."""
 

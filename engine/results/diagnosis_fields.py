@@ -27,7 +27,7 @@ MAX_LISTED = 1000  # suspect or removed observations in the summary; RESIDUALS h
 ITERATED_ROWS = 20_000  # a larger network reports the first estimate of its variance components
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class DiagnosisView:
     screened: Screened
     view: SolutionView

@@ -15,7 +15,7 @@ from .canvas import convergence_rad
 from .view import SolutionView
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines:
     """Arrays follow `pairs`. NaN stands for what the CRS or the heights cannot give."""
 

@@ -14,7 +14,7 @@ from ..settings.units import Units
 from .layer import Field
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Precision:
     covariance_m2: Floats  # (n, 3, 3) along the axes in which precision is stated
     to_plane_rad: Floats  # add to a bearing from those axes to draw it in the working plane

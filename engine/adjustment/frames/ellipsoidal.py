@@ -19,7 +19,7 @@ from .grid import GridFrame
 RESAMPLE_GEOID_AFTER_M = 0.01
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class CurvedSight(Sight):
     plumb_axes: Floats  # (k, 3, 3) at the instrument
     origin_axes: Floats  # (k, 3, 3) along which the stations move
@@ -34,7 +34,7 @@ class CurvedSight(Sight):
         return by_origin, np.einsum("kij,kj->ki", self.target_axes, geocentric)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class EllipsoidalFrame(GridFrame):
     lon_lat_rad: Floats
     refraction: float

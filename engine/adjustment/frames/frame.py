@@ -24,7 +24,7 @@ class Space(Enum):
         return list(self.value)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sight:
     """Lines from instrument to target, as (k, 3) east, north and up in the instrument's horizon."""
 
@@ -43,7 +43,7 @@ class Sight:
         return -by_vector, by_vector
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Frame:
     """The stations at one set of coordinates. They move in metres east, north and up."""
 

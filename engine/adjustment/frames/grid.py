@@ -14,7 +14,7 @@ from .frame import Frame, Sight
 from .reductions import Reductions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class GridFrame(Frame):
     reductions: Reductions
     azimuths: Azimuths

@@ -14,7 +14,7 @@ from ...settings import Surface
 STALE_AFTER_M = 0.001
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Reductions:
     """Holds for any projection, since it needs no formula of the projection's own."""
 

@@ -14,7 +14,7 @@ from .frame import Frame, Sight
 from .grid import GridFrame
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StretchedSight(Sight):
     by_origin: Floats  # (k, 3, 3) the vector's derivatives by the moves of its ends
     by_target: Floats
@@ -26,7 +26,7 @@ class StretchedSight(Sight):
         )
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class StretchedFrame(GridFrame):
     """Its stations move in metres on the ground, so every precision comes out in those."""
 

@@ -13,7 +13,7 @@ from ..frames import Frame, Space
 from .parameters import Parameter
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Linear:
     """For k observations of b rows each; b may be left out where it is 1."""
 

@@ -18,7 +18,7 @@ from ...settings.assumptions import Assumption
 STEEPEST_SHARE = 1e-3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Slopes:
     rows: Ints
     share: Floats  # horizontal over slope distance; NaN for an unused row that lacks the means

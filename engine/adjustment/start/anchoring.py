@@ -19,7 +19,7 @@ from .propagation import Growth
 TRIAL_PASSES = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
     points: Points
     twofold: Bools  # not placed, because two solutions fit
@@ -45,7 +45,7 @@ class Placement:
         return Placement(parts.merged_into(points, self.points), twofold, self.either_hand)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Anchoring:
     """If its placed stations do not fix a `loose` part, rough positions do, or it is arbitrary.
 

@@ -30,7 +30,7 @@ HUB_ENTRIES = 200
 MAX_AT_ONE_GO = 60_000  # unknowns; SuperLU is quicker, but cannot be cancelled
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Graph:
     """Links from `a` to `b`. The first node of a part with none `held` takes the value zero."""
 

@@ -16,7 +16,7 @@ GIVEN = -1
 CONTRADICTED = 10  # tolerances
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Rises(Columns):
     """Height differences from mark to mark."""
 
@@ -26,7 +26,7 @@ class Rises(Columns):
     tolerance_m: Floats  # what an error in the heights may be without harm to the iteration
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Heights:
     value_m: Floats
     datum: Ints  # GIVEN, or the number of a part whose heights start from a zero of its own

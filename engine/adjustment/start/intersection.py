@@ -27,7 +27,7 @@ class Grade(IntEnum):
     FIRM = 4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fixes(Columns):
     grade: Ints
     best: Points

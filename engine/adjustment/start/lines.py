@@ -20,7 +20,7 @@ NOISE_RAD = 0.001
 HOPELESS_RAD = 15.0  # more than a few blunders can add up to
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Bearings:
     """Carried from circle to line to circle, without any coordinates."""
 
@@ -72,7 +72,7 @@ class Bearings:
         return alike[np.unique(graph.a[alike], return_index=True)[1]]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lines(Columns):
     """Within a group the bearings are right but for one common turn; in NORTH they are right."""
 

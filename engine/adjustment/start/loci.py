@@ -20,7 +20,7 @@ from .lines import Lines
 CIRCLE, RAY, ARC = range(3)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Loci(Columns):
     owner: Ints
     kind: Ints

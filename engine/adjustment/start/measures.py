@@ -17,7 +17,7 @@ MAX_STEPS = 40
 SETTLED = 1e-5  # a step, as a share of the size of the figure
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Measures(Columns):
     """Misfits are in radians, or shares of a length; those of rises, shares of the figure."""
 

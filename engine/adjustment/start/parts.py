@@ -13,7 +13,7 @@ from .evidence import SIGMAS, favours
 from .lines import Lines, renumbered
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Parts:
     """Stations are numbered afresh, and each part has its own copy of the placed ones it meets."""
 

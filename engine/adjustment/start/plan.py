@@ -28,7 +28,7 @@ TRIAL_BUDGET = 200_000  # readings, over all the trials
 TRIAL_OVERHEAD = 2000  # what a trial costs, in readings, however small the network
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Priors:
     trusted: Points
     given: Points

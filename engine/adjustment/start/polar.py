@@ -24,7 +24,7 @@ PASSES = 5
 TOLERANCE = 0.01  # the misclosure, as a share of its length, that a line may be left with
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Corners(Columns):
     """The stations of every body, in the body's own frame."""
 

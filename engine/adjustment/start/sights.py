@@ -18,7 +18,7 @@ from .ties import Vectors
 STEEP = 0.05  # the least sine or cosine of a zenith angle that is safe to divide by
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sights:
     observed: Observations
     bend_per_m: float  # curvature less refraction: a level sight of d rises d² times this

@@ -16,7 +16,7 @@ UP = np.array([0.0, 0.0, 1.0])
 REFINEMENTS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Spheres(Columns):
     """Each slope distance twice: the mark of `station` lies on a sphere about the other's."""
 

@@ -13,7 +13,7 @@ from ...network import Kind, Observations
 NORTH = 0  # the circle, or the group of lines, whose zero is grid north
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Readings(Columns):
     """The bearing from origin to target is the reading plus the orientation of its circle."""
 
@@ -24,7 +24,7 @@ class Readings(Columns):
     sd_rad: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Lengths(Columns):
     """Horizontal, and roughly at the scale of the grid."""
 
@@ -34,7 +34,7 @@ class Lengths(Columns):
     sd_m: Floats
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Vectors(Columns):
     """Baselines, as differences of grid coordinates and of height."""
 

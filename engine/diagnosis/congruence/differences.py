@@ -12,7 +12,7 @@ from scipy import linalg
 from ...arrays import Bools, Floats, Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Differences:
     """Of n points in m dimensions. As built directly, the points are uncorrelated.
 

@@ -54,7 +54,7 @@ ANGULAR_MEASURES = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Angular:
     """Computed minus known; NaN where a traverse's angles close on nothing."""
 
@@ -67,7 +67,7 @@ class Angular:
         return np.abs(self.misclosure_rad) / self.limit_rad
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Closures:
     """One kind of check, with a row for each time that it is made."""
 
@@ -132,7 +132,7 @@ def with_standard(made: Sequence[Closures], settings: Settings, log: Log) -> dic
     return judged
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Suspects:
     """The links that lie in a failed loop, the likeliest to be at fault first."""
 
@@ -148,7 +148,7 @@ class Suspects:
         return self.link[is_alike & (self.explained >= AS_LIKELY * self.explained[:1])]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Checks:
     """All the checks of the baselines, or of the levels."""
 

@@ -74,7 +74,7 @@ class LevelChecks(Checks):
         return Signs(int((spread_m > ROUNDING_M).sum()), int((abs(spread_m) > ROUNDING_M).sum()))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Sections:
     length_m: Floats
     variance_m2: Floats  # a priori

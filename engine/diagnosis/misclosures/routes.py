@@ -13,7 +13,7 @@ from ...maths.graphs.links import Links, Paths, label_numbers
 _PLACES = texts(["", "spur", "intermediate", "control", "junction"])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Routes:
     """Sections with one `route` name make a route; unnamed ones run from junction to junction."""
 

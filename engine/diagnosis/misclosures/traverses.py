@@ -28,7 +28,7 @@ _LENGTHS, _ANGLES = (Kind.DISTANCE, Kind.SLOPE_DIST), (Kind.DIRECTION, Kind.ANGL
 Corner = tuple[int, int, int]  # at, back, fore
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class TraverseChecks(Checks):
     """The links are legs. A wrong angle lies in no one leg, so the diagnosis alone names faults."""
 

@@ -23,7 +23,7 @@ UNFIXED = ("Code", "Float")
 SAME_POINT_WITHIN_M = 10.0  # a navigated position may be some metres out
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Vector:
     row: Row
     delta_m: Floats

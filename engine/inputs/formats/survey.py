@@ -32,7 +32,7 @@ class Member:
     row: Row
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Cluster:
     """Correlations between values. Value j of member i has the number 3 i + j."""
 

@@ -10,7 +10,7 @@ from ...arrays import Bools, Ints
 from .links import Links, Paths, paths_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Chains:
     paths: Paths  # every link is in exactly one
     ends: Links  # one link for each chain, between the same nodes

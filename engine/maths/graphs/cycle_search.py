@@ -12,7 +12,7 @@ from ..sparse.graph import offsets, ranges
 from .links import Links, Paths, paths_of
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Visits(Columns):
     """Each is the end of a path from a source."""
 

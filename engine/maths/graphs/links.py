@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 Paths: TypeAlias = sparse.csr_matrix  # (paths, links): 1 along a link, -1 against it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Links:
     """Any number of links may join two nodes."""
 

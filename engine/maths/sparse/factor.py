@@ -24,7 +24,7 @@ from .threads import one_blas_thread
 SILENT = Log()
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Factor:
     """L with L Lᵀ = N + pins."""
 

@@ -10,7 +10,7 @@ from scipy import sparse
 from ...arrays import Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Graph:
     """Each edge stands once, with `low` < `high`. A node has `sizes` unknowns."""
 

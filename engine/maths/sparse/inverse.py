@@ -23,7 +23,7 @@ LOOK_UPS_AT_ONCE = 1 << 15  # keeps the temporary arrays in the processor's cach
 MAX_ENTRIES_WITH_FILL = 1 << 24  # 134 MB. Of more, only those that the graph ties are kept
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SelectedInverse:
     """Holds at least every pair of unknowns in the same or adjacent nodes.
 

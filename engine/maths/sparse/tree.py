@@ -13,7 +13,7 @@ from ...log import Log
 from .graph import Graph
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class EliminationTree:
     """Nodes numbered so that each subtree is a range that ends with its root."""
 

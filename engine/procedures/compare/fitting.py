@@ -21,7 +21,7 @@ FLOOR_M = 1e-6  # keeps covariances regular
 ITERATIONS = 3
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Motion:
     """Takes the input's `centre_m` to `centre_m + translation_m`, and turns and scales about it."""
 

@@ -24,7 +24,7 @@ HELD_WITHIN_M = 0.001  # the rounding of published coordinates
 MAX_CORRELATION = 0.9999
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sample(Columns):
     """The stations that have a position (k = 2), or a height (k = 1), in both layers."""
 

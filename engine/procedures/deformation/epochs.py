@@ -35,7 +35,7 @@ COVER = 10.0  # an error is w / √r times its σ, so this covers redundancy num
 MAX_FACTOR = 1e4  # on a σ: beyond it the normal matrix would be singular
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Epoch:
     result: Result  # as of an adjustment of its own
     solution: Solution  # what is compared

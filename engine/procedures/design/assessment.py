@@ -20,7 +20,7 @@ from .targets import Targets
 NAMED = 5
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Assessment:
     targets: Targets
     station_names: Texts

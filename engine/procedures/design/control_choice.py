@@ -24,7 +24,7 @@ from ...settings.design import DesignOptions
 MAX_ALTERNATIVES = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Alternative:
     """Precision is over the stations being planned; NaN if they would not be determined."""
 

@@ -83,7 +83,7 @@ def _backsights(plan: Network, candidates: Observations, directions: Ints) -> In
     return np.where(target[chosen] != target, directions[chosen], -1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Step:
     rows: Ints  # of the candidates
     worst_ratio: float  # of a size to its limit, afterwards

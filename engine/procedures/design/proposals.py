@@ -26,7 +26,7 @@ NEAR_BEST = 1.1  # what is aimed at, over the best possible, where a target is o
 MAX_PRUNINGS = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Proposals:
     best_m: Floats  # for each target, with every candidate observed
     candidates: Observations  # with their standard deviations

@@ -25,7 +25,7 @@ from .plan import distinct_pairs, lengths_m, planned_pairs
 NEIGHBOURS = 2  # that a station is paired with while no line reaches it
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Targets(Columns):
     """One row for each error circle or height bar that has a limit."""
 

@@ -20,7 +20,7 @@ from .accuracy import CONFIDENCE, Accuracy
 from .stages import Stages
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Case:
     """Sizes are means over the new stations, in plan and in height."""
 

@@ -57,7 +57,7 @@ class Models:
         return estimate_model(self._network, self.minimal, self.alone, self._log)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Stages:
     model: StochasticModel
     models: Models

@@ -26,7 +26,7 @@ SETTLED = 0.003  # the largest relative change of a standard deviation in the la
 SMALLEST_MM = 0.01  # keeps a short baseline's weight finite
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Weighting:
     """Baselines with their covariances, and the instrument model that completes them."""
 
@@ -140,7 +140,7 @@ def _refitted(solution: Solution, weight_factor: Floats | None) -> Instrument:
     return replace(instrument, **dict(zip(MODEL_FIELDS, residuals.likeliest_model())))
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Residuals:
     """Of k baselines, along east, north and up."""
 

@@ -29,7 +29,7 @@ class Cost:
     mean_prior_sd_m: float
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Costs:
     """The other methods are run only when a report or summary asks."""
 

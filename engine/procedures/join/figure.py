@@ -20,7 +20,7 @@ from .separate import Estimate
 GRID_SCALE = 2e-3  # what reductions can change a length by
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Figure:
     """The shape of the second network, each connected part on its own."""
 

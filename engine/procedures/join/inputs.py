@@ -55,7 +55,7 @@ class Layers:
         return replace(plain.read(log, CoordinateSystem(None, unit_m)), system=system)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Inputs:
     first: Network  # whose frame the result is in
     second: Network

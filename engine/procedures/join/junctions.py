@@ -28,7 +28,7 @@ GROSS_MEDIANS, GROSS_SDS = 10.0, 20.0
 LIKELIHOOD_GAP = 6.0  # of χ²: another explanation is at least a twentieth as likely
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Junctions(Columns):
     """Best first: the sound ones by `rms_m`, then the unchecked, then the suspect."""
 

@@ -23,7 +23,7 @@ THINNEST = 1e-3  # minor over major σ of a junction: a held azimuth leaves an e
 MAX_CORRELATED = 1000  # junctions
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Attached(Solution):
     """The adjustment of the second network, beside the first network as it was."""
 
@@ -53,7 +53,7 @@ class Attached(Solution):
         return covariance_m2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Join:
     first: Network
     reference: Estimate  # of the first on its own

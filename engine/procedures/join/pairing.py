@@ -19,7 +19,7 @@ SAME_CONTROL_M = 1e-4
 _STRENGTH = np.array([{Role.FIXED: 3, Role.WEIGHTED: 2, Role.DATUM: 1}.get(r, 0) for r in Role])
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Pairing:
     """For each station of the second network."""
 

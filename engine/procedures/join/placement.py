@@ -27,7 +27,7 @@ FAR_EXTENTS = 10.0
 OTHER_NORTH_RAD = np.radians(0.1)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Placement:
     network: Network  # the second, fit to be merged with the first
     is_local: bool  # its own coordinates and roles have been given up

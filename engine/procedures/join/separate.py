@@ -26,7 +26,7 @@ WELL_ESTIMATED_DOF = 30  # below it, a small variance factor may be luck
 Adjuster = Callable[[Network, Settings, Log], Solution]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Estimate:
     """Positions with their precision, from an adjustment or as a layer states them."""
 

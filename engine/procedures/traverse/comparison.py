@@ -22,7 +22,7 @@ from .survey import Survey
 USUAL_CONTROL_SD_M = 0.01
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Comparison:
     """Stations and observations beyond those that were read stand in for known bearings."""
 

@@ -51,7 +51,7 @@ class Span(NamedTuple):
     misclosure: Any  # computed minus known: radians, or metres east and north
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Computation:
     route: Route
     sides: Sides  # rounded if asked, and with the known bearings as they were used

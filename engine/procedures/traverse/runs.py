@@ -10,7 +10,7 @@ from ...arrays import Floats
 from .rules import Computation, carried_rad, steps_m
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Run:
     """One stretch of the route. Where it ends on no control, there is no backward run."""
 

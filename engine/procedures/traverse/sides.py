@@ -16,7 +16,7 @@ from ...settings.traverse import Rule
 from .route import Route
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Sides(Columns):
     """In the order of the route. A side from a station to itself stands for north."""
 
@@ -63,7 +63,7 @@ def sides_of(route: Route, measured: Measured, stations: Stations, rule: Rule) -
     return sides
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class _Builder:
     route: Route
     measured: Measured

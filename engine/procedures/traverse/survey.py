@@ -25,7 +25,7 @@ from .side_shots import Positions, positions_of
 from .sides import Sides
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Survey:
     network: Network  # as read
     settings: Settings

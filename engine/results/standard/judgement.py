@@ -32,7 +32,7 @@ _KINDS = {  # a job that has none of these is no concern of the measure
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Tested:
     """One criterion, with a row for each station, pair, observation or path. Metres or radians."""
 
@@ -65,7 +65,7 @@ class Tested:
         return np.argsort(-self.ratio, kind="stable")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Judgement:
     standard: Specification
     view: SolutionView
