@@ -10,7 +10,7 @@ from ..adjustment.auxiliaries import Estimate
 from ..adjustment.models.parameters import OF_INSTRUMENTS, Parameter, option_text
 from ..adjustment.solution import Solution
 from ..errors import listed
-from ..findings import Finding, Severity
+from ..findings import Finding, Severity, assumed
 from ..i18n import tr
 from ..maths.ellipses import bar_factor
 from ..settings import ARCSEC_RAD
@@ -127,7 +127,7 @@ def _decided_by_datum(solution: Solution) -> Iterator[Finding]:
             "Adjust on the control, or untick {option}.",
             option=", ".join(map(option_text, dict.fromkeys(each.kind.option for each in own))),
         )
-        yield Finding(Severity.CAUTION, text, action, "assumed")
+        yield assumed("free_parameters", text, action)
 
 
 def _section(tested: list[Tested], solution: Solution) -> Section:

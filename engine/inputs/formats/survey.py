@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dpotrf
 
 from ...arrays import Floats, Ints
 from ...errors import listed
-from ...findings import Finding, Severity
+from ...findings import assumed
 from ...i18n import tr
 from ...log import Log
 from ...settings import Settings
@@ -143,7 +143,7 @@ class Survey:
             units=units,
         )
         action = tr("Check a known distance and angle.")
-        self.log.report(Finding(Severity.CAUTION, text, action, code="assumed"))
+        self.log.report(assumed("file_units", text, action))
 
     def tell_counts(self, prefix: str = "") -> None:
         """`prefix` names the file, where there are several."""

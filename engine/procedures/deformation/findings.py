@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...errors import listed
-from ...findings import Finding, Severity
+from ...findings import Finding, Severity, assumed
 from ...i18n import tr, translatable
 from ...network import Kind
 from .epochs import epoch_title
@@ -176,7 +176,7 @@ def _orientation(view: DeformationView) -> Iterator[Finding]:
     if view.has_plan and not has_north and np.isnan(first.stations.plane_m).all():
         text = tr("No station has a position, so the directions of the shifts are arbitrary.")
         action = tr("Give rough positions for two stations.")
-        yield Finding(Severity.CAUTION, text, action, code="assumed")
+        yield assumed("orientation", text, action)
 
 
 def _stable_but_failing(view: DeformationView) -> Iterator[Finding]:

@@ -13,7 +13,7 @@ from ...diagnosis.hypotheses import WHOLE_JOB, FaultKind
 from ...diagnosis.misclosures.closures import Check, Checks, Closures
 from ...diagnosis.misclosures.levels import Signs
 from ...errors import listed
-from ...findings import Finding, Severity
+from ...findings import Finding, Severity, assumed
 from ...i18n import tr, translatable
 from ...network import Network
 from ...settings.units import Units
@@ -119,16 +119,12 @@ def signs_finding(signs: Signs) -> Finding:
 
 
 def metres_finding() -> Finding:
-    return Finding(
-        Severity.CAUTION,
-        tr(
-            "The lengths of the levelled sections seem to be metres, not kilometres. If so, the "
-            "limits are 32 times too wide, and every figure in mm/√km is 32 times too small."
-        ),
-        tr("Divide length_km by 1000, or head the column “length (m)”."),
-        "assumed",
-        is_cause=True,
+    text = tr(
+        "The lengths of the levelled sections seem to be metres, not kilometres. If so, the "
+        "limits are 32 times too wide, and every figure in mm/√km is 32 times too small."
     )
+    action = tr("Divide length_km by 1000, or head the column “length (m)”.")
+    return replace(assumed("kilometres", text, action), is_cause=True)
 
 
 def path_names(network: Network, checks: Checks, closures: Closures, rows: Ints) -> list[str]:
