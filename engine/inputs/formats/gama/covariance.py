@@ -67,5 +67,5 @@ class BandMatrix:
         rows, offsets = np.nonzero(self.band)
         shape = (len(self.band),) * 2
         upper = sparse.csr_matrix((self.band[rows, offsets], (rows, rows + offsets)), shape)
-        whole = sparse.block_diag(maps, "csr")
+        whole = sparse.block_diag(list(map(sparse.coo_matrix, maps)), "csr")
         return whole @ (upper + sparse.triu(upper, 1).T) @ whole.T
