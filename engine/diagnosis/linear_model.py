@@ -22,7 +22,8 @@ from ..network import Network, Use
 from .hypotheses import FaultKind, hypotheses_of
 
 UNTESTABLE = 1e-7  # the share of a fault that shows in the residuals
-PROBES = 8
+PROBES, SHARP_BATCHES = 8, 5
+DOUBTFUL = 3.0  # times the drop that is asked for
 USUAL_SHARE = 0.4  # the least that shows of most faults in several rows
 
 
@@ -96,14 +97,19 @@ class LinearModel:
             gram[:, some] -= first @ self.cofactors.times(second[:, some].toarray())
         return gram
 
-    def sketch(self, hypotheses: Ints) -> Floats:
+    def sketch(self, hypotheses: Ints, batches: int = 1) -> Floats:
         """(k, 3, 3) their N to within a factor of about two, and singular exactly where N is.
 
-        It is Cᵀ R Z Zᵀ R C for a few random vectors Z, so it costs a few solves in all.
+        It is Cᵀ R Z Zᵀ R C for a few random vectors Z, so it costs a few solves in all. More
+        batches of them make it sharper.
         """
-        seen = self.columns[:, self.hypotheses.columns[hypotheses].ravel()].T @ self._probes
-        seen = seen.reshape(-1, 3, PROBES)
-        return seen @ seen.transpose(0, 2, 1)
+        columns = self.columns[:, self.hypotheses.columns[hypotheses].ravel()].T
+        total = np.zeros((len(hypotheses), 3, 3))
+        for seed in range(batches):
+            seen = columns @ (self._random_residuals(seed) if seed else self._probes)
+            seen = seen.reshape(-1, 3, PROBES)
+            total += seen @ seen.transpose(0, 2, 1)
+        return total / batches
 
     def rough_drops(self, residual: Floats, least: float) -> tuple[Floats, Ints]:
         """Of every hypothesis, with its rank: exact for values, and zero if well under `least`."""
@@ -116,11 +122,19 @@ class LinearModel:
         rest = np.flatnonzero(np.isnan(bias_sd) & (bound > least))
         drop[rest], rank[rest] = drops(self.sketch(rest), gradient[rest], self.own[rest])
         drop[rest] = np.minimum(drop[rest], bound[rest])
+        # In a large network many pass by the sketch's chance alone, and each would cost solves.
+        near = rest[(drop[rest] > least) & (drop[rest] < DOUBTFUL * least)]
+        if len(near) > PROBES * SHARP_BATCHES:
+            sharp = drops(self.sketch(near, SHARP_BATCHES), gradient[near], self.own[near])[0]
+            drop[near] = np.minimum(sharp, bound[near])
         return drop, rank
 
     @cached_property
     def _probes(self) -> Floats:
-        probes = np.random.default_rng(0).standard_normal((self.design.shape[0], PROBES))
+        return self._random_residuals(0)
+
+    def _random_residuals(self, seed: int) -> Floats:
+        probes = np.random.default_rng(seed).standard_normal((self.design.shape[0], PROBES))
         return self.project(probes / PROBES**0.5)
 
     def _with_holds_kept(self) -> tuple[sparse.csc_matrix, sparse.csr_matrix | None]:

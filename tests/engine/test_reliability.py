@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 from netadjust.engine.diagnosis import reliability
+from netadjust.engine.diagnosis.hypotheses import FaultKind
+from netadjust.engine.diagnosis.linear_model import PROBES, SHARP_BATCHES, LinearModel
 from netadjust.engine.network import Use
 from netadjust.engine.settings import Datum, Settings
 from support.dense import SHAPES, by_planting
@@ -36,3 +38,16 @@ def test_a_large_network_is_given_nearly_the_same(shape, monkeypatch):
     monkeypatch.setattr(reliability, "EXACT_STATIONS", 0)
     ratio = result_of(network, space).layer("ADJUSTED")["undetected"] / exact_m
     assert np.median(ratio) == pytest.approx(1, abs=0.01) and ratio.min() > 0.5
+
+
+def test_the_sketch_sharpens_towards_the_dense_matrix():
+    space, kinds = SHAPES["baselines"]
+    model = LinearModel.of(result_of(simulate(3, count=30, kinds=kinds)[0], space).solution)
+    baselines = np.flatnonzero(model.hypotheses.are(FaultKind.BASELINE))
+    design, columns = model.design.toarray(), model.columns.toarray()
+    seen = columns - design @ np.linalg.lstsq(design, columns, rcond=None)[0]
+    exact = (seen**2).sum(axis=0)[model.hypotheses.columns[baselines]]
+    for batches in (1, SHARP_BATCHES):
+        ratio = np.einsum("kii->ki", model.sketch(baselines, batches)) / exact
+        assert ratio.mean() == pytest.approx(1, abs=0.1)
+        assert ratio.std() == pytest.approx((2 / (PROBES * batches)) ** 0.5, rel=0.25)
