@@ -156,7 +156,7 @@ def _settled(
     earlier: list[list[int]] = [[]]
     kept = None if row is None else [int(np.argmax(model.hypotheses.row == row))]
     for passes in range(1, MAX_PASSES + 1):
-        selection = Selection(model, applied, alpha, log, kept)
+        selection, log = Selection(model, applied, alpha, log, kept), log.part(1, 1)
         if not selection.hypotheses and np.abs(model.design @ selection.step).max() < SECOND_ORDER:
             return Explanation(selection, state.frame, passes, True)
         # Two explanations may each look the better from where the other puts the stations.

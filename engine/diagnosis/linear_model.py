@@ -18,6 +18,7 @@ from ..adjustment.frames import Space
 from ..adjustment.precision import ResidualTests, residual_tests
 from ..arrays import NUMBERS_AT_ONCE, Floats, Ints
 from ..log import Log
+from ..maths.sparse.factor import SILENT
 from ..network import Network, Use
 from .hypotheses import FaultKind, hypotheses_of
 
@@ -92,12 +93,12 @@ class LinearModel:
         first, second = first @ self.design, (self.design.T @ second).tocsc()
         width = max(8, NUMBERS_AT_ONCE // max(self.design.shape[1], 1))
         for start in range(0, len(right), width):
-            log.check_cancelled()
+            log.progress(start / len(right))
             some = slice(start, start + width)
             gram[:, some] -= first @ self.cofactors.times(second[:, some].toarray())
         return gram
 
-    def sketch(self, hypotheses: Ints, batches: int = 1) -> Floats:
+    def sketch(self, hypotheses: Ints, batches: int = 1, log: Log = SILENT) -> Floats:
         """(k, 3, 3) their N to within a factor of about two, and singular exactly where N is.
 
         It is Cᵀ R Z Zᵀ R C for a few random vectors Z, so it costs a few solves in all. More
@@ -106,12 +107,13 @@ class LinearModel:
         columns = self.columns[:, self.hypotheses.columns[hypotheses].ravel()].T
         total = np.zeros((len(hypotheses), 3, 3))
         for seed in range(batches):
+            log.progress(seed / batches)
             seen = columns @ (self._random_residuals(seed) if seed else self._probes)
             seen = seen.reshape(-1, 3, PROBES)
             total += seen @ seen.transpose(0, 2, 1)
         return total / batches
 
-    def rough_drops(self, residual: Floats, least: float) -> tuple[Floats, Ints]:
+    def rough_drops(self, residual: Floats, least: float, log: Log) -> tuple[Floats, Ints]:
         """Of every hypothesis, with its rank: exact for values, and zero if well under `least`."""
         table = self.hypotheses
         gradient = (self.columns.T @ residual)[table.columns]
@@ -119,13 +121,15 @@ class LinearModel:
         bias_sd = np.where(table.are(FaultKind.OBSERVATION), self.tests.bias_sd[table.row], np.nan)
         drop, rank = np.nan_to_num(gradient[:, 0] * bias_sd) ** 2, np.ones(len(table), np.intp)
         bound[(table.row < 0) | (self.network.observations.use[table.row] == Use.HOLD)] = np.inf
+        log.progress(0.1)
         rest = np.flatnonzero(np.isnan(bias_sd) & (bound > least))
         drop[rest], rank[rest] = drops(self.sketch(rest), gradient[rest], self.own[rest])
         drop[rest] = np.minimum(drop[rest], bound[rest])
         # In a large network many pass by the sketch's chance alone, and each would cost solves.
         near = rest[(drop[rest] > least) & (drop[rest] < DOUBTFUL * least)]
         if len(near) > PROBES * SHARP_BATCHES:
-            sharp = drops(self.sketch(near, SHARP_BATCHES), gradient[near], self.own[near])[0]
+            sketch = self.sketch(near, SHARP_BATCHES, log.part(0.3, 1))
+            sharp = drops(sketch, gradient[near], self.own[near])[0]
             drop[near] = np.minimum(sharp, bound[near])
         return drop, rank
 

@@ -78,9 +78,11 @@ class Reliability:
         solution = self.solution
         squares_m2 = np.zeros((len(solution.observed), 2))
         is_exact = len(squares_m2) <= EXACT_STATIONS
-        tested = [(each, _whitened_roots(each.shares)) for each in solution.influences(log)]
+        tested = [
+            (each, _whitened_roots(each.shares)) for each in solution.influences(log.part(0, 0.7))
+        ]
         for stations, shifts_m in chain(
-            self._by_control(is_exact, log),
+            self._by_control(is_exact, log.part(0.7, 0.7)),
             self._by_own_observations(tested),
             self._by_any_observation(tested, squares_m2, log) if is_exact else (),
         ):

@@ -37,6 +37,7 @@ from .reliability import Reliability
 from .selection import CANDIDATE_GAP
 from .wording import cause_findings
 
+ADJUSTED_AT, DIAGNOSED_AT = 0.6, 0.95  # on the progress bar
 MAX_ROUNDS = 20  # of removal, where there are too many faults for one factorisation
 FEW_UNPLACED = 6
 HALF_TURN_MISFIT = 1e6  # the least vᵀPv that a reading half a turn out would leave
@@ -66,15 +67,17 @@ def adjust_and_screen(
     network: Network, settings: Settings, space: Space, log: Log, first: Solution | None = None
 ) -> Screened:
     """`first` is the plain adjustment, if the caller has made it."""
-    job, adjusted_at = Job(network, settings, space), 0.6 if settings.outliers else 0.85
-    quiet, failure = log.part(adjusted_at, adjusted_at).quiet(), None
+    job = Job(network, settings, space)
+    quiet, failure = log.part(DIAGNOSED_AT, DIAGNOSED_AT).quiet(), None
     try:
-        first = first or adjust(network, settings, space, log.part(0, adjusted_at))
+        first = first or adjust(network, settings, space, log.part(0, ADJUSTED_AT))
     except (DivergenceError, UndeterminedError) as error:
         if isinstance(error, TwofoldError) and not settings.outliers:
             raise  # nothing misfits
         failure = error
-    explanation, causes = _diagnosed(job, first, failure, quiet)
+    explanation, causes = _diagnosed(
+        job, first, failure, log.part(ADJUSTED_AT, DIAGNOSED_AT).quiet()
+    )
     solution = None
     if settings.outliers:
         solution, causes = _without_faults(job, first, explanation, causes, quiet)
@@ -106,6 +109,7 @@ def _diagnosed(
 ) -> tuple[Explanation | None, list[Cause]]:
     """Faults, from ever more starting points until they convince; unless a mix-up does better."""
     found, units = [explain_solution(solution, log)] if solution else [], Units.of(job.settings)
+    log = log.part(1, 1)  # how much more is tried cannot be told
     is_gross = solution is None or found[0].passes > 1 or fits_grossly(solution)
     if is_gross and not (found and found[0].is_convincing):
         found += filter(None, [explain_from_start(job, log)])

@@ -62,6 +62,7 @@ class Selection:
         `kept` names the hypotheses to take, whatever the search would choose.
         """
         self.model, self.applied, self.log = model, applied, log
+        log.progress(0.15)
         self.alpha = alpha * min(1.0, HYPOTHESES_AT_ALPHA / max(len(model.hypotheses), 1))
         self.limits = np.append(np.inf, special.chdtri([1, 2, 3], self.alpha))  # by rank
         self.pool = Pool(model, model.fitted(-applied)[1])
@@ -133,7 +134,7 @@ class Selection:
         pool, residual = self.pool, self.pool.residual
         is_small = self.model.raw.shape[1] <= ALL_COLUMNS
         if is_small:
-            pool.extend(np.arange(len(self.model.hypotheses)), self.log)
+            pool.extend(np.arange(len(self.model.hypotheses)), self.log.part(1, 1))
         earlier, is_reviewed = np.inf, True
         for _ in range(MAX_ROUNDS if self.model.dof else 0):
             variance, before = self._least_variance(residual), pool.chosen
@@ -163,7 +164,9 @@ class Selection:
     def _extend(self, residual: Floats, variance: float) -> bool:
         """Pool the hypotheses that look as good as any near them. False if there is none."""
         model, hypotheses = self.model, self.model.hypotheses
-        drop, rank = model.rough_drops(residual, NEARLY * variance * self.limits[1])
+        screening, pooling = self.log.part(0.2, 0.8), self.log.part(0.8, 1)
+        self.log = self.log.part(1, 1)  # the first round is the long one
+        drop, rank = model.rough_drops(residual, NEARLY * variance * self.limits[1], screening)
         drop[drop < NEARLY * variance * self.limits[rank]] = 0
         observations, some = model.network.observations, np.flatnonzero(drop)
         own = hypotheses.take(some)
@@ -182,7 +185,7 @@ class Selection:
         if len(wanted):  # with the single values of a sight or baseline, which cost no more solves
             is_part = np.isin(hypotheses.columns[:, 0], hypotheses.columns[wanted])
             parts = np.flatnonzero(is_part & hypotheses.are(FaultKind.OBSERVATION))
-            self.pool.extend(np.union1d(wanted, parts), self.log)
+            self.pool.extend(np.union1d(wanted, parts), pooling)
         return bool(len(wanted))
 
     def _scores(self, members: Ints, drop: Floats, rank: Ints, variance: float) -> Floats:
